@@ -1,0 +1,1 @@
+"""The mathematics of matdb: specimens in, frozen results out. Internal; use `matdb`."""

@@ -1,0 +1,37 @@
+"""Array types and the root finder that curves and bounds share."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+# A float or an array. Curves broadcast, so that one call serves thousands of resamples.
+Numbers: TypeAlias = Any
+
+LOG_2 = float(np.log10(2.0))
+LN_10 = float(np.log(10.0))
+
+
+def solve_falling(
+    function: Callable[[Array], Array], low: Numbers, high: Numbers, tolerance: float = 1e-13
+) -> Numbers:
+    """The last point between `low` and `high` where a falling function is not negative.
+
+    Bisection, because bounds have flat stretches and kinks that mislead faster methods.
+    """
+    low, high = np.broadcast_arrays(np.asarray(low, float), np.asarray(high, float))
+    width = float(np.max(high - low, initial=tolerance))
+    for _ in range(int(np.ceil(np.log2(width / tolerance))) + 1):
+        middle = (low + high) / 2
+        reached = function(middle) >= 0
+        low, high = np.where(reached, middle, low), np.where(reached, high, middle)
+    return low
+
+
+def distinct(values: Array) -> Array:
+    """Sorted values, without the twins that unit conversion leaves a rounding error apart."""
+    ordered = np.unique(values)
+    apart = np.diff(ordered) > 1e-9 * np.maximum(np.abs(ordered[1:]), 1e-3)
+    return ordered[np.concatenate([[True], apart])] if ordered.size else ordered

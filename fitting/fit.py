@@ -1,0 +1,170 @@
+"""The frozen result: a curve, its uncertainty, the specimens behind it, the recipe and warnings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.curves import Curve, LifeCurve
+from fitting.errors import FitError
+from fitting.inference.bounds import BoundCurve, Bounds, Claim, Interval
+from fitting.models import model_named
+from fitting.models.base import Estimate, Model
+from fitting.notes import Note
+from fitting.recipe import Recipe
+from fitting.specimens import LeftOut, Source, Specimens, scale_material
+from fitting.validity import Validity
+
+_CURVE_POINTS = Note(
+    "curve-points",
+    "These points were read off a curve. They are not specimens, so the fit has no intervals or "
+    "bounds, and its scatter measures only how well the equation follows that curve.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What is said about a fit besides its curve. A saved fit keeps them as they were saved."""
+
+    intervals: Mapping[str, Interval] = field(default_factory=dict)
+    warnings: tuple[Note, ...] = ()
+    statistics: Mapping[str, float] = field(default_factory=dict)
+    bounds: Mapping[str, object] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    recipe: Recipe
+    curve: Curve
+    stress_unit: str
+    material: Mapping[str, float]
+    source: Source
+    origin: Literal["fitted", "published", "estimated"] = "fitted"
+    specimens: Specimens | None = None
+    left_out: tuple[LeftOut, ...] = ()
+    log_likelihood: float | None = None
+    fresh: Estimate | None = None
+    saved: Findings | None = None
+    software: str | None = None
+
+    @property
+    def model(self) -> Model:
+        return model_named(self.recipe.model)
+
+    @property
+    def life_curve(self) -> LifeCurve:
+        if not isinstance(self.curve, LifeCurve):
+            raise FitError(f"{self.recipe.model} is not a curve of life against load")
+        return self.curve
+
+    @cached_property
+    def used_mask(self) -> Array:
+        mask = np.ones(len(self.specimens or ()), bool)
+        for group in self.left_out:
+            mask &= ~group.mask
+        return mask
+
+    @cached_property
+    def used(self) -> Specimens | None:
+        return None if self.specimens is None else self.specimens.take(self.used_mask)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        used = len(self.used or ())
+        failed = 0 if self.used is None else int(self.used.failed.sum())
+        return {"failed": failed, "censored": used - failed, "excluded": len(self.used_mask) - used}
+
+    @cached_property
+    def validity(self) -> Validity | None:
+        if self.used is None or not isinstance(self.curve, LifeCurve):
+            return None
+        return Validity.of(self.used, self.curve)
+
+    @property
+    def strength_cap(self) -> float | None:
+        """The ultimate strength, where it limits what the curve may promise."""
+        stress_life = self.specimens is None or self.specimens.kind == "stress-life"
+        applies = stress_life and self.life_curve.load == "stress_amplitude"
+        return (
+            self.material.get("ultimate_strength")
+            if applies and not self.source.curve_points
+            else None
+        )
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        if self.fresh is not None:
+            return self.fresh
+        if self.specimens is None:
+            return Estimate(self.curve, 0)
+        from fitting.fitter import estimate_again
+
+        return estimate_again(self, self.specimens)
+
+    @property
+    def bounds(self) -> Bounds:
+        if self.estimate.bounds is not None:
+            return self.estimate.bounds()
+        if self.specimens is None:
+            raise FitError(
+                f"{self.origin} constants have no specimens behind them, and so no bounds"
+            )
+        if self.source.curve_points:
+            raise FitError("points read off a curve are not specimens, and give no bounds")
+        raise FitError("the data have no scatter, so no bound can be given")
+
+    def bound(self, claim: Claim) -> BoundCurve:
+        bounds, curve = self.bounds, self.life_curve
+        shape = [name for name in curve.constants if not name.startswith("scatter")]
+        same = all(
+            np.isclose(curve[n], bounds.curve.constants.get(n, np.nan), 1e-9, 0) for n in shape
+        )
+        return bounds.bound(claim, None if same else curve)
+
+    @cached_property
+    def findings(self) -> Findings:
+        if self.saved is not None:
+            return self.saved
+        estimate, summary = self.estimate, None
+        intervals = {n: i for n, i in estimate.intervals().items() if n not in self.recipe.fixed}
+        notes = [*self.source.assumptions, *self.source.warnings]
+        notes += [*estimate.notes, *_unidentified(intervals)]
+        if self.source.curve_points:
+            notes.insert(0, _CURVE_POINTS)
+        if estimate.bounds is not None:
+            try:
+                summary = self.bounds.summary()
+                notes += self.bounds.notes()
+            except FitError as error:
+                notes.append(Note("no-bounds", f"No band or allowable can be given: {error}."))
+        return Findings(intervals, tuple(notes), estimate.statistics, summary)
+
+    def in_unit(self, unit: str, factor: float) -> "Fit":
+        """The same fit with stresses in a unit that makes them `factor` times larger."""
+        if unit == self.stress_unit:
+            return self
+        curve = self.curve.scaled(factor)
+        return replace(
+            self,
+            curve=curve,
+            recipe=replace(self.recipe, fixed={name: curve[name] for name in self.recipe.fixed}),
+            stress_unit=unit,
+            material=scale_material(self.material, factor),
+            specimens=None if self.specimens is None else self.specimens.in_unit(unit, factor),
+            fresh=None,
+            saved=self.saved if self.specimens is None else None,
+        )
+
+
+def _unidentified(intervals: Mapping[str, Interval]) -> list[Note]:
+    names = [name for name, ends in intervals.items() if None in ends]
+    if not names:
+        return []
+    message = (
+        f"The data do not identify {', '.join(names)}: the interval is open-ended. "
+        "Test a wider range of loads, hold a constant with --fix, or choose a simpler model."
+    )
+    return [Note("unidentified", message)]

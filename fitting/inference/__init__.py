@@ -1,0 +1,1 @@
+"""Censored likelihood, bounds and the bootstrap: written once, for every model."""

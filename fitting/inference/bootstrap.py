@@ -1,0 +1,195 @@
+"""Bounds calibrated by simulation: the parametric bootstrap-t.
+
+Campaigns are simulated from the fitted model, at the same loads and under the same stopping rule,
+and refitted. How far each refit errs, in its own standard errors, says how many standard errors
+the real fit must allow for.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fitting import progress
+from fitting.arrays import Array, Numbers
+from fitting.curves import Constant
+from fitting.errors import FitError
+from fitting.inference.bounds import Bounds, Claim, Interval, Pointwise
+from fitting.inference.family import Family
+from fitting.inference.optimiser import Optimum, covariance
+from fitting.notes import Note, percent
+from fitting.recipe import INTERVAL_CONFIDENCE
+
+# A studentised error changes little beyond this many specimens, and errs on the safe side.
+MOST_SIMULATED_SPECIMENS = 1000
+_BATCH_CELLS = 40_000
+_FEWEST_IN_TAIL = 5
+_WARN_UNFITTED, _REFUSE_UNFITTED = 0.05, 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Refits:
+    theta: Array
+    covariance: Array
+
+
+class BootstrapBounds(Bounds):
+    method = "bootstrap-t"
+
+    def __init__(self, family: Family, optimum: Optimum, seed: int, resamples: int) -> None:
+        lives = family.sample.log_life
+        super().__init__(family.curve(optimum.theta).single(), (lives.min(), lives.max()))
+        self.bounded = family.bounded
+        self.family, self.seed, self.resamples = family, seed, resamples
+        self.fitted = Refits(optimum.theta, covariance(optimum.information, family.free))
+        self._errors: dict[tuple[str, float, float], tuple[Array, Array]] = {}
+
+    @cached_property
+    def refits(self) -> Refits:
+        """The simulated campaigns that could be fitted, under the same rules as the real one."""
+        family = self.family.on(self.family.sample.thinned(MOST_SIMULATED_SPECIMENS))
+        rng = np.random.default_rng(self.seed)
+        batch = max(_BATCH_CELLS // len(family.sample), 1)
+        kept = []
+        for done in range(0, self.resamples, batch):
+            progress.report("Calibrating bounds", done, self.resamples)
+            responses = family.simulate(self.fitted.theta, rng, min(batch, self.resamples - done))
+            peaks = family.refit(self.fitted.theta, responses)
+            sound = peaks.converged & ~family.without_scatter(peaks.theta)
+            sound &= responses.failed.sum(axis=1) > family.curve_parameters
+            sound &= ~family.refused(peaks.theta, responses)
+            kept.append(peaks.take(sound))
+        progress.report("Calibrating bounds", self.resamples, self.resamples)
+        information = np.concatenate([each.information for each in kept])
+        theta = np.concatenate([each.theta for each in kept])
+        return Refits(theta, covariance(information, family.free))
+
+    @property
+    def unfitted(self) -> int:
+        return self.resamples - len(self.refits.theta)
+
+    def summary(self) -> dict[str, object]:
+        return {"method": self.method, "resamples": self.resamples, "unfitted": self.unfitted}
+
+    def notes(self) -> list[Note]:
+        if self.unfitted <= _WARN_UNFITTED * self.resamples:
+            return []
+        return [
+            Note(
+                "unfitted-resamples",
+                f"{self._unfitted_text()}, so the bounds rest on the rest. "
+                "More failures, at more load levels, would firm them up.",
+            )
+        ]
+
+    def margin(self, claim: Claim, nodes: Array) -> Pointwise:
+        if claim.about == "whole-curve":
+            raise FitError(
+                "a whole-curve band needs a straight line through complete lognormal data"
+            )
+        key = (claim.about, claim.ratio, claim.reliability)
+        if key not in self._errors:
+            self._errors[key] = self._studentised_errors(claim, nodes)
+        errors, standard_error = self._errors[key]
+        margins = self._critical(-claim.side * errors, claim.confidence) * standard_error
+        return lambda at: np.interp(at, nodes, margins)
+
+    def intervals(self) -> dict[str, Interval]:
+        if self.unfitted > _REFUSE_UNFITTED * self.resamples:
+            return {}
+        tail = (1 + INTERVAL_CONFIDENCE) / 2
+        fitted, refitted = self._parameters(self.fitted), self._parameters(self.refits)
+        intervals = {}
+        for name, (value, standard_error) in fitted.items():
+            with np.errstate(all="ignore"):
+                errors = np.nan_to_num((refitted[name][0] - value) / refitted[name][1])
+            ends = [
+                value[0]
+                + side * max(self._critical(-side * errors, tail, 1), 0) * standard_error[0]
+                for side in (-1, 1)
+            ]
+            intervals[name] = _from_scale(self.curve.glossary[name], *ends)
+        return intervals
+
+    def _unfitted_text(self) -> str:
+        return f"{self.unfitted:,} of {self.resamples:,} simulated campaigns could not be fitted"
+
+    def _critical(self, errors: Array, confidence: float, fewest: int = _FEWEST_IN_TAIL) -> Numbers:
+        if self.unfitted > _REFUSE_UNFITTED * self.resamples:
+            raise FitError(
+                f"no bound can be given: {self._unfitted_text()}; more failures are needed"
+            )
+        usable = len(errors)
+        rank = int(np.ceil((usable + 1) * confidence - 1e-9))
+        if usable + 1 - rank < fewest:
+            needed = int(np.ceil(2 * fewest / (1 - confidence) * self.resamples / usable))
+            raise FitError(
+                f"{usable:,} resamples are too few for {percent(confidence)} one-sided confidence: "
+                f"fit again with --resamples {needed}"
+            )
+        return np.partition(errors, rank - 1, axis=0)[rank - 1]
+
+    def _studentised_errors(self, claim: Claim, nodes: Array) -> tuple[Array, Array]:
+        truth, standard_error = self._quantile(self.fitted, claim, nodes)
+        estimates, standard_errors = self._quantile(self.refits, claim, nodes)
+        if claim.about == "specimen":
+            # Evenly spaced shares, in the refits' random order, stand for the next specimen.
+            shares = (np.arange(len(estimates))[:, None] + 0.5) / len(estimates)
+            truth = self._read(
+                self.fitted, nodes, claim.ratio, self.curve.distribution.quantile(shares)
+            )
+        with np.errstate(all="ignore"):
+            errors = (estimates - truth) / standard_errors
+        # A refit with no answer at a node counts against the bound rather than for it.
+        return np.nan_to_num(
+            errors, nan=-claim.side * 1e6, posinf=1e6, neginf=-1e6
+        ), standard_error[0]
+
+    def _quantile(self, fits: Refits, claim: Claim, nodes: Array) -> tuple[Array, Array]:
+        z = self.curve.distribution.deviate(claim.reliability)
+        with np.errstate(all="ignore"):
+            value, gradient = self.family.quantile(fits.theta, nodes, claim.ratio, z)
+            variance = np.einsum("bpn,bpn->bn", fits.covariance @ gradient, gradient)
+            if claim.about == "specimen":
+                above, below = (self._read(fits, nodes, claim.ratio, z + step) for step in (1, -1))
+                variance = variance + ((above - below) / 2) ** 2
+            return value, np.sqrt(np.maximum(variance, 1e-30))
+
+    def _read(self, fits: Refits, nodes: Array, ratio: float, z: Numbers) -> Array:
+        curve = self.family.curve(fits.theta)
+        read = curve.log_life if self.bounded == "life" else curve.log_load
+        return np.asarray(read(nodes, ratio, z))
+
+    def _parameters(self, fits: Refits) -> dict[str, tuple[Array, Array]]:
+        """Each parameter on its own scale, with its standard error by the delta method."""
+
+        def values(theta: Array) -> Array:
+            found = self.family.curve(theta).parameters()
+            scaled = [_to_scale(self.curve.glossary[n], found[n]) for n in self.curve.parameters()]
+            return np.hstack([np.broadcast_to(each, (len(theta), 1)) for each in scaled])
+
+        with np.errstate(all="ignore"):
+            centre = values(fits.theta)
+            nudges = 1e-6 * np.eye(fits.theta.shape[1])
+            gradient = np.stack([values(fits.theta + n) - centre for n in nudges], axis=1) / 1e-6
+            errors = np.sqrt(np.einsum("bpn,bpn->bn", fits.covariance @ gradient, gradient))
+        return {n: (centre[:, i], errors[:, i]) for i, n in enumerate(self.curve.parameters())}
+
+
+def _to_scale(constant: Constant, value: Numbers) -> Numbers:
+    if constant.scale == "log":
+        return np.log10(value)
+    return -1 / value if constant.scale == "reciprocal" else value
+
+
+def _from_scale(constant: Constant, low: float, high: float) -> Interval:
+    """None marks an end that the data leave open."""
+    if constant.scale == "log":
+        low, high = (10.0**end if abs(end) < 30 else np.nan for end in (low, high))
+    elif constant.scale == "reciprocal":
+        low, high = (-1 / end if end > 0 else np.nan for end in (low, high))
+    ends = np.clip([low, high], constant.low, constant.high)
+    return (
+        float(ends[0]) if np.isfinite(ends[0]) else None,
+        float(ends[1]) if np.isfinite(ends[1]) else None,
+    )

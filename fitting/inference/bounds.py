@@ -1,0 +1,134 @@
+"""Turns pointwise bounds into curves that always fall and that invert exactly."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fitting.arrays import Array, Numbers, distinct, solve_falling
+from fitting.curves import LifeCurve
+from fitting.notes import Note
+
+Interval = tuple[float | None, float | None]
+Pointwise = Callable[[Array], Array]
+
+_INNER_NODES = 21
+_OUTER_DECADES = np.array([0.5, 1.2, 2.2, 3.6, 5.5, 8.0, 12.0])
+_REFINEMENT = 6
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A one-sided statement, made with `confidence`, about life at one stress ratio.
+
+    A `quantile` claim bounds the life that `reliability` of specimens reach; a `specimen` claim
+    the life of one more specimen; a `whole-curve` claim the median at every load together.
+    """
+
+    about: Literal["quantile", "specimen", "whole-curve"]
+    ratio: float
+    reliability: float
+    confidence: float
+    side: Literal[-1, 1] = -1
+
+
+class Bounds(ABC):
+    """The uncertainty of `curve`, which was fitted to log lives within `span`."""
+
+    method: str
+    bounded: Literal["life", "strength"] = "life"
+
+    def __init__(self, curve: LifeCurve, span: tuple[float, float]) -> None:
+        self.curve, self.span = curve, span
+        self._curves: dict[tuple[Claim, LifeCurve | None], BoundCurve] = {}
+
+    @abstractmethod
+    def margin(self, claim: Claim, nodes: Array) -> Pointwise:
+        """How far the bound lies from the estimated quantile, as a function of load or life."""
+
+    def notes(self) -> list[Note]:
+        return []
+
+    def summary(self) -> dict[str, object]:
+        return {"method": self.method}
+
+    def estimate(self, curve: LifeCurve, claim: Claim, at: Array) -> Array:
+        read = curve.log_life if self.bounded == "life" else curve.log_load
+        return np.asarray(read(at, claim.ratio, curve.distribution.deviate(claim.reliability)))
+
+    def bound(self, claim: Claim, beyond: LifeCurve | None = None) -> "BoundCurve":
+        """The bound, pushed out where needed so that it never crosses the curve `beyond`."""
+        if (claim, beyond) not in self._curves:
+            nodes = self._nodes(claim.ratio)
+            margin = self.margin(claim, nodes)
+            outermost = np.minimum if claim.side < 0 else np.maximum
+
+            def pointwise(at: Array) -> Numbers:
+                value = self.estimate(self.curve, claim, at) + claim.side * margin(at)
+                return (
+                    value if beyond is None else outermost(value, self.estimate(beyond, claim, at))
+                )
+
+            limited = (beyond or self.curve).has_fatigue_limit and self.curve.has_fatigue_limit
+            self._curves[claim, beyond] = BoundCurve(
+                pointwise, nodes, claim.side, self.bounded, limited
+            )
+        return self._curves[claim, beyond]
+
+    def _nodes(self, ratio: float) -> Array:
+        low, high = self.span
+        inner = np.linspace(low, high, _INNER_NODES)
+        lives = np.concatenate([low - _OUTER_DECADES[:5], inner, high + _OUTER_DECADES])
+        if self.bounded == "strength":
+            return distinct(lives)
+        return distinct(np.asarray(self.curve.log_load(lives, ratio)))
+
+
+class BoundCurve:
+    """A bound as a falling curve.
+
+    Far from the data a pointwise bound can turn back on itself. The truth cannot, so a lower
+    bound proved at a higher load or longer life also holds here, and takes its place.
+    """
+
+    def __init__(
+        self, pointwise: Pointwise, nodes: Array, side: int, bounded: str, limited: bool
+    ) -> None:
+        steps = np.arange((len(nodes) - 1) * _REFINEMENT + 1) / _REFINEMENT
+        self._grid = np.interp(steps, np.arange(len(nodes)), nodes)
+        values = pointwise(self._grid)
+        if side < 0:
+            self._values = np.maximum.accumulate(values[::-1])[::-1]
+        else:
+            self._values = np.minimum.accumulate(values)
+        self._pointwise, self._bounded, self._limited = pointwise, bounded, limited
+
+    def log_life(self, log_load: Numbers) -> Array:
+        """-inf where no life can be claimed; +inf below a bounded fatigue limit."""
+        if self._bounded == "life":
+            return self._forward(log_load)
+        life = self._inverse(log_load)
+        return life if self._limited else np.minimum(life, self._grid[-1])
+
+    def log_load(self, log_life: Numbers) -> Numbers:
+        """-inf where the data cannot bound the strength at so long a life."""
+        if self._bounded == "life":
+            return np.minimum(self._inverse(log_life), self._grid[-1])
+        return self._forward(log_life)
+
+    def _forward(self, at: Numbers) -> Array:
+        at = np.maximum(np.asarray(at, float), self._grid[0])
+        cell = np.clip(np.searchsorted(self._grid, at) - 1, 0, len(self._grid) - 2)
+        floor = np.where(at > self._grid[-1], -np.inf, self._values[cell + 1])
+        return np.asarray(np.clip(self._pointwise(at), floor, self._values[cell]))
+
+    def _inverse(self, value: Numbers) -> Array:
+        value = np.asarray(value, float)
+        reached = np.searchsorted(-self._values, -value, side="right")
+        cell = np.clip(reached - 1, 0, len(self._grid) - 2)
+        root = solve_falling(
+            lambda at: self._forward(at) - value, self._grid[cell], self._grid[cell + 1], 1e-11
+        )
+        return np.where(reached == 0, -np.inf, np.where(reached == len(self._grid), np.inf, root))

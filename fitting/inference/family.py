@@ -1,0 +1,209 @@
+"""A model's curves indexed by a parameter vector, and their censored likelihood.
+
+`theta` always has one row for each campaign, so a fit and its thousands of refits share one code.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+
+from fitting.arrays import Array, Numbers
+from fitting.curves import LifeCurve
+from fitting.distributions import Distribution
+from fitting.errors import FitError
+from fitting.inference.optimiser import Optimum, Terms, maximise
+from fitting.inference.sample import Responses, Sample
+
+# Less scatter than this (0.02 % in life) is rounding. The floor keeps the likelihood finite.
+LOG_SCALE_FLOOR = float(np.log(1e-4))
+FREE = (-np.inf, np.inf)
+SCALE_LIMITS = (LOG_SCALE_FLOOR, np.inf)
+# A simulated test that would never end is stopped this many decades past the longest real one.
+_ENDLESS_DECADES = 1.0
+
+
+class Family(ABC):
+    """`limits` names the parameters in order, with their ranges; `held` pins some of them."""
+
+    # Bounds are built on whichever of life and strength stays finite along the whole curve.
+    bounded: ClassVar[Literal["life", "strength"]] = "life"
+
+    def __init__(
+        self,
+        sample: Sample,
+        distribution: Distribution,
+        limits: Mapping[str, tuple[float, float]],
+        held: Mapping[str, float],
+    ) -> None:
+        self.sample, self.distribution, self.names = sample, distribution, tuple(limits)
+        ranges = [(held[n], held[n]) if n in held else limits[n] for n in self.names]
+        self.lower, self.upper = np.array(ranges, float).T
+        self.free = self.lower < self.upper
+
+    @abstractmethod
+    def starts(self) -> Array:
+        """Starting values, one row for each place worth climbing from."""
+
+    @abstractmethod
+    def curve(self, theta: Array) -> LifeCurve: ...
+
+    @abstractmethod
+    def terms(self, theta: Array, responses: Responses) -> Terms: ...
+
+    @abstractmethod
+    def quantile(self, theta: Array, at: Array, ratio: float, z: float) -> tuple[Array, Array]:
+        """The bounded quantity's quantile at loads or lives `at`, and its gradient in theta."""
+
+    def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
+        """Reasons to refuse a fit, each with the campaigns that it applies to."""
+        return {}
+
+    def refused(self, theta: Array, responses: Responses) -> Array:
+        objections = self.objection(theta, responses).values()
+        return np.asarray(np.any([np.zeros(len(theta), bool), *objections], axis=0))
+
+    @property
+    def curve_parameters(self) -> int:
+        """How many of the estimated parameters are not scatter."""
+        return sum(
+            f and not n.startswith("scale") for n, f in zip(self.names, self.free, strict=True)
+        )
+
+    def without_scatter(self, theta: Array) -> Array:
+        scale = self.names.index("scale")
+        return np.asarray(self.free[scale] & (theta[:, scale] <= self.lower[scale] + 1e-9))
+
+    def observed(self) -> Responses:
+        return Responses(self.sample.log_life[None], self.sample.failed[None])
+
+    def on(self, sample: Sample) -> Self:
+        """The same parameterisation for other specimens."""
+        other = copy(self)
+        other.sample = sample
+        return other
+
+    def climb(
+        self, start: Array, responses: Responses, tolerance: float = 1e-13, iterations: int = 400
+    ) -> Optimum:
+        shared = len(responses.failed) == 1
+
+        def objective(theta: Array, rows: Array) -> Terms:
+            return self.terms(theta, responses.take(rows * 0 if shared else rows))
+
+        return maximise(
+            objective, start, self.lower, self.upper, tolerance=tolerance, iterations=iterations
+        )
+
+    def fit(self) -> Optimum:
+        """The highest peak that raises no objection."""
+        peaks = self.climb(self.starts(), self.observed())
+        if not peaks.converged.any():
+            raise FitError(
+                "the fit did not converge: the data do not settle this model's constants"
+            )
+        ranked = [i for i in np.argsort(-peaks.log_likelihood, kind="stable") if peaks.converged[i]]
+        objections = self.objection(peaks.theta, self.observed())
+        for index in ranked:
+            if not any(applies[index] for applies in objections.values()):
+                return peaks.take([index])
+        raise FitError(next(why for why, applies in objections.items() if applies[ranked[0]]))
+
+    def refit(self, theta: Array, responses: Responses) -> Optimum:
+        """Fit simulated campaigns, to a hundredth of a standard error."""
+        start = np.repeat(theta, len(responses.failed), axis=0)
+        return self.climb(start, responses, tolerance=1e-4, iterations=60)
+
+    def draw_lives(self, theta: Array, rng: np.random.Generator, count: int) -> Array:
+        z = self.distribution.quantile(rng.random((count, len(self.sample))))
+        return np.asarray(self.curve(theta).log_life(self.sample.log_load, self.sample.ratio, z))
+
+    def simulate(self, theta: Array, rng: np.random.Generator, count: int) -> Responses:
+        """Campaigns at the same loads, under the same stopping rule."""
+        lives = self.draw_lives(theta, rng, count)
+        endless = self.sample.log_life.max() + _ENDLESS_DECADES
+        limit = self.sample.log_limit
+        if np.isinf(lives).any():
+            limit = np.where(np.isinf(limit), endless, limit)
+        return Responses(np.minimum(lives, limit), lives <= limit)
+
+
+def columns(theta: Array) -> list[Array]:
+    """Each parameter as a column, ready to broadcast against loads."""
+    return [theta[:, [index]] for index in range(theta.shape[1])]
+
+
+def stack(derivatives: Sequence[Numbers]) -> Array:
+    """Derivatives, one for each parameter, as a (campaigns, parameters, points) array."""
+    return np.stack(np.broadcast_arrays(*(np.atleast_2d(each) for each in derivatives)), axis=1)
+
+
+def weighted_sum(weights: Array, gradient: Array) -> Array:
+    if len(gradient) == 1:
+        return np.asarray(weights @ gradient[0].T)
+    return np.asarray(gradient @ weights[:, :, None])[..., 0]
+
+
+def weighted_outer(weights: Array, left: Array, right: Array) -> Array:
+    """The sum over points of weight * left * right', for each campaign."""
+    if len(left) == len(right) == 1 < len(weights):
+        size = left.shape[1]
+        products = (left[0][:, None] * right[0][None]).reshape(size * size, -1)
+        return np.asarray(weights @ products.T).reshape(-1, size, size)
+    return np.asarray((left * weights[:, None, :]) @ right.transpose(0, 2, 1))
+
+
+class LifeFamily(Family):
+    """Log life has a location that depends on the load, and scatter about it.
+
+    Unless `log_scale` is overridden, the last parameter is `scale`, the log of that scatter.
+    """
+
+    @abstractmethod
+    def location(self, theta: Array, log_load: Array, ratio: Numbers) -> tuple[Array, Array]:
+        """Log life at z = 0, and its `stack`ed gradient."""
+
+    def log_scale(self, theta: Array, location: Array, gradient: Array) -> tuple[Array, Array]:
+        unit = np.zeros((1, *gradient.shape[1:]))
+        unit[:, -1] = 1
+        return theta[:, -1:], unit
+
+    def terms(self, theta: Array, responses: Responses) -> Terms:
+        sample = self.sample
+        starts = sample.level_starts
+        location, d_location = self.location(theta, sample.log_load[starts], sample.ratio[starts])
+        log_scale, d_scale = self.log_scale(theta, location, d_location)
+        precision = np.exp(-log_scale)
+        z = (responses.log_life - sample.per_specimen(location)) * sample.per_specimen(precision)
+        value, slope, curvature = self.distribution.contribution(z, responses.failed)
+        failures, bent = sample.per_level(responses.failed), curvature * z
+
+        total = value.sum(axis=1) - (failures * log_scale).sum(axis=1)
+        gradient = weighted_sum(sample.per_level(slope) * precision, d_location)
+        gradient = gradient + weighted_sum(sample.per_level(slope * z) - failures, d_scale)
+        mixed = weighted_outer(sample.per_level(bent) * precision, d_location, d_scale)
+        information = (
+            weighted_outer(sample.per_level(curvature) * precision**2, d_location, d_location)
+            + weighted_outer(sample.per_level(bent * z) + failures, d_scale, d_scale)
+            + mixed
+            + mixed.transpose(0, 2, 1)
+        )
+        return total, gradient, information
+
+    def quantile(self, theta: Array, at: Array, ratio: float, z: float) -> tuple[Array, Array]:
+        location, d_location = self.location(theta, at, np.full(at.shape, ratio))
+        log_scale, d_scale = self.log_scale(theta, location, d_location)
+        shift = z * np.exp(log_scale)
+        return location + shift, d_location + shift[:, None, :] * d_scale
+
+    def scatter(self, theta: Array) -> dict[str, Array]:
+        return {"scatter_life": np.exp(theta[:, -1:]) * self.distribution.standard_deviation}
+
+
+def held_scale(fixed: Mapping[str, float], distribution: Distribution) -> dict[str, float]:
+    """A fixed `scatter_life` as the `scale` parameter."""
+    if "scatter_life" not in fixed:
+        return {}
+    return {"scale": float(np.log(fixed["scatter_life"] / distribution.standard_deviation))}

@@ -1,0 +1,94 @@
+"""Least squares with normal errors, for which intervals are exact."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Array, Numbers
+from fitting.inference.bounds import Interval
+from fitting.recipe import INTERVAL_CONFIDENCE
+
+_TAIL = (1 + INTERVAL_CONFIDENCE) / 2
+# Past this, the noncentral t is slow to invert and its normal approximation is good to 1e-6.
+_MANY = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """`unscaled` is the inverse of X'X. `freedom` is infinite when the scatter is known."""
+
+    coefficients: Array
+    unscaled: Array
+    scatter: float
+    freedom: float
+
+    def t(self, probability: float) -> float:
+        return float(special.stdtrit(min(self.freedom, 1e9), probability))
+
+    def leverage(self, design: Array) -> Array:
+        return np.asarray(np.einsum("...p,pq,...q->...", design, self.unscaled, design))
+
+    def interval(self, index: int) -> Interval:
+        half = self.t(_TAIL) * self.scatter * float(np.sqrt(self.unscaled[index, index]))
+        return float(self.coefficients[index]) - half, float(self.coefficients[index]) + half
+
+    def ratio_interval(self, top: Array, bottom: Array) -> Interval:
+        """Fieller's interval for a ratio of two combinations of (coefficients, 1).
+
+        It has no ends when the denominator cannot be told from zero.
+        """
+        pair = np.array([top, bottom])
+        values = pair @ np.append(self.coefficients, 1.0)
+        spread = (self.t(_TAIL) * self.scatter) ** 2 * pair[:, :-1] @ self.unscaled @ pair[:, :-1].T
+        (c, b), (_, a) = np.outer(values, values) - spread
+        if a <= 0:
+            return None, None
+        root = np.sqrt(max(b * b - a * c, 0.0))
+        return float((b - root) / a), float((b + root) / a)
+
+    def draws(self, rng: np.random.Generator, count: int) -> Array:
+        """Coefficients from the multivariate t whose quantiles are the exact intervals."""
+        normal = rng.standard_normal((count, len(self.coefficients)))
+        freedom = min(self.freedom, 1e9)
+        scatter = self.scatter * np.sqrt(freedom / rng.chisquare(freedom, (count, 1)))
+        return np.asarray(
+            self.coefficients + scatter * normal @ np.linalg.cholesky(self.unscaled).T
+        )
+
+
+def regress(design: Array, response: Array) -> Regression:
+    rows, size = design.shape
+    if size == 0:
+        return Regression(np.zeros(0), np.zeros((0, 0)), float(np.sqrt(np.mean(response**2))), rows)
+    from statsmodels.regression.linear_model import OLS
+
+    result = OLS(response, design).fit()
+    scatter = float(np.sqrt(result.ssr / (rows - size)))
+    return Regression(result.params, result.normalized_cov_params, scatter, rows - size)
+
+
+def scatter_interval(scatter: float, freedom: float) -> Interval:
+    low, high = (
+        scatter * np.sqrt(freedom / special.chdtri(freedom, p)) for p in (1 - _TAIL, _TAIL)
+    )
+    return float(low), float(high)
+
+
+def percentile_interval(draws: Array) -> Interval:
+    low, high = np.quantile(draws, [1 - _TAIL, _TAIL], method="closest_observation")
+    return (float(low) if np.isfinite(low) else None, float(high) if np.isfinite(high) else None)
+
+
+def tolerance_factor(leverage: Numbers, freedom: float, z: float, confidence: float) -> Numbers:
+    """K such that mean - K * s lies under the quantile z deviations down, with this confidence.
+
+    K = sqrt(h) * t'(confidence; freedom, z / sqrt(h)), with t' the noncentral t.
+    """
+    root = np.sqrt(np.maximum(leverage, 1e-9))
+    if freedom < _MANY:
+        return root * special.nctdtrit(freedom, z / root, confidence)
+    normal, relative = special.ndtri(confidence), 1 / (2 * freedom)
+    shrink = (1 - relative / 2) ** 2 - normal**2 * relative
+    spread = np.sqrt(z * z * relative + shrink * root**2)
+    return (z * (1 - relative / 2) + normal * spread) / shrink

@@ -1,0 +1,98 @@
+"""What a model is: the way from specimens to a curve's constants."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+from fitting.curves import Curve
+from fitting.distributions import DISTRIBUTIONS
+from fitting.errors import FitError, UsageError
+from fitting.inference.bounds import Bounds, Interval
+from fitting.notes import Note, flag
+from fitting.options import OPTIONS, checked_option
+from fitting.recipe import Recipe
+from fitting.specimens import Selection
+
+FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A model's answer. Intervals and bounds can be costly, so they wait until they are called.
+
+    `bounds` may rest on another curve than `curve`, when the method asked for has no valid bounds
+    of its own; it raises FitError if there are none.
+    """
+
+    curve: Curve
+    free_parameters: int
+    log_likelihood: float | None = None
+    intervals: Callable[[], Mapping[str, Interval]] = dict
+    bounds: Callable[[], Bounds] | None = None
+    notes: tuple[Note, ...] = ()
+    statistics: Mapping[str, float] = field(default_factory=dict)
+
+    def noting(self, *notes: Note) -> "Estimate":
+        return replace(self, notes=self.notes + notes)
+
+
+class Model(ABC):
+    curve: ClassVar[type[Curve]]
+    title: ClassVar[str]
+    kinds: ClassVar[tuple[str, ...]]
+    methods: ClassVar[tuple[str, ...]] = ("ml", "ols")
+    distributions: ClassVar[tuple[str, ...]] = tuple(DISTRIBUTIONS)
+    # For each method, the options that it takes and the constants that --fix may hold.
+    options: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    fixable: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+
+    @abstractmethod
+    def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
+        """Leave out, with reasons, the rows that cannot be used, and fit the rest."""
+
+    def checked(self, recipe: Recipe) -> Recipe:
+        """Refuse any choice that would otherwise be ignored."""
+        name, method = recipe.model, recipe.method
+        if method not in self.methods:
+            raise UsageError(
+                f"{name} is fitted by --method {' or '.join(self.methods)}, not {method!r}"
+            )
+        allowed = ("lognormal",) if method == "ols" else self.distributions
+        if recipe.distribution not in allowed:
+            raise UsageError(
+                f"{name} by --method {method} takes --distribution {' or '.join(allowed)}, "
+                f"not {recipe.distribution!r}"
+            )
+        if not FEWEST_RESAMPLES <= recipe.resamples <= MOST_RESAMPLES:
+            raise UsageError(f"--resamples must be from {FEWEST_RESAMPLES} to {MOST_RESAMPLES:,}")
+        if recipe.seed < 0:
+            raise UsageError("--seed must not be negative")
+        for option in recipe.options:
+            self._check_option_applies(option, recipe)
+        for constant, value in recipe.fixed.items():
+            self.check_fixable(constant, recipe)
+            limits = self.curve.glossary[constant]
+            if not limits.allows(value) or (value == 0 and limits.scale == "log"):
+                side = f"below {limits.high:g}" if value >= limits.high else f"above {limits.low:g}"
+                raise FitError(f"{constant} cannot be fixed at {value:g}: it must be {side}")
+        return replace(recipe, options={n: checked_option(n, v) for n, v in recipe.options.items()})
+
+    def check_fixable(self, constant: str, recipe: Recipe) -> None:
+        fixable = self.fixable.get(recipe.method, ())
+        if constant not in fixable:
+            raise UsageError(
+                f"{recipe.model} by --method {recipe.method} cannot fix {constant!r}; "
+                f"it can fix {', '.join(fixable) or 'nothing'}"
+            )
+
+    def _check_option_applies(self, option: str, recipe: Recipe) -> None:
+        if option not in OPTIONS:
+            raise UsageError(f"there is no option {option!r}")
+        if option not in self.options.get(recipe.method, ()):
+            others = [method for method, names in self.options.items() if option in names]
+            where = f"--method {others[0]}" if others else "another model"
+            raise UsageError(
+                f"{flag(option)} does not apply to {recipe.model} by --method {recipe.method}; "
+                f"it belongs to {where}"
+            )

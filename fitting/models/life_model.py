@@ -1,0 +1,158 @@
+"""What the models of life share: choosing rows, checking them, and the two ways to estimate."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import ClassVar
+
+import numpy as np
+
+from fitting.curves import Curve, LifeCurve
+from fitting.cycle import single_ratio
+from fitting.errors import FitError, MatdbError
+from fitting.inference.bootstrap import BootstrapBounds
+from fitting.inference.bounds import Bounds, Interval
+from fitting.inference.family import LOG_SCALE_FLOOR, Family
+from fitting.inference.optimiser import Optimum
+from fitting.inference.regression import scatter_interval
+from fitting.inference.sample import Sample
+from fitting.models.base import Estimate, Model
+from fitting.notes import Note, count
+from fitting.recipe import Recipe
+from fitting.specimens import Selection, Specimens
+
+# Loads within half a percent of one another are one level, as measured.
+ONE_LEVEL = float(np.log10(1.005))
+RISING = "life rises with load in these data, so no fatigue curve fits; check the columns and units"
+NO_SCATTER = Note(
+    "no-scatter",
+    "The points lie on the curve with no scatter, as computed values do. "
+    "The constants stand, but no interval or bound can be given.",
+)
+
+
+class LifeModel(Model):
+    kinds: ClassVar[tuple[str, ...]] = ("stress-life", "strain-life")
+
+    @abstractmethod
+    def family(self, specimens: Specimens, recipe: Recipe) -> Family: ...
+
+    def least_squares(self, specimens: Specimens, recipe: Recipe) -> Estimate:
+        """For models that offer `ols`. It is given failures only."""
+        raise FitError(f"{recipe.model} has no least-squares method")
+
+    def select(self, selection: Selection, recipe: Recipe) -> None:
+        """Leave out the rows on which the equation is undefined."""
+        leave_out_compression(selection)
+
+    def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
+        self.select(selection, recipe)
+        specimens = selection.kept()
+        if not specimens.failed.any():
+            raise FitError("every specimen is a runout: a curve needs failures")
+        if recipe.method == "ml":
+            return self.likelihood(specimens, recipe)
+        selection.leave_out(
+            ~selection.all.failed, "runout", "not a failure, which least squares needs"
+        )
+        estimate = self.least_squares(selection.kept(), recipe)
+        if NO_SCATTER in estimate.notes or (specimens.failed.all() and estimate.bounds):
+            return estimate
+        if not specimens.failed.all():
+            estimate = estimate.noting(_runouts_ignored(int((~specimens.failed).sum())))
+        shared = {n: v for n, v in recipe.options.items() if n in self.options.get("ml", ())}
+        twin = replace(
+            recipe, method="ml", options=shared | self.likelihood_options(estimate.curve)
+        )
+        return replace(estimate, bounds=cache(lambda: self._likelihood_bounds(specimens, twin)))
+
+    def likelihood_options(self, curve: Curve) -> dict[str, str]:
+        """Options that give the likelihood fit the same shape as this least-squares curve."""
+        return {}
+
+    def likelihood(self, specimens: Specimens, recipe: Recipe) -> Estimate:
+        family = self.family(specimens, recipe)
+        require_failures(family.sample, family.curve_parameters)
+        return likelihood_estimate(family, family.fit(), recipe)
+
+    def _likelihood_bounds(self, specimens: Specimens, recipe: Recipe) -> Bounds:
+        """Least squares drops runouts or picks rows by life, so its own bounds would be untrue."""
+        try:
+            estimate = self.likelihood(specimens, self.checked(recipe))
+        except MatdbError as error:
+            raise FitError(f"bounds come from the likelihood fit, which failed: {error}") from error
+        if estimate.bounds is None:
+            raise FitError("the data have no scatter, so no bound can be given")
+        return estimate.bounds()
+
+
+def _runouts_ignored(number: int) -> Note:
+    return Note(
+        "runouts-left-out",
+        f"Least squares leaves out {count(number, 'runout')}, which biases the constants and their "
+        "intervals; --method ml uses them. Bands and allowables come from the likelihood fit.",
+    )
+
+
+def likelihood_estimate(family: Family, optimum: Optimum, recipe: Recipe) -> Estimate:
+    curve, free = family.curve(optimum.theta).single(), int(family.free.sum())
+    if family.without_scatter(optimum.theta)[0]:
+        return scatterless(curve, free)
+    bounds = BootstrapBounds(family, optimum, recipe.seed, recipe.resamples)
+    return Estimate(curve, free, float(optimum.log_likelihood[0]), bounds.intervals, lambda: bounds)
+
+
+def scatterless(curve: Curve, free: int) -> Estimate:
+    constants = {n: 0.0 if n.startswith("scatter") else v for n, v in curve.constants.items()}
+    return Estimate(replace(curve, constants=constants), free, notes=(NO_SCATTER,))
+
+
+def residual_estimate(
+    curve: LifeCurve, sample: Sample, size: int, intervals: Callable[[], Mapping[str, Interval]]
+) -> Estimate:
+    """Give a least-squares curve of `size` constants the scatter of life about it."""
+    squares = float(np.sum((sample.log_life - curve.log_life(sample.log_load, sample.ratio)) ** 2))
+    freedom = len(sample) - size
+    scatter = float(np.sqrt(squares / freedom))
+    curve = replace(curve, constants={**curve.constants, "scatter_life": scatter})
+    if scatter <= np.exp(LOG_SCALE_FLOOR):
+        return scatterless(curve, size + 1)
+    log_likelihood = -len(sample) / 2 * (np.log(2 * np.pi * squares / len(sample)) + 1)
+    return Estimate(
+        curve,
+        size + 1,
+        float(log_likelihood),
+        lambda: {**intervals(), "scatter_life": scatter_interval(scatter, freedom)},
+        statistics={"r_squared": 1 - squares / float(len(sample) * sample.log_life.var())},
+    )
+
+
+def leave_out_compression(selection: Selection) -> None:
+    selection.leave_out(
+        selection.all["stress_max"] <= 0,
+        "compressive",
+        "stress_max is not above zero, where the Walker equation is undefined",
+    )
+
+
+def require_failures(sample: Sample, size: int, part: str = "") -> None:
+    failures = int(sample.failed.sum())
+    if failures <= size:
+        raise FitError(
+            f"{count(failures, 'failure')}{part} cannot settle {count(size, 'constant')} and their "
+            f"scatter: at least {size + 1} are needed"
+        )
+
+
+def ratio_without_gamma(sample: Sample, recipe: Recipe, name: str = "gamma") -> float | None:
+    """The one ratio to which a fit is confined, when gamma is neither fixed nor can be found."""
+    if name in recipe.fixed:
+        return None
+    only = single_ratio(sample.ratio)
+    if only is None and single_ratio(sample.ratio[sample.failed]) is not None:
+        raise FitError(
+            f"all failures are at one stress ratio, so {name} cannot be found: "
+            f"give it with --fix {name}=VALUE, or choose that ratio with --where"
+        )
+    return only

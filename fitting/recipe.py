@@ -1,0 +1,27 @@
+"""Everything, besides the specimens, that decides a fit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from fitting.options import OptionValue
+
+DEFAULT_SEED = 1
+DEFAULT_RESAMPLES = 2000
+INTERVAL_CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Recipe:
+    model: str
+    method: str = "ml"
+    distribution: str = "lognormal"
+    where: str | None = None
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    options: Mapping[str, OptionValue] = field(default_factory=dict)
+    keep_static: bool = False
+    runout_at: float | None = None
+    seed: int = DEFAULT_SEED
+    resamples: int = DEFAULT_RESAMPLES
+
+    def number(self, option: str, default: float) -> float:
+        return float(self.options.get(option, default))

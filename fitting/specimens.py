@@ -1,0 +1,124 @@
+"""Test results as plain floats in one stress unit, and the record of which were left out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.errors import FitError
+from fitting.notes import Note, count
+
+FAILED, RUNOUT, OUTSIDE_GAUGE = "failed", "runout", "failed_outside_gauge"
+STATUSES = (FAILED, RUNOUT, OUTSIDE_GAUGE)
+
+STRESS_COLUMNS = ("stress_max", "stress_amplitude", "stress_mean", "ultimate_strength")
+STRESS_PROPERTIES = ("ultimate_strength", "yield_strength", "modulus", "true_fracture_strength")
+
+NOT_SELECTED = "not-selected"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where numbers came from, and what must be said wherever they go."""
+
+    name: str
+    content_hash: str | None = None
+    revision: int | None = None
+    details: Mapping[str, str] = field(default_factory=dict)
+    synthetic: bool = False
+    curve_points: bool = False
+    assumptions: tuple[Note, ...] = ()
+    warnings: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Specimens:
+    """`values` holds the known fields (NaN where a cell is blank); `labels` every other column."""
+
+    kind: str
+    rows: Array
+    status: Array
+    values: Mapping[str, Array]
+    labels: Mapping[str, Array]
+    stress_unit: str
+    material: Mapping[str, float]
+    source: Source
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.values:
+            raise FitError(f"{self.source.name} has no {name} column, which this model needs")
+        return self.values[name]
+
+    @cached_property
+    def failed(self) -> Array:
+        return np.asarray(self.status == FAILED)
+
+    def take(self, chosen: Array) -> "Specimens":
+        return replace(
+            self,
+            rows=self.rows[chosen],
+            status=self.status[chosen],
+            values={name: column[chosen] for name, column in self.values.items()},
+            labels={name: column[chosen] for name, column in self.labels.items()},
+        )
+
+    def in_unit(self, unit: str, factor: float) -> "Specimens":
+        values = {
+            name: column * factor if name in STRESS_COLUMNS else column
+            for name, column in self.values.items()
+        }
+        material = scale_material(self.material, factor)
+        return replace(self, values=values, material=material, stress_unit=unit)
+
+
+def scale_material(material: Mapping[str, float], factor: float) -> dict[str, float]:
+    return {
+        name: value * factor if name in STRESS_PROPERTIES else value
+        for name, value in material.items()
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """Rows that share one reason for not being in a fit; `mask` runs over all the specimens."""
+
+    code: str
+    reason: str
+    mask: Array
+
+    @property
+    def by_user(self) -> bool:
+        """Whether the rows were set aside before the model saw them."""
+        return self.code == NOT_SELECTED
+
+
+class Selection:
+    """Narrows specimens down, keeping the first reason why each row went."""
+
+    def __init__(self, specimens: Specimens, left_out: tuple[LeftOut, ...] = ()) -> None:
+        self.all = specimens
+        self.left_out: list[LeftOut] = []
+        self.mask = np.ones(len(specimens), bool)
+        for group in left_out:
+            self.leave_out(group.mask, group.code, group.reason)
+
+    def leave_out(self, mask: Array, code: str, reason: str) -> None:
+        going = mask & self.mask
+        if going.any():
+            self.left_out.append(LeftOut(code, reason, going))
+            self.mask = self.mask & ~going
+
+    def kept(self) -> Specimens:
+        if not self.mask.any():
+            raise FitError(f"no rows are left to fit{self.losses()}")
+        return self.all.take(self.mask) if self.left_out else self.all
+
+    def losses(self) -> str:
+        """What went, as an aside for an error message."""
+        groups = [f"{count(int(g.mask.sum()), 'row')}: {g.reason}" for g in self.left_out]
+        return f" (left out: {'; '.join(groups)})" if groups else ""

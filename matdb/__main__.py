@@ -1,0 +1,3 @@
+from matdb.cli.main import run
+
+run()

@@ -1,0 +1,162 @@
+"""From a table to fits and basis values."""
+
+from dataclasses import replace
+from inspect import signature
+from typing import Any
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.errors import DataError, FitError, UsageError
+from fitting.fitter import fit_specimens
+from fitting.inference import basis
+from fitting.models import model_named
+from fitting.notes import Note
+from fitting.options import OPTIONS
+from fitting.recipe import DEFAULT_RESAMPLES, DEFAULT_SEED, Recipe
+from fitting.specimens import NOT_SELECTED, LeftOut, Specimens
+from matdb import where as conditions
+from matdb.dataset import Dataset
+from matdb.fields import STRENGTHS
+from matdb.fitted import Fit
+from matdb.reading.options import pairs
+from matdb.results import BasisValues
+from matdb.sources import Pairs, Source, load
+from matdb.units import COUNT, PLAIN, STRESS, magnitude, stress_factor, tidy_unit
+from matdb.version import __version__
+
+_CHOSEN_BY_OUTCOME = Note(
+    "selected-by-life",
+    "--where chooses rows by their life or status. That biases the constants, and the stated "
+    "confidence does not allow for it; choose by load instead.",
+)
+
+
+def fit(
+    data: Source,
+    model: str,
+    *,
+    method: str | None = None,
+    distribution: str = "lognormal",
+    where: str | None = None,
+    fix: Pairs = None,
+    keep_static: bool = False,
+    unit: str | None = None,
+    seed: int = DEFAULT_SEED,
+    resamples: int = DEFAULT_RESAMPLES,
+    **options: Any,
+) -> Fit:
+    """Fit a model to a table, by censored maximum likelihood (`ml`) or least squares (`ols`).
+
+    `where` chooses rows, as in "stress_ratio == -1 and stress_max < 60 ksi". `fix` holds constants,
+    as in {"b": -0.1}. `options` are the model's own, such as `split_cycles`, and those of `load`.
+    """
+    data, own = _load_apart(data, options)
+    specimens, left_out = prepare(data, where, unit)
+    recipe = Recipe(
+        model,
+        method or model_named(model).methods[0],
+        distribution,
+        where,
+        options=own,
+        keep_static=bool(keep_static),
+        runout_at=data._metadata.runout_at,
+        seed=int(seed),
+        resamples=int(resamples),
+    )
+    recipe = replace(recipe, fixed=_fixed(fix, recipe, specimens.stress_unit))
+    result = replace(fit_specimens(specimens, recipe, left_out), software=f"matdb {__version__}")
+    return Fit(result, data._path)
+
+
+def fit_by(
+    data: Source, model: str, by: str, *, where: str | None = None, **options: Any
+) -> dict[float | str, Fit]:
+    """One fit for each value of the column `by`. If any group fails, the error names them all."""
+    fitting = {*OPTIONS, *signature(fit).parameters}
+    reading = {name: options.pop(name) for name in options.keys() - fitting}
+    data = load(data, **reading)
+    fits, failures = {}, []
+    for value, condition in conditions.groups(data, by, _selected(data, where)).items():
+        try:
+            fits[value] = fit(
+                data, model, where=f"{where} and {condition}" if where else condition, **options
+            )
+        except FitError as error:
+            failures.append(f"{condition}: {error}")
+    if failures:
+        raise FitError(f"{'; '.join(failures)}. Leave such groups out with --where")
+    return fits
+
+
+def basis_values(
+    data: Source, *, where: str | None = None, unit: str | None = None, **options: Any
+) -> BasisValues:
+    """A- and B-basis values of the strengths in a tensile table. `options` are those of `load`."""
+    data = load(data, **options)
+    if data.kind != "tensile":
+        raise DataError(
+            f"{data.name} is a {data.kind} table: fit it first, with matdb fit, and ask for the "
+            "allowables of that fit"
+        )
+    unit, mask, values = tidy_unit(unit or data.unit), _selected(data, where), data._meaning.values
+    scale = stress_factor(data.unit, unit)
+    found, notes = basis.basis_values(
+        {n: values[n][mask] * scale for n in STRENGTHS[::-1] if n in values}
+    )
+    return BasisValues(data._specimens.source, unit, found, notes, data._path)
+
+
+def prepare(
+    data: Dataset, where: str | None, unit: str | None
+) -> tuple[Specimens, tuple[LeftOut, ...]]:
+    """The specimens in the unit asked for, and those that `where` sets aside."""
+    specimens, mask = data._specimens, _selected(data, where)
+    for name in data._metadata.never_pool:
+        groups = conditions.groups(data, name, mask)
+        if len(groups) > 1:
+            raise FitError(
+                f"{data.name} holds {len(groups)} values of {name}, which must not be pooled: use "
+                f"--by {name}, or --where '{next(iter(groups.values()))}'"
+            )
+    if unit is not None:
+        specimens = specimens.in_unit(tidy_unit(unit), stress_factor(data.unit, unit))
+    if mask.all() or where is None:
+        return specimens, ()
+    if any(each.name in ("cycles", "reversals", "status") for each in conditions.parse(where)):
+        source = replace(
+            specimens.source, warnings=(*specimens.source.warnings, _CHOSEN_BY_OUTCOME)
+        )
+        specimens = replace(specimens, source=source)
+    return specimens, (LeftOut(NOT_SELECTED, f"not selected by {where}", ~mask),)
+
+
+def _load_apart(data: Source, options: dict[str, Any]) -> tuple[Dataset, dict[str, Any]]:
+    """The table, read with the options that are about reading; and the rest, the model's own."""
+    own = {name: value for name, value in options.items() if name in OPTIONS and value is not None}
+    return load(
+        data, **{name: value for name, value in options.items() if name not in OPTIONS}
+    ), own
+
+
+def _selected(data: Dataset, where: str | None) -> Array:
+    mask = np.ones(len(data), bool) if where is None else conditions.select(data, where)
+    if not mask.any():
+        raise DataError(f"no row of {data.name} matches --where {where!r}")
+    return mask
+
+
+def _fixed(fix: Pairs, recipe: Recipe, stress_unit: str) -> dict[str, float]:
+    model, fixed = model_named(recipe.model), {}
+    model.checked(recipe)
+    for name, value in pairs(fix, "--fix NAME=VALUE").items():
+        model.check_fixable(name, recipe)
+        unit = model.curve.glossary[name].unit
+        dimension = {"stress": STRESS, "cycles": COUNT}.get(unit, PLAIN)
+        number = magnitude(
+            value, dimension, f"--fix {name}", stress_unit if unit == "stress" else None
+        )
+        if np.ndim(number) or not np.isfinite(number):
+            raise UsageError(f"--fix {name} must be one finite number")
+        fixed[name] = float(number)
+    return fixed

@@ -1,0 +1,29 @@
+"""The read-only tables that ship in `raw_data`."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+
+from matdb.dataset import Dataset
+from matdb.metadata import Metadata
+from matdb.reading.columns import read_table
+from matdb.reading.grid import grid_of_csv
+from matdb.reading.options import ReadingOptions
+
+_FOLDER = files("raw_data")
+
+
+@cache
+def dataset_names() -> tuple[str, ...]:
+    return tuple(sorted(each.name[:-4] for each in _FOLDER.iterdir() if each.name.endswith(".csv")))
+
+
+def is_bundled(name: str) -> bool:
+    return name in dataset_names()
+
+
+@cache
+def dataset(name: str) -> Dataset:
+    table = read_table(grid_of_csv((_FOLDER / f"{name}.csv").read_bytes()), ReadingOptions())
+    described = tomllib.loads((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
+    return Dataset(name, table, Metadata().updated(described), revision=1)

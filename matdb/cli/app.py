@@ -1,0 +1,70 @@
+"""The application, and the decorator that gives every command the same manners."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from fitting.errors import MatdbError, UsageError
+from matdb.cli.options import Group, stated
+from matdb.cli.output import say, showing_progress
+from matdb.version import __version__
+
+Command = Callable[..., None]
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"matdb {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Fatigue test data in; fitted curves, true confidence bounds and allowables out."""
+
+
+def command(name: str, *groups: Group) -> Callable[[Command], Command]:
+    """Register a command. The options in `groups` arrive in its `**keywords`, if they were given."""
+    shared = {option: kind for group in groups for option, kind in group.items()}
+
+    def register(function: Command) -> Command:
+        @functools.wraps(function)
+        def run(**values: Any) -> None:
+            given = stated(**{option: values.pop(option) for option in shared})
+            try:
+                with showing_progress():
+                    function(**values, **{k: v for k, v in given.items() if v != []})
+            except MatdbError as error:
+                say(f"error: {error}")
+                raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
+
+        own = [
+            p for p in inspect.signature(function).parameters.values() if p.kind != p.VAR_KEYWORD
+        ]
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        added = [
+            inspect.Parameter(n, keyword, default=None, annotation=kind)
+            for n, kind in shared.items()
+        ]
+        run.__signature__ = inspect.Signature(own + added)  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in own + added}
+        return app.command(name)(run)
+
+    return register

@@ -1,0 +1,185 @@
+"""Commands that make fits and use them."""
+
+from typing import Annotated, Any
+
+import typer
+
+import matdb
+from fitting.errors import UsageError
+from fitting.models import MODELS
+from matdb.cli.app import command
+from matdb.cli.options import (
+    COLUMNS,
+    FITTING,
+    LOAD,
+    MODEL_OPTIONS,
+    READING,
+    Confidence,
+    Db,
+    FitName,
+    Json,
+    Reliability,
+    Source,
+    Unit,
+    Where,
+    numbers,
+    stated,
+)
+from matdb.cli.output import emit, say, warn
+from matdb.files import as_json, check_output, write_file
+
+Output = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="Also write a file.")
+]
+
+
+@command("fit", FITTING, MODEL_OPTIONS, READING)
+def fit(
+    source: Source,
+    model: Annotated[
+        str, typer.Option("--model", metavar="MODEL", help=f"One of {', '.join(MODELS)}.")
+    ],
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="ml|ols", help="Censored likelihood (default) or least squares."),
+    ] = None,
+    where: Where = None,
+    fix: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a constant: b=-0.1.")
+    ] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="One fit for each value of a column.")
+    ] = None,
+    save: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Store the fit under this name.")
+    ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="With --save: add a version to a taken name.")
+    ] = False,
+    output: Output = None,
+    unit: Unit = None,
+    db: Db = None,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """Fit a model to a table."""
+    from matdb.sources import save_fits
+
+    if output is not None:
+        check_output(output, [".json"], [source])
+    options |= {"method": method, "where": where, "fix": fix, "unit": unit, "db": db}
+    if by is None:
+        fits = {"": matdb.fit(source, model, **options)}
+    else:
+        groups = matdb.fit_by(source, model, by, **options)
+        fits = {
+            f"{value:.12g}" if isinstance(value, float) else value: each
+            for value, each in groups.items()
+        }
+    if save is not None:
+        names = {
+            f"{save}-{group.replace('/', '-')}" if by else save: each
+            for group, each in fits.items()
+        }
+        for name, version in save_fits(names, db, replace).items():
+            say(f"Stored as {name}, version {version}.")
+    if output is not None or json:
+        documents = [
+            each.to_dict() | ({"group": group} if by else {}) for group, each in fits.items()
+        ]
+        text = as_json({"by": by, "fits": documents} if by else documents[0])
+        if output is not None:
+            say(f"Wrote {write_file(output, text)}.")
+        if json:
+            print(text, end="")
+            warn(note.message for each in fits.values() for note in each.warnings)
+            return
+    for position, each in enumerate(fits.values()):
+        print("\n" * bool(position), end="")
+        emit(each, False)
+
+
+@command("predict", LOAD)
+def predict(
+    fit: FitName,
+    reliability: Reliability = None,
+    confidence: Confidence = None,
+    band: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KIND",
+            help="A two-sided band about the median: confidence, prediction or whole-curve.",
+        ),
+    ] = None,
+    unit: Unit = None,
+    db: Db = None,
+    json: Json = False,
+    **load: Any,
+) -> None:
+    """Life from a load, or load from a life. The median, unless a reliability is given."""
+    asked = stated(reliability=reliability, confidence=confidence, band=band)
+    emit(matdb.load_fit(fit, db=db).to(unit).predict(**asked, **load), json)
+
+
+@command("allowables", COLUMNS)
+def allowables(
+    source: Annotated[
+        str, typer.Argument(metavar="FIT", help="A fit, or a tensile table.", show_default=False)
+    ],
+    cycles: Annotated[str | None, typer.Option(metavar="LIST", help="Lives: 1e4,1e5.")] = None,
+    stress_ratio: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Stress ratios: -1,0.")
+    ] = None,
+    reliability: Reliability = None,
+    confidence: Confidence = None,
+    where: Where = None,
+    output: Output = None,
+    unit: Unit = None,
+    db: Db = None,
+    json: Json = False,
+    **reading: Any,
+) -> None:
+    """Allowable stresses (90% reliability, 95% confidence), or a tensile table's basis values."""
+    from matdb.results import TableResult
+    from matdb.sources import load_any
+
+    asked = stated(
+        cycles=numbers(cycles, "cycles"),
+        stress_ratio=numbers(stress_ratio, "stress_ratio"),
+        reliability=reliability,
+        confidence=confidence,
+    )
+    found = load_any(source, db, **reading)
+    table: TableResult
+    if isinstance(found, matdb.Fit):
+        if where is not None:
+            raise UsageError("--where chooses rows of a table; give it to matdb fit")
+        table = found.to(unit).allowables(**asked)
+    else:
+        table = matdb.basis_values(found, where=where, unit=unit)
+        if asked:
+            raise UsageError(
+                "basis values have a fixed reliability and confidence, and no life or ratio"
+            )
+    if output is not None:
+        say(f"Wrote {table.write(output)}.")
+    emit(table, json)
+
+
+@command("report")
+def report(
+    fit: FitName,
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="The HTML file to write.")
+    ],
+    reliability: Reliability = None,
+    confidence: Confidence = None,
+    unit: Unit = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Write one self-contained page: constants, plots, allowables, specimens and recipe."""
+    found = matdb.load_fit(fit, db=db).to(unit)
+    path = found.report(output, **stated(reliability=reliability, confidence=confidence))
+    print(as_json({"report": str(path)}).rstrip() if json else f"Wrote {path}.")
+    warn(note.message for note in found.warnings)

@@ -1,0 +1,15 @@
+"""The `matdb` command."""
+
+import io
+import sys
+
+from matdb.cli import data_commands, fit_commands  # noqa: F401 - they register their commands
+from matdb.cli.app import app
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A console in a legacy code page must not fail on a user's own text.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="matdb")

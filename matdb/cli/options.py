@@ -1,0 +1,147 @@
+"""Options that several commands share, so that each is named and explained once."""
+
+from typing import Annotated, Any
+
+import typer
+
+from fitting.errors import UsageError
+from fitting.notes import flag
+from fitting.options import OPTIONS
+
+Group = dict[str, Any]
+
+
+def text(
+    help_text: str, metavar: str, *names: str, panel: str | None = None, kind: Any = str
+) -> Any:
+    option = typer.Option(
+        *names, help=help_text, metavar=metavar, rich_help_panel=panel, show_default=False
+    )
+    return Annotated[kind | None, option]
+
+
+def switch(help_text: str, name: str, panel: str | None = None) -> Any:
+    return Annotated[
+        bool | None, typer.Option(name, help=help_text, rich_help_panel=panel, show_default=False)
+    ]
+
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Db = Annotated[
+    str | None,
+    typer.Option(
+        metavar="PATH", help="The store (default: MATDB_DB, or a file in your data folder)."
+    ),
+]
+Unit = Annotated[
+    str | None, typer.Option("--unit", metavar="UNIT", help="Stress unit for the results.")
+]
+Where = Annotated[
+    str | None,
+    typer.Option(metavar="EXPR", help='Rows to use: "stress_ratio == -1 and stress_max < 60 ksi".'),
+]
+Source = Annotated[
+    str, typer.Argument(help="A file, or a stored or bundled name.", show_default=False)
+]
+FitName = Annotated[
+    str,
+    typer.Argument(
+        metavar="FIT", help="A fit's JSON file, or a stored or bundled name.", show_default=False
+    ),
+]
+Reliability = Annotated[
+    str | None,
+    typer.Option(metavar="P", help="Share that survives: 0.9 or 90%.", show_default=False),
+]
+Confidence = Annotated[
+    str | None,
+    typer.Option(metavar="C", help="One-sided confidence: 0.95 or 95%.", show_default=False),
+]
+
+_READING = "Reading the table"
+COLUMNS: Group = {
+    "columns": text(
+        "Say what a column is; HEADER may be its number.",
+        "'HEADER=FIELD [UNIT]'",
+        "--column",
+        panel=_READING,
+        kind=list[str],
+    ),
+}
+READING: Group = COLUMNS | {
+    "stress_ratio": text(
+        "The stress ratio, for a table without one.", "R", panel=_READING, kind=float
+    ),
+    "runout_when": text(
+        "The value that marks a runout.", "HEADER=VALUE", panel=_READING, kind=list[str]
+    ),
+    "runout_at": text(
+        "The limit at which tests were stopped.", "CYCLES", panel=_READING, kind=float
+    ),
+    "ultimate": text('Nominal ultimate strength: "82.5 ksi".', "Q", panel=_READING),
+    "modulus": text('Elastic modulus: "71.7 GPa".', "Q", panel=_READING),
+}
+
+_ABOUT = "Metadata"
+METADATA: Group = {
+    "material": text("Alloy and temper: 7075-T6.", "TEXT", panel=_ABOUT),
+    "product_form": text("Sheet, bar, extrusion...", "TEXT", panel=_ABOUT),
+    "kt": text("Stress concentration factor.", "KT", "--kt", panel=_ABOUT, kind=float),
+    "yield_strength": text("Nominal yield strength.", "Q", panel=_ABOUT),
+    "reduction_of_area": text("As 26.4% or 0.264.", "X", panel=_ABOUT),
+    "citation": text(
+        "Report or laboratory that the data come from.", "TEXT", "--source", panel=_ABOUT
+    ),
+    "description": text("One line for listings.", "TEXT", panel=_ABOUT),
+    "notes": text("Anything else.", "TEXT", panel=_ABOUT),
+    "synthetic": switch("The rows are generated, not measured.", "--synthetic", _ABOUT),
+}
+
+_FITTING = "Fitting"
+FITTING: Group = {
+    "distribution": text("lognormal (default) or weibull.", "NAME", panel=_FITTING),
+    "keep_static": switch(
+        "Keep specimens loaded to the ultimate strength.", "--keep-static", _FITTING
+    ),
+    "seed": text("Seed of the bootstrap (default: 1).", "N", panel=_FITTING, kind=int),
+    "resamples": text("Size of the bootstrap (default: 2000).", "N", panel=_FITTING, kind=int),
+}
+
+_MODEL = "Options of single models"
+MODEL_OPTIONS: Group = {
+    name: switch(option.help, flag(name), _MODEL)
+    if option.kind is bool
+    else text(option.help, "|".join(option.choices) or "X", panel=_MODEL, kind=option.kind)
+    for name, option in OPTIONS.items()
+}
+
+_LOAD = "Load or life"
+LOAD: Group = {
+    "stress_max": text('Maximum stress: "40 ksi".', "Q", panel=_LOAD),
+    "stress_min": text("Minimum stress.", "Q", panel=_LOAD),
+    "stress_amplitude": text("Half the range.", "Q", panel=_LOAD),
+    "stress_range": text("Maximum less minimum.", "Q", panel=_LOAD),
+    "stress_mean": text("Mean stress.", "Q", panel=_LOAD),
+    "stress_ratio": text("Minimum over maximum.", "R", panel=_LOAD, kind=float),
+    "cycles": text("Life, to find the load.", "N", panel=_LOAD, kind=float),
+}
+
+
+def numbers(given: str | None, name: str) -> list[float] | None:
+    if given is None:
+        return None
+    try:
+        parts = [part.strip() for part in given.split(",")]
+        # In 100,000 the comma is not between two numbers.
+        if not any(len(part) == 3 and part.isdecimal() and part.startswith("0") for part in parts):
+            return [float(part) for part in parts]
+    except ValueError:
+        pass
+    raise UsageError(
+        f"{flag(name)} takes plain numbers parted by commas, as in 1e4,1e5; not {given!r}"
+    )
+
+
+def stated(**values: Any) -> dict[str, Any]:
+    """Only what was given, so that the defaults stand in one place, the Python interface."""
+    return {name: value for name, value in values.items() if value is not None}

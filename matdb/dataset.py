@@ -1,0 +1,192 @@
+"""A table of test results with its units and metadata."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fitting.document import cells_of
+from fitting.errors import DataError
+from fitting.levels import LevelSummary, summarise_levels
+from fitting.notes import Note
+from fitting.specimens import Source, Specimens
+from matdb.fields import NUMERIC_FIELDS
+from matdb.interpret import Meaning, interpret
+from matdb.metadata import Metadata
+from matdb.table import Table
+from matdb.units import STRESS, split_quantity, stress_factor, tidy_unit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Any other measure of the cycle follows from these, and is not carried into a fit.
+_REDUNDANT = ("stress_min", "stress_range", "strain_range")
+_LOADS = (
+    "strain_amplitude",
+    "plastic_strain_amplitude",
+    "limit_stress",
+    "stress_max",
+    "stress_amplitude",
+)
+
+
+@dataclass(frozen=True)
+class Original:
+    """The file that a table was read from, and the options that it was read with."""
+
+    path: Path
+    content: bytes
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """Test results, as `matdb.load` returns them. Values are kept as they were entered."""
+
+    name: str
+    _table: Table
+    _metadata: Metadata = field(default_factory=Metadata)
+    revision: int | None = None
+    _original: Original | None = None
+
+    def __len__(self) -> int:
+        return len(self._table.rows)
+
+    def __repr__(self) -> str:
+        return f"<matdb.Dataset {self.name!r}: {self.kind}, {len(self)} rows>"
+
+    @property
+    def kind(self) -> str:
+        """`stress-life`, `strain-life`, `relaxation`, `tensile` or `spectrum`."""
+        return self._meaning.kind
+
+    @property
+    def metadata(self) -> dict[str, Any]:
+        """Source, material, strengths and notes, where known."""
+        return self._metadata.to_dict()
+
+    @property
+    def warnings(self) -> list[Note]:
+        """What was assumed or looks doubtful, each with a `code` and a `message`."""
+        return [*self._meaning.assumptions, *self._meaning.warnings]
+
+    @cached_property
+    def unit(self) -> str:
+        """The stress unit in which results come back."""
+        stated = self._metadata.modulus or self._metadata.ultimate_strength or "1 MPa"
+        return tidy_unit(self._table.stress_unit or split_quantity(stated, "modulus")[1])
+
+    @cached_property
+    def content_hash(self) -> str:
+        """SHA-256 of the headers and the values, in order."""
+        digest = hashlib.sha256()
+        for column in self._table.columns.values():
+            digest.update(json.dumps([column.name, column.unit, len(self)]).encode())
+            if column.is_numeric:
+                digest.update(
+                    np.nan_to_num(column.values + 0.0, nan=np.inf).astype("<f8").tobytes()
+                )
+            else:
+                digest.update(json.dumps(column.values.tolist()).encode())
+        return digest.hexdigest()
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A copy with clean headers, which `matdb.load` takes back."""
+        import pandas as pd
+
+        return pd.DataFrame({c.header: c.values.copy() for c in self._table.columns.values()})
+
+    def summary(self, unit: str | None = None) -> dict[str, Any]:
+        """What `matdb show --json` prints: metadata, columns, and life at each load level."""
+        unit = tidy_unit(unit or self.unit)
+        columns = self._table.columns.values()
+        found = {
+            "name": self.name,
+            "kind": self.kind,
+            "revision": self.revision,
+            "rows": len(self),
+            "content_hash": self.content_hash,
+            "stress_unit": unit,
+            "columns": [{"name": column.name, "unit": column.unit} for column in columns],
+            "metadata": self.metadata,
+            "warnings": [note.to_dict() for note in self.warnings],
+            "levels": [_level_row(level, unit, self.kind) for level in self._levels(unit)],
+        }
+        if self.kind == "tensile":
+            cells = {column.header: cells_of(column.values) for column in columns}
+            found["specimens"] = [
+                dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)
+            ]
+        return found
+
+    @property
+    def _path(self) -> Path | None:
+        return None if self._original is None else self._original.path
+
+    @cached_property
+    def _meaning(self) -> Meaning:
+        try:
+            return interpret(self._table, self.unit)
+        except DataError as error:
+            raise DataError(f"{self.name}: {error}") from error
+
+    @cached_property
+    def _specimens(self) -> Specimens:
+        meaning, metadata = self._meaning, self._metadata
+        source = Source(
+            self.name,
+            self.content_hash,
+            self.revision,
+            metadata.details(),
+            metadata.synthetic,
+            metadata.curve_points,
+            tuple(meaning.assumptions),
+            tuple(meaning.warnings),
+        )
+        labels = {
+            column.header: column.values
+            for column in self._table.columns.values()
+            if column.name not in NUMERIC_FIELDS and column.name != "status"
+        }
+        values = {name: v for name, v in meaning.values.items() if name not in _REDUNDANT}
+        material = metadata.properties(self.unit)
+        return Specimens(
+            self.kind, self._table.rows, meaning.status, values, labels, self.unit, material, source
+        )
+
+    def _levels(self, unit: str) -> list[LevelSummary]:
+        values, table = self._meaning.values, self._table
+        life = values.get("cycles", values.get("blocks"))
+        loads = [name for name in _LOADS if name in values]
+        if life is None or not loads:
+            return []
+        load = next((name for name in loads if name in table or "strain" in name), loads[-1])
+        keys = {
+            name: table.columns[name].values for name in self._metadata.never_pool if name in table
+        }
+        if "stress_ratio" in values:
+            keys["stress_ratio"] = values["stress_ratio"]
+        keys[load] = values[load] * (
+            stress_factor(self.unit, unit) if NUMERIC_FIELDS[load] is STRESS else 1
+        )
+        return summarise_levels(keys, life, self._specimens.failed)
+
+
+def _level_row(summary: LevelSummary, unit: str, kind: str) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    for name, value in summary.level.items():
+        if isinstance(value, float) and not np.isfinite(value):
+            row[name] = None
+        else:
+            row[name] = (
+                {"value": value, "unit": unit} if NUMERIC_FIELDS.get(name) is STRESS else value
+            )
+    life = "blocks" if kind == "spectrum" else "cycles"
+    return row | {
+        name.replace("cycles", life): v for name, v in asdict(summary).items() if name != "level"
+    }

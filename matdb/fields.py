@@ -1,0 +1,24 @@
+"""The columns that matdb understands, and what each measures."""
+
+from fitting.cycle import STRESSES
+from matdb.units import COUNT, FRACTION, PLAIN, STRAIN, STRESS, Dimension
+
+STRAINS = ("strain_amplitude", "strain_range", "plastic_strain_amplitude")
+STRENGTHS = ("yield_strength", "ultimate_strength")
+
+NUMERIC_FIELDS: dict[str, Dimension] = {
+    **dict.fromkeys(STRESSES, STRESS),
+    "stress_ratio": PLAIN,
+    **dict.fromkeys(STRAINS, STRAIN),
+    "cycles": COUNT,
+    "reversals": COUNT,
+    "cycle_number": COUNT,
+    **dict.fromkeys(STRENGTHS, STRESS),
+    "modulus": STRESS,
+    "elongation": FRACTION,
+    "reduction_of_area": FRACTION,
+    "limit_stress": STRESS,
+    "blocks": PLAIN,
+}
+TEXT_FIELDS = ("status", "specimen")
+FIELDS = (*NUMERIC_FIELDS, *TEXT_FIELDS)

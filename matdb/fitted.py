@@ -1,0 +1,185 @@
+"""A fit as users hold it: the same frozen result, with units on everything that goes in or out."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fitting import allowables, fit, prediction
+from fitting.arrays import Numbers
+from fitting.document import to_document
+from fitting.errors import UsageError
+from fitting.notes import Note
+from fitting.prediction import Level
+from matdb import loading
+from matdb.files import PathLike, as_json, check_output, write_file
+from matdb.results import Allowables, Parameter, Prediction
+from matdb.units import COUNT, PLAIN, magnitude, share, stress_factor, tidy_unit
+
+Share = float | str
+
+
+class MatdbWarning(UserWarning):
+    """Raised where a bare number is returned, and so cannot carry its own flags."""
+
+
+class Fit:
+    """A curve with its uncertainty, specimens, recipe and warnings. Made by `matdb.fit`."""
+
+    def __init__(self, core: fit.Fit, input_path: Path | None = None) -> None:
+        self._core, self._input_path = core, input_path
+
+    def __repr__(self) -> str:
+        return f"<matdb.Fit {self.model} ({self.method}) of {self._core.source.name!r}>"
+
+    def __str__(self) -> str:
+        from reports.summary import fit_blocks
+        from reports.terminal import plain_text
+
+        return plain_text(fit_blocks(self._core))
+
+    @property
+    def model(self) -> str:
+        return self._core.recipe.model
+
+    @property
+    def method(self) -> str:
+        return self._core.recipe.method
+
+    @property
+    def unit(self) -> str:
+        """The unit of every stress in this fit."""
+        return self._core.stress_unit
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """Each has a `value`, a `unit`, and a 95 % interval from `lower` to `upper`."""
+        return {name: Parameter(self._core, name) for name in self._core.curve.parameters()}
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """Rows `failed`, `censored` and `excluded`, which add up to the whole table."""
+        return self._core.counts
+
+    @property
+    def log_likelihood(self) -> float | None:
+        """On the density of log10 cycles."""
+        return self._core.log_likelihood
+
+    @property
+    def warnings(self) -> list[Note]:
+        """Each has a `code` and a `message`."""
+        return list(self._core.findings.warnings)
+
+    def to(self, unit: str | None) -> "Fit":
+        """The same fit in another stress unit."""
+        if unit is None:
+            return self
+        return Fit(
+            self._core.in_unit(tidy_unit(unit), stress_factor(self.unit, unit)), self._input_path
+        )
+
+    def life(
+        self, *, reliability: Share = 0.5, confidence: Share | None = None, **load: Any
+    ) -> Numbers:
+        """Cycles at a load such as `stress_max="40 ksi", stress_ratio=0`. Arrays in, arrays out.
+
+        Zero means no fatigue life, as at the ultimate strength. Extrapolation raises a MatdbWarning.
+        """
+        if load.get("cycles") is not None:
+            raise UsageError("life() takes a load; for the load at a life use strength()")
+        found = self.predict(reliability=reliability, confidence=confidence, **load)
+        for note in found._notes:
+            warnings.warn(note.message, MatdbWarning, stacklevel=2)
+        return found.cycles
+
+    def strength(
+        self,
+        cycles: Numbers,
+        stress_ratio: Numbers = None,
+        *,
+        reliability: Share = 0.5,
+        confidence: Share | None = None,
+    ) -> Prediction:
+        """The load at a life: see its `stress_max`, `stress_amplitude` and `stress_range`."""
+        return self.predict(
+            cycles=cycles, stress_ratio=stress_ratio, reliability=reliability, confidence=confidence
+        )
+
+    def predict(
+        self,
+        *,
+        reliability: Share = 0.5,
+        confidence: Share | None = None,
+        band: str | None = None,
+        **given: Any,
+    ) -> Prediction:
+        """Life from a load, or load from `cycles`, with its flags.
+
+        With `confidence` the result is a lower bound. With `band` ("confidence", "prediction" or
+        "whole-curve") it is the median with a two-sided band about it, at 95 % unless stated.
+        """
+        core, level = self._core, level_of(reliability, confidence)
+        given = {name: value for name, value in given.items() if value is not None}
+        if band is not None and level.reliability != 0.5:
+            raise UsageError("a --band lies about the median, so it takes no --reliability")
+        bounded = band is not None or level.confidence is not None
+        asked = Level() if band else level
+        if "cycles" in given:
+            if given.keys() - {"cycles", "stress_ratio"}:
+                raise UsageError("give either a load or --cycles, which takes only --stress-ratio")
+            ratio, notes = loading.stress_ratio(core, given.get("stress_ratio"), bounded)
+            points = prediction.strengths(
+                core, magnitude(given["cycles"], COUNT, "cycles"), ratio, asked
+            )
+        else:
+            amplitude, ratio, notes = loading.amplitude_and_ratio(core, given, bounded)
+            points = prediction.lives(core, amplitude, ratio, asked)
+        return Prediction(
+            points.complete(), notes, None if band is None else (band, level.confidence or 0.95)
+        )
+
+    def allowables(
+        self,
+        cycles: Sequence[float] | float | None = None,
+        stress_ratio: Sequence[float] | float | None = None,
+        *,
+        reliability: Share = 0.9,
+        confidence: Share = 0.95,
+    ) -> Allowables:
+        """Lower bounds on strength for a grid of lives and ratios; by default, those tested."""
+        if confidence is None:
+            raise UsageError("an allowable needs a confidence; for a best estimate use strength()")
+        lives = None if cycles is None else np.ravel(magnitude(cycles, COUNT, "cycles")).tolist()
+        ratios = (
+            None
+            if stress_ratio is None
+            else np.ravel(magnitude(stress_ratio, PLAIN, "stress_ratio")).tolist()
+        )
+        points = allowables.allowables(self._core, lives, ratios, level_of(reliability, confidence))
+        return Allowables(points, self._input_path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The self-contained document that `--json` prints."""
+        return to_document(self._core)
+
+    def write(self, path: PathLike) -> Path:
+        """Write the fit as JSON, which `matdb.load_fit` reads back."""
+        check_output(path, [".json"], [self._input_path])
+        return write_file(path, as_json(self.to_dict()))
+
+    def report(self, path: PathLike, *, reliability: Share = 0.9, confidence: Share = 0.95) -> Path:
+        """Write one self-contained HTML page, with allowables at this reliability and confidence."""
+        from reports.fit_report import fit_report
+
+        check_output(path, [".html", ".htm"], [self._input_path])
+        return write_file(path, fit_report(self._core, level_of(reliability, confidence)))
+
+
+def level_of(reliability: Share, confidence: Share | None) -> Level:
+    return Level(
+        share(reliability, "reliability"),
+        None if confidence is None else share(confidence, "confidence", lowest=0.5),
+    )

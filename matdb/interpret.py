@@ -1,0 +1,145 @@
+"""Checks what a table's rows mean, and completes the fields that follow from those given."""
+
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.cycle import MEASURES, STRESSES, amplitude_and_mean, measures
+from fitting.errors import DataError
+from fitting.notes import Note, count
+from fitting.specimens import FAILED
+from matdb.fields import NUMERIC_FIELDS, STRAINS, STRENGTHS
+from matdb.table import Table
+
+# A third measure of the cycle may differ by this share of the peak stress, for rounding.
+_AGREEMENT = 0.015
+_PILE = 2
+
+
+@dataclass
+class Meaning:
+    kind: str
+    values: dict[str, Array]
+    status: Array
+    assumptions: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
+
+
+def interpret(table: Table, stress_unit: str) -> Meaning:
+    values = {
+        name: table.numbers(name, stress_unit) for name in table.columns if name in NUMERIC_FIELDS
+    }
+    status = (
+        table.columns["status"].values if "status" in table else np.full(len(table.rows), FAILED)
+    )
+    meaning = Meaning(_kind(table), values, status)
+    for name in ("cycles", "reversals", "blocks", *STRENGTHS, "modulus"):
+        if name in values:
+            table.refuse(values[name] <= 0, f"{name} must be above zero")
+    if meaning.kind in ("stress-life", "strain-life"):
+        _complete_life(table, meaning)
+        _complete_cycle(table, meaning)
+    return meaning
+
+
+def _kind(table: Table) -> str:
+    has_life = "cycles" in table or "reversals" in table
+    if "cycle_number" in table:
+        return "relaxation"
+    if "blocks" in table:
+        return "spectrum"
+    if any(name in table for name in STRAINS):
+        return "strain-life"
+    if has_life and any(name in table for name in STRESSES):
+        return "stress-life"
+    if not has_life and any(name in table for name in STRENGTHS):
+        return "tensile"
+    missing = "load column, such as 'stress_max [MPa]'" if has_life else "life column, 'cycles'"
+    headers = ", ".join(repr(column.header) for column in table.columns.values())
+    raise DataError(
+        f"there is no {missing}, among {headers}; name one with --column 'HEADER=FIELD [UNIT]'"
+    )
+
+
+def _complete_life(table: Table, meaning: Meaning) -> None:
+    values = meaning.values
+    if "reversals" in values:
+        halved = values.pop("reversals") / 2
+        cycles = values.get("cycles", halved)
+        table.refuse(
+            np.abs(cycles - halved) > 0.5 + 0.01 * halved, "reversals are not twice the cycles"
+        )
+        values["cycles"] = np.where(np.isnan(cycles), halved, cycles)
+    if "cycles" not in values:
+        return
+    cycles = values["cycles"]
+    table.refuse(np.isnan(cycles), "the life is blank")
+    table.refuse(
+        (cycles < 0.25) | (cycles > 1e15), "no test lasts so few or so many cycles; check the unit"
+    )
+    longest = cycles.max()
+    piled = (cycles == longest) & (meaning.status == FAILED)
+    if piled.sum() >= _PILE and longest >= 1e5 and float(f"{longest:.2g}") == longest:
+        message = (
+            f"{count(int(piled.sum()), 'failure')} share the longest life, {longest:,.0f} cycles, as "
+            f"runouts would. If they are runouts, mark them, or give --runout-at {longest:.0f}."
+        )
+        meaning.warnings.append(Note("possible-runouts", message))
+
+
+def _complete_cycle(table: Table, meaning: Meaning) -> None:
+    values = meaning.values
+    given = {name: values[name] for name in MEASURES if name in values}
+    if "stress_ratio" in given:
+        table.refuse(given["stress_ratio"] == 1, "stress_ratio is 1, a steady load with no cycle")
+    elif given.keys() <= {"stress_amplitude", "stress_range"}:
+        given["stress_ratio"] = values["stress_ratio"] = np.full(len(table.rows), -1.0)
+        message = "No stress ratio or mean stress is given, so R = -1 is assumed; state it with --stress-ratio."
+        (meaning.assumptions if meaning.kind == "stress-life" else meaning.warnings).append(
+            Note("assumed-stress-ratio", message)
+        )
+    if len(given) == 1:
+        if "stress_ratio" in given:
+            return
+        raise DataError(
+            f"{next(iter(given))} alone does not define the cycle: add a stress_ratio column, or give --stress-ratio"
+        )
+    amplitude, mean = np.full((2, len(table.rows)), np.nan)
+    # Pairs with the ratio come first: it is the nominal setting, where the others are measured.
+    for first, second in sorted(combinations(given, 2), key=lambda pair: pair[1] != "stress_ratio"):
+        solved = amplitude_and_mean(first, given[first], second, given[second])
+        amplitude, mean = np.where(np.isnan(amplitude), solved, (amplitude, mean))
+    if meaning.kind == "stress-life":
+        table.refuse(
+            np.isnan(amplitude), f"the cells in {', '.join(given)} do not define the cycle"
+        )
+    table.refuse(
+        amplitude <= 0,
+        "the stress amplitude is not above zero (for R above 1, stress_max must be negative)",
+    )
+    found = measures(amplitude, mean)
+    _check_agreement(table, given, found)
+    for name, column in given.items():
+        close = np.isclose(column, found[name], 1e-12, 0) | np.isnan(found[name])
+        found[name] = np.where(close, column, found[name])
+    values.update(found)
+
+
+def _check_agreement(table: Table, given: dict[str, Array], found: dict[str, Array]) -> None:
+    peak = found["stress_amplitude"] + np.abs(found["stress_mean"])
+    for name, column in given.items():
+        error = column - found[name]
+        if name == "stress_ratio":
+            error = (column * found["stress_max"] - found["stress_min"]) / np.maximum(
+                np.abs(column), 1
+            )
+        wrong = np.abs(error) > _AGREEMENT * peak
+        if wrong.any():
+            at = int(np.argmax(wrong))
+            table.refuse(
+                wrong,
+                f"the columns {', '.join(given)} contradict one another: in row {table.rows[at]}, "
+                f"{name} is {column[at]:.6g} where the others give {found[name][at]:.6g}",
+            )

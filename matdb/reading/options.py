@@ -1,0 +1,29 @@
+"""What the user says about a file that the file does not say itself."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from fitting.errors import UsageError
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    columns: Mapping[str, str] = field(default_factory=dict)
+    stress_ratio: float | None = None
+    runout_when: Mapping[str, str] = field(default_factory=dict)
+    runout_at: float | None = None
+
+
+def pairs(given: Mapping[str, object] | Sequence[str] | str | None, form: str) -> dict[str, object]:
+    """A mapping, from one already or from texts such as 'name=value'."""
+    if given is None or isinstance(given, Mapping):
+        return {str(name): value for name, value in (given or {}).items()}
+    found: dict[str, object] = {}
+    for text in [given] if isinstance(given, str) else given:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name or not value:
+            raise UsageError(f"write {form}, not {text!r}")
+        if name in found:
+            raise UsageError(f"{name!r} is given twice in {form}")
+        found[name] = value
+    return found

@@ -1,0 +1,208 @@
+"""Finds tables and fits, whether in a file, in the store or bundled, and stores new ones."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from fitting.document import from_document
+from fitting.errors import DataError, UsageError
+from matdb import bundled
+from matdb.dataset import Dataset, Original
+from matdb.files import PathLike, is_file, read_bytes
+from matdb.fitted import Fit
+from matdb.metadata import Metadata
+from matdb.reading.columns import read_table
+from matdb.reading.grid import grid_of_csv, grid_of_frame
+from matdb.reading.options import ReadingOptions, pairs
+from matdb.store import location
+from matdb.units import PLAIN, magnitude
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "Dataset | PathLike | pd.DataFrame"
+Pairs: TypeAlias = Mapping[str, object] | Sequence[str] | str | None
+_LONGEST_NAME = 100
+
+
+def load(
+    source: Source,
+    *,
+    db: PathLike | None = None,
+    columns: Pairs = None,
+    stress_ratio: float | None = None,
+    runout_when: Pairs = None,
+    **metadata: Any,
+) -> Dataset:
+    """Read a table: a file, a stored or bundled name, or a DataFrame with clean headers.
+
+    `columns` maps a header (or its number from 1) to 'field [unit]'; `runout_when` maps a header to
+    the value that marks a runout; `stress_ratio` is for a table without one. `metadata` adds to
+    or overrides what is known: `ultimate="82.5 ksi"`, `modulus`, `runout_at`, `material`, `kt` and
+    the others listed in docs/data.md. The citation, `source` there, is given as `citation`.
+    """
+    metadata["source"] = metadata.pop("citation", None)
+    described = Metadata().updated(metadata)
+    options = ReadingOptions(
+        {k: str(v) for k, v in pairs(columns, "--column 'HEADER=FIELD [UNIT]'").items()},
+        None if stress_ratio is None else float(magnitude(stress_ratio, PLAIN, "stress_ratio")),
+        {k: str(v) for k, v in pairs(runout_when, "--runout-when 'HEADER=VALUE'").items()},
+        described.runout_at,
+    )
+    if isinstance(source, Dataset) or (isinstance(source, str) and not is_file(source)):
+        data = source if isinstance(source, Dataset) else _named_dataset(source, db)
+        data = _read_again(data, options)
+        if any(value is not None for value in metadata.values()):
+            data = replace(data, _metadata=data._metadata.updated(metadata))
+    else:
+        data = _read(source, options, described)
+    data._meaning  # noqa: B018 - checks the rows now, rather than at the first fit
+    return data
+
+
+def load_fit(source: PathLike, *, db: PathLike | None = None) -> Fit:
+    """Open a fit: its JSON file, or a stored or bundled name."""
+    found = _find_fit(source, db)
+    if found is None:
+        raise _not_found("fit", os.fspath(source), db)
+    return found
+
+
+def load_any(source: PathLike, db: PathLike | None, **reading: Any) -> Dataset | Fit:
+    """For commands that take either a fit or a table."""
+    return _find_fit(source, db) or load(source, db=db, **reading)
+
+
+def import_data(
+    source: Source, name: str, *, db: PathLike | None = None, **options: Any
+) -> dict[str, Any]:
+    """Store a table under a name, with its original file. `options` are those of `load`.
+
+    In the result, `changed` is False if the same content was already there.
+    """
+    from matdb.store import database, stored_datasets
+
+    _check_name(name)
+    data = load(source, db=db, **options)
+    with database.writing(db) as connection:
+        changed = stored_datasets.add(connection, name, data)
+    return replace(data, name=name, revision=1).summary() | {"changed": changed}
+
+
+def save_fit(fit: Fit, name: str, *, db: PathLike | None = None, replace: bool = False) -> int:
+    """Store a fit and return its version. With `replace`, a taken name gains a new version."""
+    return save_fits({name: fit}, db, replace)[name]
+
+
+def save_fits(fits: Mapping[str, Fit], db: PathLike | None, replace: bool) -> dict[str, int]:
+    """All of them or none."""
+    from matdb.store import database, stored_fits
+
+    for name in fits:
+        _check_name(name)
+    documents = {name: fit.to_dict() for name, fit in fits.items()}
+    with database.writing(db) as connection:
+        return {n: stored_fits.add(connection, n, each, replace) for n, each in documents.items()}
+
+
+def catalogue(*, db: PathLike | None = None) -> dict[str, list[dict[str, Any]]]:
+    """The stored and bundled `datasets` and `fits`, as `matdb list --json` prints them."""
+    sets, fits = [], []
+    if location.exists(db):
+        from matdb.store import database, stored_datasets, stored_fits
+
+        with database.reading(db) as connection:
+            if connection is not None:
+                sets = [each | {"bundled": False} for each in stored_datasets.listing(connection)]
+                fits = [each | {"bundled": False} for each in stored_fits.listing(connection)]
+    for data in map(bundled.dataset, bundled.dataset_names()):
+        entry = {"name": data.name, "kind": data.kind, "revision": data.revision, "rows": len(data)}
+        sets.append(entry | {"metadata": data.metadata, "bundled": True})
+    return {"datasets": sets, "fits": fits}
+
+
+def _read(
+    source: "PathLike | pd.DataFrame", options: ReadingOptions, described: Metadata
+) -> Dataset:
+    if isinstance(source, str | os.PathLike):
+        original = Original(Path(source).absolute(), read_bytes(source), asdict(options))
+        try:
+            table = read_table(grid_of_csv(original.content), options)
+        except DataError as error:
+            raise DataError(f"{original.path.name}: {error}") from error
+        return Dataset(original.path.name, table, described, _original=original)
+    if not hasattr(source, "iloc") or source.ndim != 2:
+        raise UsageError(f"a table is a name, a path or a DataFrame, not a {type(source).__name__}")
+    return Dataset("DataFrame", read_table(grid_of_frame(source), options), described)
+
+
+def _read_again(data: Dataset, options: ReadingOptions) -> Dataset:
+    """Apply reading options to a table that was read before, as when settling an assumption."""
+    unmarked = options.runout_at is not None and "status" not in data._table
+    if not (options.columns or options.runout_when or options.stress_ratio is not None or unmarked):
+        return data
+    grid = replace(grid_of_frame(data.to_frame()), rows=data._table.rows)
+    return replace(data, _table=read_table(grid, options), revision=None)
+
+
+def _named_dataset(name: str, db: PathLike | None) -> Dataset:
+    if name in bundled.dataset_names():
+        return bundled.dataset(name)
+    if location.exists(db):
+        from matdb.store import database, stored_datasets
+
+        with database.reading(db) as connection:
+            if (
+                connection is not None
+                and (data := stored_datasets.get(connection, name)) is not None
+            ):
+                return data
+    raise _not_found("table", name, db)
+
+
+def _find_fit(source: PathLike, db: PathLike | None) -> Fit | None:
+    if is_file(source):
+        content = read_bytes(source)
+        if not (b"{" in content[:8] or os.fspath(source).lower().endswith(".json")):
+            return None
+        try:
+            return Fit(from_document(json.loads(content)), Path(source).absolute())
+        except (ValueError, RecursionError) as error:
+            problem = error if isinstance(error, DataError) else f"this is not valid JSON ({error})"
+            raise DataError(f"{source}: {problem}") from error
+    name = os.fspath(source)
+    if bundled.is_bundled(name) or not location.exists(db):
+        return None
+    from matdb.store import database, stored_fits
+
+    with database.reading(db) as connection:
+        document = None if connection is None else stored_fits.get(connection, name)
+    return None if document is None else Fit(from_document(document))
+
+
+def _not_found(noun: str, name: str, db: PathLike | None) -> DataError:
+    known = {each["name"]: kind for kind, entries in catalogue(db=db).items() for each in entries}
+    if name in known or is_file(name):
+        if noun == "table":
+            return DataError(f"{name!r} is a fit, and this needs a table of specimens")
+        return DataError(
+            f"{name!r} is not a fit; make one with: matdb fit {name} --model MODEL -o fit.json"
+        )
+    close = get_close_matches(name, known, 1)
+    hint = f"did you mean {close[0]!r}?" if close else "matdb list shows the names"
+    return DataError(f"there is no file, and no stored or bundled {noun}, called {name!r}; {hint}")
+
+
+def _check_name(name: str) -> None:
+    plain = name == name.strip() and name.isprintable() and not set(name) & set("/\\@")
+    if not plain or not 0 < len(name) <= _LONGEST_NAME or name.startswith(("-", ".")):
+        raise DataError(
+            f"{name!r} cannot be a name: use up to {_LONGEST_NAME} characters, without / \\ or @, "
+            "and not starting with - or a point"
+        )
+    if bundled.is_bundled(name):
+        raise DataError(f"{name!r} is a bundled name, which is read-only; choose another")

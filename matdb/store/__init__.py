@@ -1,0 +1,1 @@
+"""The materials store: SQLAlchemy Core under Alembic."""

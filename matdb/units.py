@@ -1,0 +1,171 @@
+"""Units at the edges: everything that a user types becomes plain floats here."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from fitting.arrays import Numbers
+from fitting.errors import DataError, UsageError
+from fitting.notes import flag
+
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_QUANTITY = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.ASCII | re.DOTALL)
+_PLAIN_UNIT = re.compile(r"[^\W\d][\w²]{0,24}(?:\s?[/*]\s?[^\W\d]{1,12}(?:(?:\^|\*\*)?\d|²)?){0,2}")
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """`spellings` maps lower-case spellings to a unit for pint, or to a plain factor."""
+
+    noun: str
+    base: str | None
+    example: str
+    spellings: Mapping[str, str | float]
+
+
+_BARE = {"": 1.0, "-": 1.0, "1": 1.0}
+STRESS = Dimension(
+    "stress",
+    "MPa",
+    "MPa or ksi",
+    {unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "psi", "ksi")}
+    | {"n/mm2": "N/mm**2", "dan/mm2": "daN/mm**2", "kgf/mm2": "kgf/mm**2", "msi": "Mpsi"}
+    | {"kg/mm2": "kgf/mm**2", "kp/mm2": "kgf/mm**2", "hbar": "hectobar"},
+)
+LENGTH = Dimension("length", "mm", "mm or in", {"in": "inch"})
+STRAIN = Dimension(
+    "strain",
+    None,
+    "% or mm/mm",
+    {
+        **_BARE,
+        **dict.fromkeys(("mm/mm", "in/in", "m/m", "strain"), 1.0),
+        **dict.fromkeys(("%", "percent"), 0.01),
+        **dict.fromkeys(("‰", "mm/m"), 1e-3),
+        **dict.fromkeys(("µε", "με", "microstrain", "µm/m", "μm/m", "um/m"), 1e-6),
+    },
+)
+FRACTION = Dimension("fraction", None, "%", _BARE | {"%": 0.01, "percent": 0.01})
+COUNT = Dimension(
+    "count",
+    None,
+    "cycles or kcycles",
+    _BARE | {"cycle": 1.0, "cycles": 1.0, "kcycles": 1e3, "thousands": 1e3, "millions": 1e6},
+)
+PLAIN = Dimension("plain number", None, "none", _BARE)
+
+
+@cache
+def registry() -> Any:
+    """Pint's application registry, so that our quantities mix with the user's own."""
+    import pint
+
+    return pint.get_application_registry()  # type: ignore[no-untyped-call]
+
+
+def _spelled(unit: str, dimension: Dimension) -> str | float:
+    key = re.sub(r"\s|\^|\*\*", "", unit.replace("²", "2"))
+    if key == "mPa":
+        raise DataError("the unit 'mPa' means millipascals; for megapascals write MPa")
+    return dimension.spellings.get(key.lower(), unit)
+
+
+def tidy_unit(unit: str, dimension: Dimension = STRESS) -> str:
+    """The unit as results show it: 'Mpa' becomes 'MPa'."""
+    factor(unit, dimension)
+    spelled = _spelled(unit, dimension)
+    return spelled if isinstance(spelled, str) and spelled.lower() == unit.lower() else unit
+
+
+def factor(unit: str, dimension: Dimension) -> float:
+    """What a value in this unit is multiplied by to be in the dimension's base unit."""
+    spelled = _spelled(unit, dimension)
+    if isinstance(spelled, float):
+        return spelled
+    if not unit:
+        raise DataError(f"a {dimension.noun} needs a unit, such as {dimension.example}")
+    found = conversion(spelled, dimension.base) if dimension.base else None
+    if found is None:
+        raise DataError(
+            f"{unit!r} is not a unit of {dimension.noun}; use one such as {dimension.example}"
+        )
+    return found
+
+
+@lru_cache(maxsize=256)
+def conversion(unit: str, target: str) -> float | None:
+    """None unless pint knows both units, and one is a multiple of the other."""
+    if unit == target:
+        return 1.0
+    # Pint evaluates arithmetic in a unit, so it is only shown what looks like one.
+    if not (_PLAIN_UNIT.fullmatch(unit) and _PLAIN_UNIT.fullmatch(target)):
+        return None
+    try:
+        zero, one = registry().Quantity(np.array([0.0, 1.0]), unit).to(target).magnitude
+    except Exception:  # pint raises many unrelated types for text that it cannot parse
+        return None
+    return float(one) if zero == 0 else None
+
+
+def stress_factor(unit: str, target: str) -> float:
+    return 1.0 if unit == target else factor(unit, STRESS) / factor(target, STRESS)
+
+
+def split_quantity(text: str, name: str) -> tuple[float, str]:
+    match = _QUANTITY.fullmatch(text)
+    if match is None or not math.isfinite(float(match[1])):
+        raise DataError(f"{name} must be a number, with its unit if it has one, not {text!r}")
+    return float(match[1]), match[2]
+
+
+def magnitude(value: object, dimension: Dimension, name: str, target: str | None = None) -> Numbers:
+    """Text, a pint quantity, or a list of either, in `target` or else the base unit."""
+    if isinstance(value, list | tuple | np.ndarray) and not _is_numeric(value):
+        return np.array([magnitude(each, dimension, name, target) for each in value], float)
+    number, unit = number_and_unit(value, name)
+    try:
+        if target is not None and unit == target:
+            return number
+        return number * factor(unit, dimension) / (factor(target, dimension) if target else 1.0)
+    except DataError as error:
+        raise DataError(f"{name}: {error}") from error
+
+
+def number_and_unit(value: Any, name: str) -> tuple[Numbers, str]:
+    if isinstance(value, str):
+        return split_quantity(value, name)
+    unit = f"{value.units:~C}" if hasattr(value, "units") else ""
+    try:
+        return np.asarray(getattr(value, "magnitude", value), float)[()], unit
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{name} must be a number or a quantity, not {value!r}") from error
+
+
+def _is_numeric(values: Any) -> bool:
+    if isinstance(values, np.ndarray):
+        return values.dtype.kind in "fiu"
+    return all(isinstance(each, Real) for each in values)
+
+
+def stress_quantity(value: Numbers, unit: str) -> Any:
+    return registry().Quantity(value, _spelled(unit, STRESS))
+
+
+def share(value: float | str, name: str, lowest: float = 0.0) -> float:
+    """A reliability or confidence, from 0.95 or '95%'."""
+    try:
+        found = round(float(magnitude(value, FRACTION, name)), 12)
+    except (DataError, TypeError):
+        found = math.nan
+    if not (lowest <= found < 1 and found > 0):
+        least = f"from {lowest:g}" if lowest else "above 0"
+        raise UsageError(
+            f"{flag(name)} must be {least} and below 1, as in 0.95 or 95%; not {value!r}"
+        )
+    return found

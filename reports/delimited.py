@@ -1,0 +1,46 @@
+"""Results as CSV."""
+
+import csv
+import io
+from collections.abc import Mapping
+from typing import Any
+
+
+def result_csv(document: Mapping[str, Any]) -> str:
+    """One line for each of the document's rows, with its source and warnings on every line."""
+    rows, source = document["rows"], document["source"]
+    units = {
+        name: cell["unit"] for row in rows for name, cell in row.items() if isinstance(cell, dict)
+    }
+    shared = {
+        "model": document.get("model"),
+        "source": source["name"] + (" (synthetic)" if source["synthetic"] else ""),
+        "content_hash": source["content_hash"],
+        # Extrapolation has a column of its own, being true of some rows only.
+        "warnings": " | ".join(
+            w["message"] for w in document["warnings"] if w["code"] != "extrapolated"
+        ),
+    }
+    shared = {name: value for name, value in shared.items() if value is not None}
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(
+        [f"{name} [{units[name]}]" if name in units else name for name in (*rows[0], *shared)]
+    )
+    writer.writerows([_cell(cell) for cell in (*row.values(), *shared.values())] for row in rows)
+    return output.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, dict):
+        return value["value"]
+    if isinstance(value, list):
+        return " ".join(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    # A spreadsheet would run text that starts like a formula.
+    return (
+        f"'{value}"
+        if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@"))
+        else value
+    )

@@ -1,0 +1,68 @@
+"""The report on one fit."""
+
+import numpy as np
+
+from fitting.allowables import allowables
+from fitting.errors import FitError
+from fitting.fit import Fit
+from fitting.prediction import Level
+from fitting.specimens import STRESS_COLUMNS, Specimens
+from reports import summary
+from reports.allowables_tables import allowables_blocks
+from reports.blocks import Facts, Heading, Table
+from reports.life_charts import life_charts
+from reports.numbers import cell, significant
+from reports.pages import Cautions, Part, page, picture
+
+_MOST_SPECIMENS = 5000
+
+
+def fit_report(fit: Fit, level: Level) -> str:
+    title = summary.fit_title(fit)
+    parts: list[Part] = []
+    if fit.specimens is not None and (conditions := summary.conditions(fit)):
+        parts.append(Facts(conditions))
+    parts += [Cautions(fit.findings.warnings), Heading("Constants"), *summary.constants_blocks(fit)]
+    parts += [Facts(summary.evidence(fit)), Heading("Figures")]
+    parts += [picture(chart, title) for chart in life_charts(fit, level)]
+    parts += [Heading("Allowables"), *_allowables(fit, level)]
+    if fit.specimens is not None:
+        parts += [Heading("Specimens"), *_specimens(fit, fit.specimens)]
+        parts += [Heading("Recipe"), Facts(summary.recipe_facts(fit))]
+    return page(title, parts)
+
+
+def _allowables(fit: Fit, level: Level) -> list[Part]:
+    try:
+        points = allowables(fit, level=level)
+    except FitError as error:
+        return [f"None can be given: {error}."]
+    unmarked = [note for note in points.notes() if note.code == "compression-beyond-ultimate"]
+    return [
+        *allowables_blocks(points, heading=False),
+        Cautions([*unmarked, *fit.findings.warnings]),
+    ]
+
+
+def _specimens(fit: Fit, specimens: Specimens) -> list[Part]:
+    use = np.full(len(specimens), "used", object)
+    for group in fit.left_out:
+        use[group.mask] = f"left out: {group.code}"
+    shown = slice(_MOST_SPECIMENS)
+    columns = {"Row": [str(row) for row in specimens.rows[shown]]}
+    for name, values in specimens.values.items():
+        header = f"{name} [{fit.stress_unit}]" if name in STRESS_COLUMNS else name
+        digits = 10 if name == "cycles" else 5
+        columns[header] = [significant(v, digits) if np.isfinite(v) else "" for v in values[shown]]
+    numeric = len(columns)
+    texts = [("status", specimens.status), ("In the fit", use), *specimens.labels.items()]
+    cells = [*columns.values(), *([cell(v) for v in values[shown].tolist()] for _, values in texts)]
+    headers = [*columns, *(name for name, _ in texts)]
+    parts: list[Part] = [
+        Table(headers, list(zip(*cells, strict=True)), range(numeric, len(headers)))
+    ]
+    if len(specimens) > _MOST_SPECIMENS:
+        parts.append(
+            f"The first {_MOST_SPECIMENS:,} of {len(specimens):,} rows; the fit's JSON has them all."
+        )
+    return parts

@@ -1,0 +1,164 @@
+"""The figures of any life curve: by stress ratio, collapsed with its bands, and its residuals."""
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.chart import Axis, Band, Chart, Layer, Trace
+from fitting.cycle import measures_at
+from fitting.errors import FitError
+from fitting.fit import Fit
+from fitting.inference.bounds import Claim
+from fitting.notes import percent
+from fitting.prediction import Level, strengths
+from fitting.recipe import INTERVAL_CONFIDENCE
+from reports.specimen_marks import Marks, RatioGroup
+from reports.summary import load_label
+
+_LIFE = "Life [cycles]"
+_SHARES = (0.001, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.99, 0.999)
+_BANDS = {"specimen": "prediction band", "quantile": "confidence band"}
+
+
+def life_charts(fit: Fit, level: Level) -> list[Chart]:
+    marks = Marks.of(fit)
+    charts = [by_ratio(fit, marks)] if fit.life_curve.only_ratio is None else []
+    charts.append(collapsed(fit, marks, level))
+    if marks.used.any() and fit.life_curve.has_scatter:
+        with np.errstate(all="ignore"):
+            z = fit.life_curve.deviate(np.log10(marks.load), np.log10(marks.cycles), marks.ratio)
+        charts += [residuals(fit, marks, z), probability(fit, marks, z)]
+    return charts
+
+
+def life_grid(cycles: Array) -> Array:
+    low, high = (cycles.min(), cycles.max()) if cycles.size else (10.0, 1e7)
+    return np.geomspace(low / 1.5, high * 2.5, 240)
+
+
+def around(values: Array, below: float = 1.3, above: float = 1.15) -> tuple[float, float] | None:
+    values = values[np.isfinite(values) & (values > 0)]
+    return (values.min() / below, values.max() * above) if values.size else None
+
+
+def by_ratio(fit: Fit, marks: Marks) -> Chart:
+    def shown(load: Array, ratio: Array | float) -> Array:
+        return np.asarray(measures_at(load, ratio)["stress_max"])
+
+    lives, heights = life_grid(marks.cycles), shown(marks.load, marks.ratio)
+    unbacked = [RatioGroup(f"R = {ratio:g}", ratio, marks.used) for ratio in (-1.0, 0.0, 0.5)]
+    layers: list[Layer] = [*marks.markers(marks.cycles, heights)]
+    for series, group in enumerate(marks.groups() or unbacked):
+        curve = shown(strengths(fit, lives, group.ratio).load, group.ratio)
+        layers.append(Trace(lives, curve, "" if marks.load.size else group.label, series))
+    caption = (
+        "Median curves; where tests at nearby ratios are grouped, at the group's middle ratio."
+    )
+    if (cap := fit.strength_cap) is not None:
+        caption += " They level off where the maximum stress or the amplitude reaches the ultimate strength."
+        layers.append(Trace(lives, np.full(lives.shape, cap), "Ultimate strength", style="dotted"))
+    x = Axis(_LIFE, limits=(lives[0], lives[-1]))
+    return Chart(
+        "Life by stress ratio",
+        x,
+        Axis(load_label(fit, collapsed=False), limits=around(heights)),
+        layers,
+        caption,
+    )
+
+
+def collapsed(fit: Fit, marks: Marks, level: Level) -> Chart:
+    curve = fit.life_curve
+    ratio = curve.reference_ratio
+    if curve.only_ratio is None and marks.used.any():
+        ratio = float(np.quantile(marks.ratio[marks.used], 0.5, method="nearest"))
+    log_load, log_life = curve.collapse(np.log10(marks.load), np.log10(marks.cycles), marks.ratio)
+    lives = life_grid(10**log_life)
+    grid, shift = np.log10(lives), curve.ratio_shift(ratio)
+
+    def bound(claim: Claim) -> Array:
+        return np.asarray(10 ** np.maximum(fit.bound(claim).log_load(grid) + shift, -30))
+
+    median = curve.log_load(grid, curve.reference_ratio, curve.distribution.deviate(0.5))
+    layers: list[Layer] = [
+        *marks.markers(10**log_life, 10**log_load),
+        Trace(lives, 10**median, "Median"),
+    ]
+    tail, confidence = (1 + INTERVAL_CONFIDENCE) / 2, level.confidence or INTERVAL_CONFIDENCE
+    try:
+        for about in ("specimen", "quantile"):
+            low, high = (bound(Claim(about, ratio, 0.5, tail, side)) for side in (-1, 1))
+            layers.append(
+                Band(
+                    lives,
+                    low,
+                    high,
+                    f"{percent(INTERVAL_CONFIDENCE)} {_BANDS[about]}",
+                    about == "specimen",
+                )
+            )
+        label = f"Tolerance bound\u00a0({percent(level.reliability)} / {percent(confidence)})"
+        layers.append(
+            Trace(
+                lives,
+                bound(Claim("quantile", ratio, level.reliability, confidence)),
+                label,
+                style="dashed",
+            )
+        )
+        caption = (
+            "The confidence band is for the median at each point, and the prediction band for one "
+            f"more specimen. The tolerance bound is the allowable: {level}. All are for R = {ratio:.3g}, "
+            "before any cap at the ultimate strength."
+        )
+    except FitError as error:
+        caption = f"Bands are not drawn: {error}."
+    y = Axis(load_label(fit, collapsed=True), limits=around(10**log_load, 1.45, 1.25))
+    title = (
+        "All stress ratios on one curve" if curve.only_ratio is None else f"Life at R = {ratio:g}"
+    )
+    return Chart(title, Axis(_LIFE, limits=(lives[0], lives[-1])), y, layers, caption)
+
+
+def residuals(fit: Fit, marks: Marks, z: Array) -> Chart:
+    loads = 10 ** fit.life_curve.collapse(np.log10(marks.load), 0.0, marks.ratio)[0]
+    ends = np.array(around(loads[marks.used], 1.05, 1.05))
+    quantile = fit.curve.distribution.quantile
+    layers: list[Layer] = [*marks.markers(loads, z, "up", used_only=True)]
+    layers.append(Trace(ends, np.full(2, quantile(0.5)), "Median"))
+    layers += [
+        Trace(ends, np.full(2, quantile(share)), "95% should lie within", style="dotted")
+        for share in (0.025, 0.975)
+    ]
+    reach = max(float(np.abs(z[marks.used & marks.failed]).max()) * 1.15, 4.0)
+    return Chart(
+        "Residuals",
+        Axis(load_label(fit, collapsed=True), limits=(ends[0], ends[1])),
+        Axis("Standardised residual [-]", log=False, limits=(-reach, reach)),
+        layers,
+        "Above the median, a specimen did better than the curve. A bend or a funnel means that "
+        "the model does not suit the data. A runout's true residual lies further up.",
+    )
+
+
+def probability(fit: Fit, marks: Marks, z: Array) -> Chart:
+    distribution = fit.curve.distribution
+    order = np.flatnonzero(marks.used)[np.lexsort((~marks.failed[marks.used], z[marks.used]))]
+    surviving = np.cumprod(1 - marks.failed[order] / np.arange(len(order), 0, -1))
+    midway = 1 - (surviving + np.concatenate([[1.0], surviving[:-1]])) / 2
+    heights = np.full(len(z), np.nan)
+    heights[order] = distribution.quantile(np.clip(midway, 1e-9, 1 - 1e-9))
+    failures = marks.used & marks.failed
+    ends = np.array([np.min(heights[failures]) - 0.3, np.max(heights[failures]) + 0.3])
+    layers = [layer for layer in marks.markers(z, heights, used_only=True) if not layer.arrow]
+    ticks = (
+        list(distribution.quantile(np.array(_SHARES))),
+        [f"{100 * share:g}" for share in _SHARES],
+    )
+    return Chart(
+        "Probability plot",
+        Axis("Standardised residual [-]", log=False),
+        Axis("Probability of failure [%]", log=False, ticks=ticks),
+        [*layers, Trace(ends, ends, distribution.name.capitalize())],
+        "Failures at their Kaplan-Meier positions, which allow for the runouts. Allowables rest on "
+        "the lower left end: points to the left of the line there are on the unsafe side.",
+    )

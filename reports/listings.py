@@ -1,0 +1,108 @@
+"""The catalogue, and the summary of one table, as blocks."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from reports.blocks import Block, Facts, Heading, Table
+from reports.numbers import cell, words
+
+Entry = Mapping[str, Any]
+_MOST_ROWS = 500
+_SYNTHETIC = "SYNTHETIC, not measurements"
+
+
+def catalogue_blocks(catalogue: Mapping[str, Sequence[Entry]]) -> list[Block]:
+    sets = [
+        [
+            each["name"],
+            each["kind"],
+            f"{each['rows']:,}",
+            _home(each),
+            *_described(each["metadata"]),
+        ]
+        for each in catalogue["datasets"]
+    ]
+    blocks: list[Block] = [
+        Table(
+            ["Data set", "Kind", "Rows", "Where", "Material", "Description"], sets, (0, 1, 3, 4, 5)
+        )
+    ]
+    fits = [
+        [
+            each["name"],
+            each["model"],
+            each["origin"],
+            _home(each),
+            each["source"] + f" ({_SYNTHETIC})" * each["synthetic"],
+        ]
+        for each in catalogue["fits"]
+    ]
+    return (
+        [*blocks, Table(["Fit", "Model", "Origin", "Where", "From"], fits, range(5))]
+        if fits
+        else blocks
+    )
+
+
+def _home(entry: Entry) -> str:
+    return "bundled" if entry["bundled"] else "store"
+
+
+def _described(metadata: Entry) -> list[str]:
+    parts = [_SYNTHETIC] * metadata.get("synthetic", False) + [metadata.get("description")]
+    return [metadata.get("material", ""), ": ".join(filter(None, parts))]
+
+
+def dataset_blocks(summary: Entry) -> list[Block]:
+    metadata = summary["metadata"]
+    revision = f", revision {summary['revision']}" if summary["revision"] else ""
+    label = f" ({_SYNTHETIC})" if metadata.get("synthetic") else ""
+    headers = [c["name"] + (f" [{c['unit']}]" if c["unit"] else "") for c in summary["columns"]]
+    facts = [
+        ("Table", f"{summary['kind']}, {summary['rows']:,} rows{revision}"),
+        ("Columns", ", ".join(headers)),
+    ]
+    facts += [(words(name), _fact(value)) for name, value in metadata.items()]
+    blocks: list[Block] = [
+        Heading(summary["name"] + label),
+        Facts([*facts, ("Content hash", summary["content_hash"])]),
+    ]
+    if levels := summary["levels"]:
+        blocks += _table(
+            [{name: _rounded(name, v) for name, v in row.items()} for row in levels],
+            summary["stress_unit"],
+        )
+        blocks.append(
+            "Standard deviations are of log10 life: divisor n - 1, and for the population n. "
+            "Runouts count at the life where they were stopped."
+        )
+    return [*blocks, *_table(summary["specimens"], "")] if "specimens" in summary else blocks
+
+
+def _fact(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(value)
+    return "yes" if value is True else cell(value)
+
+
+def _rounded(name: str, value: Any) -> object:
+    if "sd_log" in name and value is not None:
+        return f"{value:.3f}"
+    return round(value, 3) if name == "stress_ratio" and value is not None else value
+
+
+def _table(rows: Sequence[Entry], unit: str) -> list[Block]:
+    headers = [
+        f"{name} [{unit}]" if isinstance(value, dict) else name.replace("population_sd", "pop_sd")
+        for name, value in rows[0].items()
+    ]
+    text = [
+        i
+        for i, (name, v) in enumerate(rows[0].items())
+        if isinstance(v, str) and "sd_log" not in name
+    ]
+    table = Table(
+        headers, [[cell(value) for value in row.values()] for row in rows[:_MOST_ROWS]], text
+    )
+    more = len(rows) - _MOST_ROWS
+    return [table, f"{more:,} more rows are in --json."] if more > 0 else [table]

@@ -1,0 +1,86 @@
+"""A fit's specimens, grouped by stress ratio and ready to plot."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from fitting.arrays import Array, distinct
+from fitting.chart import Markers
+from fitting.fit import Fit
+from fitting.specimens import NOT_SELECTED
+from reports.numbers import span
+
+_MOST_SERIES = 8
+_RATIO_BINS = (-np.inf, -3.0, -1.25, -0.8, -0.2, 0.2, 1.0, np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class RatioGroup:
+    label: str
+    ratio: float
+    mask: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    load: Array
+    cycles: Array
+    ratio: Array
+    failed: Array
+    used: Array
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Marks":
+        """Rows that --where set aside belong to some other curve, and are not drawn."""
+        specimens, curve = fit.specimens, fit.life_curve
+        if specimens is None:
+            return cls(*np.zeros((3, 0)), *np.zeros((2, 0), bool))
+        load, ratio = specimens[curve.load], specimens["stress_ratio"]
+        shown = (load > 0) & np.isfinite(ratio) & ((ratio < 1) | (curve.only_ratio is not None))
+        for group in fit.left_out:
+            shown &= ~(group.mask & (group.code == NOT_SELECTED))
+        columns = (load, specimens["cycles"], ratio, specimens.failed, fit.used_mask)
+        return cls(*(column[shown] for column in columns))
+
+    def groups(self) -> list[RatioGroup]:
+        """One for each ratio, or bins where they are measured and so all differ."""
+        rounded = np.round(self.ratio, 4)
+        ratios = distinct(rounded)
+        if len(ratios) <= _MOST_SERIES:
+            masks = [rounded == ratio for ratio in ratios]
+        else:
+            masks = [(low <= rounded) & (rounded < high) for low, high in pairwise(_RATIO_BINS)]
+        return [
+            RatioGroup(f"R = {span(part.min(), part.max(), 2)}", float(np.median(part)) + 0.0, mask)
+            for mask in masks
+            if (part := rounded[mask]).size
+        ]
+
+    def markers(
+        self,
+        x: Array,
+        y: Array,
+        arrow: Literal["right", "up"] = "right",
+        *,
+        used_only: bool = False,
+    ) -> list[Markers]:
+        layers = []
+        for series, group in enumerate(self.groups()):
+            label = group.label
+            for used in (True,) if used_only else (True, False):
+                for failed in (True, False):
+                    at = group.mask & (self.used == used) & (self.failed == failed)
+                    if at.any():
+                        layers.append(
+                            Markers(
+                                x[at],
+                                y[at],
+                                label if used else "",
+                                series,
+                                not used,
+                                None if failed else arrow,
+                            )
+                        )
+        return layers

@@ -1,0 +1,130 @@
+"""A fit in words and tables: equation, constants, counts, validity and recipe."""
+
+from fitting.curves import LifeCurve
+from fitting.distributions import WEIBULL
+from fitting.document import describe_stopping
+from fitting.fit import Fit
+from fitting.notes import flag, name_rows, percent
+from fitting.recipe import INTERVAL_CONFIDENCE
+from fitting.specimens import STRESS_PROPERTIES, Source
+from reports.blocks import Block, Equation, Facts, Heading, Table
+from reports.numbers import significant, span, words
+
+_METHODS = {"ml": "censored maximum likelihood", "ols": "least squares"}
+
+
+def source_label(source: Source) -> str:
+    return source.name + (" (SYNTHETIC data, not measurements)" if source.synthetic else "")
+
+
+def fit_title(fit: Fit) -> str:
+    chosen = f", where {fit.recipe.where}" if fit.recipe.where else ""
+    return f"{fit.recipe.model}: {source_label(fit.source)}{chosen}"
+
+
+def fit_blocks(fit: Fit) -> list[Block]:
+    return [Heading(fit_title(fit)), *constants_blocks(fit), Facts(evidence(fit))]
+
+
+def constants_blocks(fit: Fit) -> list[Block]:
+    legend = f"Stresses in {fit.stress_unit}; N in cycles."
+    if fit.curve.distribution is WEIBULL:
+        legend += (
+            " The equation is the Weibull characteristic curve (63.2% failed), not the median."
+        )
+    rows = [
+        [
+            name,
+            significant(value),
+            each.unit_given(fit.stress_unit),
+            _interval(fit, name),
+            each.meaning,
+        ]
+        for name, value in fit.curve.parameters().items()
+        for each in [fit.curve.glossary[name]]
+    ]
+    headers = ["Constant", "Value", "Unit", f"{percent(INTERVAL_CONFIDENCE)} interval", "Meaning"]
+    return [Equation([*fit.curve.equation(), legend]), Table(headers, rows, (0, 2, 3, 4))]
+
+
+def evidence(fit: Fit) -> list[tuple[str, str]]:
+    """What the constants rest on, and how far they reach."""
+    if fit.specimens is None:
+        return [("Origin", f"{fit.origin} constants, with no specimens"), *conditions(fit)]
+    counts, recipe = fit.counts, fit.recipe
+    facts = [("Method", f"{_METHODS.get(recipe.method, recipe.method)}, {recipe.distribution}")]
+    if fit.source.curve_points or not isinstance(fit.curve, LifeCurve):
+        used = f"{counts['failed'] + counts['censored']:,} used"
+    else:
+        used = f"{counts['failed']:,} failed, {counts['censored']:,} censored"
+    facts.append(("Rows", f"{used}, {counts['excluded']:,} left out"))
+    for group in fit.left_out:
+        rows = fit.specimens.rows[group.mask]
+        facts.append(("Left out", f"{len(rows):,} ({name_rows(rows, 8)}): {group.reason}"))
+    if fit.log_likelihood is not None:
+        facts.append(("Log-likelihood", f"{fit.log_likelihood:.4f}"))
+    if statistics := fit.findings.statistics:
+        facts.append(
+            ("Statistics", ", ".join(f"{n} {significant(v, 4)}" for n, v in statistics.items()))
+        )
+    if (bounds := fit.findings.bounds) is not None:
+        simulated = "; {resamples:,} resamples, {unfitted:,} could not be fitted" * (
+            "resamples" in bounds
+        )
+        facts.append(("Bounds", ("{method}" + simulated).format(**bounds)))
+    if (validity := fit.validity) is not None:
+        load = load_label(fit, collapsed=True)
+        reach = [f"{span(*validity.cycles)} cycles", f"R {span(*validity.stress_ratio, 3)}"]
+        reach.append(f"{load[0].lower()}{load[1:]} {span(*validity.load)}")
+        if validity.highest_stress:
+            reach.append(
+                f"stress_max up to {significant(validity.highest_stress, 4)} {fit.stress_unit}"
+            )
+        facts.append(("Valid for", "; ".join(reach)))
+    return facts
+
+
+def load_label(fit: Fit, *, collapsed: bool) -> str:
+    curve = fit.life_curve
+    if curve.only_ratio is not None:
+        return f"Stress amplitude [{fit.stress_unit}]"
+    return f"{'Equivalent stress amplitude' if collapsed else 'Maximum stress'} [{fit.stress_unit}]"
+
+
+def conditions(fit: Fit) -> list[tuple[str, str]]:
+    facts = [(words(name), text) for name, text in fit.source.details.items()]
+    for name, value in fit.material.items():
+        unit = fit.stress_unit if name in STRESS_PROPERTIES else ""
+        facts.append((words(name), f"{significant(value)} {unit}".strip()))
+    return facts
+
+
+def recipe_facts(fit: Fit) -> list[tuple[str, str]]:
+    recipe, source = fit.recipe, fit.source
+    revision = f", revision {source.revision}" if source.revision else ""
+    fixed = [f"{n} = {v:.10g}" for n, v in recipe.fixed.items()]
+    options = [flag(n) + ("" if v is True else f" {v}") for n, v in recipe.options.items()]
+    options += ["--keep-static"] * recipe.keep_static
+    options += [f"--runout-at {recipe.runout_at:g}"] if recipe.runout_at else []
+    facts = {
+        "Data": source_label(source) + revision,
+        "Content hash": source.content_hash,
+        "Model": f"{recipe.model}, {recipe.method}, {recipe.distribution}",
+        "Rows chosen": recipe.where,
+        "Fixed": ", ".join(fixed),
+        "Options": " ".join(options),
+        "Seed": f"{recipe.seed}, {recipe.resamples:,} resamples",
+        "Stopping rule": describe_stopping(fit),
+        "Software": fit.software,
+    }
+    return [(name, text) for name, text in facts.items() if text]
+
+
+def _interval(fit: Fit, name: str) -> str:
+    if name in fit.recipe.fixed:
+        return "fixed"
+    if name not in fit.findings.intervals:
+        return "none"
+    return " to ".join(
+        "open" if end is None else significant(end, 4) for end in fit.findings.intervals[name]
+    )
