@@ -9,7 +9,7 @@ from fitting.errors import FitError
 from fitting.fit import Fit
 from fitting.inference.bounds import Claim
 from fitting.notes import percent
-from fitting.prediction import Level, strengths
+from fitting.prediction import ULTIMATE, Level, strengths
 from fitting.recipe import INTERVAL_CONFIDENCE
 from reports.specimen_marks import Marks, RatioGroup
 from reports.summary import load_label
@@ -48,13 +48,16 @@ def by_ratio(fit: Fit, marks: Marks) -> Chart:
     unbacked = [RatioGroup(f"R = {ratio:g}", ratio, marks.used) for ratio in (-1.0, 0.0, 0.5)]
     layers: list[Layer] = [*marks.markers(marks.cycles, heights)]
     for series, group in enumerate(marks.groups() or unbacked):
-        curve = shown(strengths(fit, lives, group.ratio).load, group.ratio)
+        points = strengths(fit, lives, group.ratio)
+        curve = np.where(points.limited_by == ULTIMATE, np.nan, shown(points.load, group.ratio))
         layers.append(Trace(lives, curve, "" if marks.load.size else group.label, series))
     caption = (
         "Median curves; where tests at nearby ratios are grouped, at the group's middle ratio."
     )
     if (cap := fit.strength_cap) is not None:
-        caption += " They level off where the maximum stress or the amplitude reaches the ultimate strength."
+        caption += (
+            " They end where the maximum stress or the amplitude reaches the ultimate strength."
+        )
         layers.append(Trace(lives, np.full(lives.shape, cap), "Ultimate strength", style="dotted"))
     x = Axis(_LIFE, limits=(lives[0], lives[-1]))
     return Chart(

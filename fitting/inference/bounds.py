@@ -80,7 +80,7 @@ class Bounds(ABC):
     def _nodes(self, ratio: float) -> Array:
         low, high = self.span
         inner = np.linspace(low, high, _INNER_NODES)
-        lives = np.concatenate([low - _OUTER_DECADES[:5], inner, high + _OUTER_DECADES])
+        lives = np.concatenate([low - _OUTER_DECADES, inner, high + _OUTER_DECADES])
         if self.bounded == "strength":
             return distinct(lives)
         return distinct(np.asarray(self.curve.log_load(lives, ratio)))
@@ -104,25 +104,28 @@ class BoundCurve:
         else:
             self._values = np.minimum.accumulate(values)
         self._pointwise, self._bounded, self._limited = pointwise, bounded, limited
+        # Past the grid a lower bound stays at its last value, and an upper bound claims nothing.
+        self._farthest = self._grid[-1] if side < 0 else np.inf
 
     def log_life(self, log_load: Numbers) -> Array:
         """-inf where no life can be claimed; +inf below a bounded fatigue limit."""
         if self._bounded == "life":
             return self._forward(log_load)
         life = self._inverse(log_load)
-        return life if self._limited else np.minimum(life, self._grid[-1])
+        return life if self._limited else np.minimum(life, self._farthest)
 
     def log_load(self, log_life: Numbers) -> Numbers:
         """-inf where the data cannot bound the strength at so long a life."""
         if self._bounded == "life":
-            return np.minimum(self._inverse(log_life), self._grid[-1])
+            return np.minimum(self._inverse(log_life), self._farthest)
         return self._forward(log_life)
 
     def _forward(self, at: Numbers) -> Array:
-        at = np.maximum(np.asarray(at, float), self._grid[0])
+        at = np.asarray(at, float)
         cell = np.clip(np.searchsorted(self._grid, at) - 1, 0, len(self._grid) - 2)
         floor = np.where(at > self._grid[-1], -np.inf, self._values[cell + 1])
-        return np.asarray(np.clip(self._pointwise(at), floor, self._values[cell]))
+        value = np.clip(self._pointwise(np.maximum(at, self._grid[0])), floor, self._values[cell])
+        return np.where((at < self._grid[0]) & np.isinf(self._farthest), np.inf, value)
 
     def _inverse(self, value: Numbers) -> Array:
         value = np.asarray(value, float)
