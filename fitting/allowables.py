@@ -22,7 +22,7 @@ def allowables(
     level: Level = DESIGN_LEVEL,
 ) -> Points:
     """One row of points for each ratio, one column for each life."""
-    fit.bounds  # noqa: B018 - says why, if there are none
+    fit.life_curve, fit.bounds  # noqa: B018 - each says why, if the fit has none
     lives = np.array(default_lives(fit) if cycles is None else cycles, float)
     rows = np.array(default_ratios(fit) if ratios is None else ratios, float)
     if not lives.size or not rows.size:

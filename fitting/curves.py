@@ -10,17 +10,22 @@ import numpy as np
 from fitting.arrays import LN_10, Numbers
 from fitting.cycle import log_ratio_term
 from fitting.distributions import LOGNORMAL, WEIBULL, Distribution
+from fitting.notes import Note
 
 
 @dataclass(frozen=True)
 class Constant:
-    """How to read one constant. `scale` is the one on which its estimate is nearest to normal."""
+    """How to read one constant. `scale` is the one on which its estimate is nearest to normal.
+
+    A `given` constant comes from the material, and is never estimated.
+    """
 
     meaning: str
     unit: str = ""
     scale: Literal["linear", "log", "reciprocal"] = "linear"
     low: float = -np.inf
     high: float = np.inf
+    given: bool = False
 
     def allows(self, value: float) -> bool:
         may_be_zero = self.scale != "log" or self.unit.startswith("log10")
@@ -39,6 +44,7 @@ def exponent(meaning: str) -> Constant:
 
 
 GAMMA = {"gamma": Constant("Walker mean-stress exponent")}
+MODULUS = {"modulus": Constant("elastic modulus", "stress", "log", low=0.0, given=True)}
 LIFE_SCATTER = {
     "scatter_life": positive("standard deviation of log10 life", "log10 cycles"),
     "weibull_shape": positive("Weibull shape of life"),
@@ -110,6 +116,21 @@ class LifeCurve(Curve):
     @abstractmethod
     def log_load(self, log_life: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
         """The inverse of `log_life`."""
+
+    def stress_amplitude(self, load: Numbers) -> Numbers | None:
+        """The stress that goes with a load, if the curve can say."""
+        return load if self.load == "stress_amplitude" else None
+
+    def load_at_stress(self, stress_amplitude: Numbers) -> Numbers | None:
+        return stress_amplitude if self.load == "stress_amplitude" else None
+
+    def cautions(self, load: Numbers, ratio: Numbers) -> list[Note]:
+        """Warnings about using the equation at these loads."""
+        return []
+
+    def branches(self, log_life: Numbers) -> dict[str, Numbers]:
+        """Parts of the load that are worth drawing, at the reference ratio."""
+        return {}
 
     def ratio_shift(self, ratio: Numbers) -> Numbers:
         """What to add to log amplitude to get the fully reversed amplitude of equal life."""

@@ -17,6 +17,7 @@ _WEIGHTS = {
 STRESSES = tuple(_WEIGHTS)
 MEASURES = (*STRESSES, "stress_ratio")
 
+ZERO_MEAN_SHARE = 0.1
 # Measured ratios wander about the nominal one: this much in log10((1 - R)/2) is still one ratio.
 _RATIO_SPREAD = float(np.log10(1.04))
 
@@ -59,3 +60,8 @@ def single_ratio(ratios: Array) -> float | None:
     if not same_ratio(ratios.min(), ratios.max()):
         return None
     return round(float(np.median(ratios)), 4) + 0.0
+
+
+def near_zero_mean(ratio: Numbers, share: float) -> Numbers:
+    """Whether the mean stress is within this share of the amplitude."""
+    return np.abs(1 + ratio) <= share * (1 - ratio) * (1 + 1e-9)

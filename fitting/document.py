@@ -7,17 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from fitting.answers import tested_ranges
 from fitting.arrays import Array
 from fitting.distributions import DISTRIBUTIONS
 from fitting.errors import DataError, MatdbError
 from fitting.fit import Findings, Fit
 from fitting.inference.sample import stopping_rule
-from fitting.models import model_named
+from fitting.models import model_behind
 from fitting.notes import Note
 from fitting.recipe import INTERVAL_CONFIDENCE, Recipe
 from fitting.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
 
-FORMAT = "matdb.fit/1"
+FORMAT, GROUP_FORMAT = "matdb.fit/1", "matdb.fit-groups/1"
 Document = dict[str, Any]
 
 
@@ -39,8 +40,9 @@ def to_document(fit: Fit) -> Document:
         "counts": fit.counts,
         "log_likelihood": fit.log_likelihood,
         "statistics": dict(findings.statistics),
+        "tables": {name: [dict(row) for row in rows] for name, rows in findings.tables.items()},
         "bounds": findings.bounds,
-        "validity": None if fit.validity is None else _plain(asdict(fit.validity)),
+        "validity": _validity(fit),
         "warnings": [note.to_dict() for note in findings.warnings],
         "source": _plain(asdict(fit.source)),
         "material": {
@@ -75,6 +77,10 @@ def describe_stopping(fit: Fit) -> str | None:
 
 def from_document(document: object) -> Fit:
     found = document.get("format") if isinstance(document, dict) else None
+    if found == GROUP_FORMAT:
+        raise DataError(
+            "this file holds one fit for each group; to use one, fit it with --where, or add --save to --by"
+        )
     if not isinstance(document, dict) or not str(found).startswith("matdb.fit/"):
         raise DataError("this is not a matdb fit")
     if found != FORMAT:
@@ -85,6 +91,27 @@ def from_document(document: object) -> Fit:
         raise DataError(f"the saved fit cannot be used: {error}") from error
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
         raise DataError(f"the saved fit is damaged: {type(error).__name__} {error}") from error
+
+
+def _validity(fit: Fit) -> Document:
+    ranges = tested_ranges(fit)
+    if (validity := fit.validity) is not None:
+        curve = fit.life_curve
+        equivalent = "equivalent_" * (curve.load == "stress_amplitude" and curve.only_ratio is None)
+        ranges = {
+            equivalent + curve.load: validity.load,
+            "cycles": validity.cycles,
+            "stress_ratio": validity.stress_ratio,
+        }
+        ranges |= {"peak_stress": validity.stress} if validity.stress else {}
+    return {
+        name: {
+            "lower": low,
+            "upper": high,
+            "unit": fit.stress_unit * ("stress" in name and "ratio" not in name),
+        }
+        for name, (low, high) in ranges.items()
+    }
 
 
 def _plain(fields: Document) -> Document:
@@ -98,7 +125,7 @@ def _parameter(fit: Fit, name: str, value: float) -> Document:
         "unit": fit.curve.glossary[name].unit_given(fit.stress_unit),
         "lower": lower,
         "upper": upper,
-        "fixed": name in fit.recipe.fixed,
+        "fixed": fit.is_fixed(name),
         "derived": name not in fit.curve.constants,
     }
 
@@ -142,7 +169,7 @@ def _read(document: Document) -> Fit:
     recipe = Recipe(**{k: v for k, v in document["recipe"].items() if k != "stopping_rule"})
     parameters: Mapping[str, Document] = document["parameters"]
     constants = {name: float(p["value"]) for name, p in parameters.items() if not p["derived"]}
-    curve = model_named(recipe.model).curve(
+    curve = model_behind(recipe.model).curve_type(constants)(
         constants, DISTRIBUTIONS[recipe.distribution], document["only_stress_ratio"]
     )
     for name, value in constants.items():
@@ -181,6 +208,7 @@ def _read(document: Document) -> Fit:
         _notes(document["warnings"]),
         document["statistics"],
         document["bounds"],
+        document["tables"],
     )
     return Fit(
         recipe,

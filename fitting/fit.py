@@ -11,18 +11,12 @@ from fitting.arrays import Array
 from fitting.curves import Curve, LifeCurve
 from fitting.errors import FitError
 from fitting.inference.bounds import BoundCurve, Bounds, Claim, Interval
-from fitting.models import model_named
-from fitting.models.base import Estimate, Model
+from fitting.models import model_behind
+from fitting.models.base import Estimate, Model, Tables
 from fitting.notes import Note
 from fitting.recipe import Recipe
-from fitting.specimens import LeftOut, Source, Specimens, scale_material
+from fitting.specimens import NOT_SELECTED, LeftOut, Source, Specimens, scale_material
 from fitting.validity import Validity
-
-_CURVE_POINTS = Note(
-    "curve-points",
-    "These points were read off a curve. They are not specimens, so the fit has no intervals or "
-    "bounds, and its scatter measures only how well the equation follows that curve.",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +27,7 @@ class Findings:
     warnings: tuple[Note, ...] = ()
     statistics: Mapping[str, float] = field(default_factory=dict)
     bounds: Mapping[str, object] | None = None
+    tables: Tables = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +44,12 @@ class Fit:
     fresh: Estimate | None = None
     saved: Findings | None = None
     software: str | None = None
+    # Bounds are those of the fit before its unit was changed, so that a unit never alters them.
+    converted_from: "tuple[Fit, float] | None" = None
 
     @property
     def model(self) -> Model:
-        return model_named(self.recipe.model)
+        return model_behind(self.recipe.model)
 
     @property
     def life_curve(self) -> LifeCurve:
@@ -60,12 +57,21 @@ class Fit:
             raise FitError(f"{self.recipe.model} is not a curve of life against load")
         return self.curve
 
+    def is_fixed(self, name: str) -> bool:
+        return name in self.recipe.fixed or self.curve.glossary[name].given
+
     @cached_property
     def used_mask(self) -> Array:
         mask = np.ones(len(self.specimens or ()), bool)
         for group in self.left_out:
             mask &= ~group.mask
         return mask
+
+    @cached_property
+    def selected_mask(self) -> Array:
+        """All but the rows that --where set aside, which belong to some other curve."""
+        aside = [group.mask for group in self.left_out if group.code == NOT_SELECTED]
+        return ~aside[0] if aside else np.ones(len(self.used_mask), bool)
 
     @cached_property
     def used(self) -> Specimens | None:
@@ -106,6 +112,8 @@ class Fit:
 
     @property
     def bounds(self) -> Bounds:
+        if self.converted_from is not None:
+            return self.converted_from[0].bounds
         if self.estimate.bounds is not None:
             return self.estimate.bounds()
         if self.specimens is None:
@@ -118,6 +126,9 @@ class Fit:
 
     def bound(self, claim: Claim) -> BoundCurve:
         bounds, curve = self.bounds, self.life_curve
+        if self.converted_from is not None:
+            original, factor = self.converted_from
+            return original.bound(claim).scaled(factor if curve.load == "stress_amplitude" else 1.0)
         shape = [name for name in curve.constants if not name.startswith("scatter")]
         same = all(
             np.isclose(curve[n], bounds.curve.constants.get(n, np.nan), 1e-9, 0) for n in shape
@@ -129,18 +140,56 @@ class Fit:
         if self.saved is not None:
             return self.saved
         estimate, summary = self.estimate, None
-        intervals = {n: i for n, i in estimate.intervals().items() if n not in self.recipe.fixed}
-        notes = [*self.source.assumptions, *self.source.warnings]
-        notes += [*estimate.notes, *_unidentified(intervals)]
-        if self.source.curve_points:
-            notes.insert(0, _CURVE_POINTS)
+        intervals = {n: i for n, i in self._intervals().items() if not self.is_fixed(n)}
+        notes = [
+            *self.source.all_warnings,
+            *estimate.notes,
+            *_unidentified(intervals),
+            *self._doubts(),
+        ]
         if estimate.bounds is not None:
             try:
                 summary = self.bounds.summary()
                 notes += self.bounds.notes()
             except FitError as error:
                 notes.append(Note("no-bounds", f"No band or allowable can be given: {error}."))
-        return Findings(intervals, tuple(notes), estimate.statistics, summary)
+        return Findings(intervals, tuple(notes), estimate.statistics, summary, estimate.tables)
+
+    def _intervals(self) -> Mapping[str, Interval]:
+        if self.converted_from is None:
+            return self.estimate.intervals()
+        (original, factor), found = self.converted_from, {}
+        for name, (low, high) in original.findings.intervals.items():
+            unit = self.curve.glossary[name].unit
+            found[name] = (
+                (low and low * factor, high and high * factor) if unit == "stress" else (low, high)
+            )
+            if "stress" in unit and unit != "stress":
+                found[name] = self.estimate.intervals()[name]
+        return found
+
+    def _doubts(self) -> list[Note]:
+        notes, constants = [], self.curve.constants
+        if self.recipe.fixed and self.estimate.bounds is not None:
+            fixed = ", ".join(f"{name} = {value:.6g}" for name, value in self.recipe.fixed.items())
+            notes.append(
+                Note(
+                    "fixed-constants",
+                    f"Intervals and bounds hold only if what was fixed is true: {fixed}.",
+                )
+            )
+        for name in {"gamma", "A3"} & constants.keys():
+            if not 0 <= constants[name] <= 1:
+                message = f"{name} = {constants[name]:.3g} is outside 0 to 1. Are maximum and amplitude mixed up?"
+                notes.append(Note("implausible-constant", message))
+        if (
+            isinstance(self.curve, LifeCurve)
+            and "eps_f" not in constants
+            and constants.get("b", -1) > -0.02
+        ):
+            message = f"b = {constants['b']:.2g} is almost flat: the loads may be too close to give a slope."
+            notes.append(Note("implausible-constant", message))
+        return notes
 
     def in_unit(self, unit: str, factor: float) -> "Fit":
         """The same fit with stresses in a unit that makes them `factor` times larger."""
@@ -155,6 +204,7 @@ class Fit:
             material=scale_material(self.material, factor),
             specimens=None if self.specimens is None else self.specimens.in_unit(unit, factor),
             fresh=None,
+            converted_from=(self, factor),
             saved=self.saved if self.specimens is None else None,
         )
 

@@ -22,7 +22,7 @@ def fit_specimens(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut,
             f"but {specimens.source.name} is a {specimens.kind} table"
         )
     selection = Selection(specimens, left_out)
-    _leave_out_static(selection, recipe)
+    leave_out_static(selection, recipe)
     try:
         estimate = model.estimate(selection, recipe)
     except FitError as error:
@@ -30,7 +30,7 @@ def fit_specimens(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut,
             raise
         raise FitError(f"{error}{selection.losses()}") from error
     if specimens.source.curve_points:
-        estimate = replace(estimate, intervals=dict, bounds=None)
+        estimate = replace(estimate, intervals=dict, bounds=None, draws=None)
     return Fit(
         recipe,
         estimate.curve,
@@ -57,7 +57,7 @@ def estimate_again(fit: Fit, specimens: Specimens) -> Estimate:
     return again.estimate
 
 
-def _leave_out_static(selection: Selection, recipe: Recipe) -> None:
+def leave_out_static(selection: Selection, recipe: Recipe) -> None:
     """Such specimens tear rather than fatigue. A strain-controlled metal may harden past it."""
     specimens = selection.all
     ultimate = specimens.material.get("ultimate_strength")

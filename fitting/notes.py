@@ -15,6 +15,11 @@ class Note:
         return {"code": self.code, "message": self.message}
 
 
+SYNTHETIC = Note(
+    "synthetic", "These data are synthetic: generated, not measured. Do not design with them."
+)
+
+
 def name_rows(rows: Iterable[int], most: int = 12) -> str:
     """Row numbers as runs, such as 'rows 2-5, 9'."""
     ordered = sorted(int(row) for row in rows)

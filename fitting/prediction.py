@@ -7,18 +7,19 @@ from typing import Any, Literal
 import numpy as np
 
 from fitting.arrays import Array, Numbers
-from fitting.cycle import measures_at, same_ratio
+from fitting.cycle import measures_at
 from fitting.errors import DataError, FitError, UsageError
 from fitting.fit import Fit
 from fitting.inference.bounds import BoundCurve, Claim
 from fitting.notes import Note, percent
+from fitting.validity import is_nominal
 
 BANDS: Mapping[str, Literal["quantile", "specimen", "whole-curve"]] = {
     "confidence": "quantile",
     "prediction": "specimen",
     "whole-curve": "whole-curve",
 }
-ULTIMATE, TOP_OF_CURVE, TOO_FEW_DATA = "ultimate_strength", "top_of_curve", "data"
+ULTIMATE, TOP_OF_CURVE, TOO_FEW_DATA = "ultimate_strength", "top_of_curve", "too_few_data"
 _ASKED_ABOUT = {"load": "loads", "life": "lives", "stress_ratio": "stress ratios"}
 
 
@@ -58,7 +59,11 @@ class Points:
         return validity.outside(self.fit.life_curve, self.load, self.cycles, self.ratio)
 
     def stresses(self) -> dict[str, Array]:
-        found = dict(measures_at(self.load, self.ratio))
+        with np.errstate(invalid="ignore"):
+            amplitude = self.fit.life_curve.stress_amplitude(self.load)
+        if amplitude is None:
+            return {}
+        found = dict(measures_at(amplitude, self.ratio))
         del found["stress_ratio"]
         cap = self.fit.strength_cap
         if cap is not None and self.found == "load":
@@ -69,11 +74,13 @@ class Points:
     def rows(self) -> Iterator[dict[str, Any]]:
         stresses, outside, unit = self.stresses(), self.outside(), self.fit.stress_unit
         method = None if self.level.confidence is None else self.fit.bounds.method
+        strain = {name: self.load for name in [self.fit.life_curve.load] if "strain" in name}
         for at in np.ndindex(self.load.shape):
             known, unbounded = bool(np.isfinite(self.load[at])), bool(np.isinf(self.cycles[at]))
             beyond = [name for name, mask in outside.items() if mask[at]]
             yield {
                 "cycles": None if unbounded else float(self.cycles[at]),
+                **{name: float(values[at]) if known else None for name, values in strain.items()},
                 **{
                     name: {"value": float(values[at]), "unit": unit} if known else None
                     for name, values in stresses.items()
@@ -90,7 +97,7 @@ class Points:
 
     def notes(self) -> list[Note]:
         """What is wrong with these points in particular, whatever the fit's own warnings."""
-        notes = []
+        notes = self.fit.life_curve.cautions(self.load, self.ratio)
         if beyond := [_ASKED_ABOUT[name] for name, mask in self.outside().items() if mask.any()]:
             message = f"Extrapolated: this goes outside the tested {' and '.join(beyond)}."
             notes.append(Note("extrapolated", message))
@@ -102,11 +109,21 @@ class Points:
             )
             broken = f"A load at or above {ultimate}, has no fatigue life."
             notes.append(Note("ultimate-strength", capped if self.found == "load" else broken))
-        if cap is not None and (self.stresses()["stress_min"] < -cap).any():
-            message = (
-                f"In compression, the minimum stress goes beyond {ultimate}. Check it statically."
-            )
+        if cap is not None and (crushed := self.stresses()["stress_min"] < -cap).any():
+            ratios = ", ".join(f"{ratio:g}" for ratio in np.unique(self.ratio[crushed])[:8])
+            message = f"At R = {ratios} the minimum stress goes beyond {ultimate}, in compression."
             notes.append(Note("compression-beyond-ultimate", message))
+        validity, by_stress = self.fit.validity, self.fit.life_curve.load == "stress_amplitude"
+        above_tests = (
+            validity and (self.outside()["load"] & (self.cycles < validity.cycles[0] * 10)).any()
+        )
+        if cap is None and by_stress and above_tests and not self.fit.source.curve_points:
+            notes.append(
+                Note(
+                    "no-ultimate",
+                    "No ultimate strength is known, so nothing is capped at it; give --ultimate.",
+                )
+            )
         if (self.limited_by == TOP_OF_CURVE).any():
             notes.append(
                 Note("top-of-curve", "The load is above the top of the curve: it gives no life.")
@@ -219,7 +236,8 @@ def _checked(
         raise FitError(
             "the Walker equation is undefined for R above 1, where the whole cycle is compressive"
         )
-    if curve.only_ratio is not None and not same_ratio(ratio, curve.only_ratio).all():
+    covered = fit.validity.covers if fit.validity else is_nominal
+    if curve.only_ratio is not None and not covered(ratio, curve.only_ratio).all():
         raise FitError(
             f"this curve holds at R = {curve.only_ratio:g} only, and cannot predict at another stress "
             "ratio: fit a model with gamma, such as walker"

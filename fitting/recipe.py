@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from fitting.options import OptionValue
 
 DEFAULT_SEED = 1
@@ -25,3 +27,7 @@ class Recipe:
 
     def number(self, option: str, default: float) -> float:
         return float(self.options.get(option, default))
+
+    def draw_plan(self) -> tuple[np.random.Generator, int]:
+        """Drawing coefficients needs no refit, so it can afford more than the bootstrap."""
+        return np.random.default_rng(self.seed), 10 * self.resamples

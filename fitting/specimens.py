@@ -8,15 +8,20 @@ import numpy as np
 
 from fitting.arrays import Array
 from fitting.errors import FitError
-from fitting.notes import Note, count
+from fitting.notes import SYNTHETIC, Note, count
 
 FAILED, RUNOUT, OUTSIDE_GAUGE = "failed", "runout", "failed_outside_gauge"
 STATUSES = (FAILED, RUNOUT, OUTSIDE_GAUGE)
 
-STRESS_COLUMNS = ("stress_max", "stress_amplitude", "stress_mean", "ultimate_strength")
 STRESS_PROPERTIES = ("ultimate_strength", "yield_strength", "modulus", "true_fracture_strength")
+STRESS_COLUMNS = ("stress_max", "stress_amplitude", "stress_mean", *STRESS_PROPERTIES)
 
 NOT_SELECTED = "not-selected"
+_CURVE_POINTS = Note(
+    "curve-points",
+    "These points were read off a curve. They are not specimens, so the fit has no intervals or "
+    "bounds, and its scatter measures only how well the equation follows that curve.",
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,11 @@ class Source:
     curve_points: bool = False
     assumptions: tuple[Note, ...] = ()
     warnings: tuple[Note, ...] = ()
+
+    @property
+    def all_warnings(self) -> list[Note]:
+        labels = [SYNTHETIC] * self.synthetic + [_CURVE_POINTS] * self.curve_points
+        return [*labels, *self.assumptions, *self.warnings]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitting.arrays import Array
 from fitting.curves import LifeCurve
-from fitting.cycle import measures_at, same_ratio
+from fitting.cycle import measures_at
 from fitting.specimens import Specimens
 
 Range = tuple[float, float]
@@ -17,13 +17,14 @@ _SLACK = 1e-6
 class Validity:
     """Loads and ratios count only where specimens failed: a runout does not locate the curve.
 
-    `load` is the amplitude at the curve's reference ratio.
+    `load` is the amplitude at the curve's reference ratio; `stress` runs from the lowest minimum to
+    the highest maximum.
     """
 
     load: Range
     cycles: Range
     stress_ratio: Range
-    highest_stress: float | None
+    stress: Range | None
 
     @classmethod
     def of(cls, used: Specimens, curve: LifeCurve) -> "Validity":
@@ -31,11 +32,20 @@ class Validity:
         ratio = used["stress_ratio"][failed]
         log_load, _ = curve.collapse(np.log10(used[curve.load][failed]), 0.0, ratio)
         by_stress = curve.load == "stress_amplitude" and curve.only_ratio is None
+        extremes = measures_at(used[curve.load][failed], ratio)
         return cls(
             (float(10 ** log_load.min()), float(10 ** log_load.max())),
             (float(cycles[failed].min()), float(cycles.max())),
             (float(ratio.min()), float(ratio.max())),
-            float(used["stress_max"][failed].max()) if by_stress else None,
+            (float(extremes["stress_min"].min()), float(extremes["stress_max"].max()))
+            if by_stress
+            else None,
+        )
+
+    def covers(self, ratio: Array, nominal: float | None) -> Array:
+        low, high = self.stress_ratio
+        return np.asarray(
+            (ratio >= low - _SLACK) & (ratio <= high + _SLACK) | is_nominal(ratio, nominal)
         )
 
     def outside(
@@ -43,18 +53,20 @@ class Validity:
     ) -> dict[str, Array]:
         with np.errstate(divide="ignore"):
             equivalent = 10 ** curve.collapse(np.log10(load), 0.0, ratio)[0]
-        too_high = measures_at(load, ratio)["stress_max"] > (self.highest_stress or np.inf) * (
-            1 + _SLACK
-        )
-        low, high = self.stress_ratio
-        other_ratio = (ratio < low - _SLACK) | (ratio > high + _SLACK)
-        if curve.only_ratio is not None:
-            other_ratio = ~same_ratio(ratio, curve.only_ratio)
+        stresses, (lowest, highest) = measures_at(load, ratio), self.stress or (-np.inf, np.inf)
+        too_high = stresses["stress_max"] > highest * (1 + _SLACK)
+        too_high |= stresses["stress_min"] < min(lowest, 0) * (1 + _SLACK) - _SLACK * load
+        other_ratio = ~self.covers(ratio, curve.only_ratio)
         return {
             "load": _beyond(equivalent, self.load) | too_high,
             "life": _beyond(cycles, self.cycles),
             "stress_ratio": other_ratio,
         }
+
+
+def is_nominal(ratio: Array, nominal: float | None) -> Array:
+    """Equal but for the rounding of two typed stresses."""
+    return np.isclose(ratio, np.nan if nominal is None else nominal, rtol=1e-3, atol=1e-3)
 
 
 def _beyond(values: Array, limits: Range) -> Array:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from inspect import signature
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from fitting.errors import DataError, FitError, UsageError
 from fitting.fitter import fit_specimens
 from fitting.inference import basis
 from fitting.models import model_named
-from fitting.notes import Note
-from fitting.options import OPTIONS
+from fitting.notes import Note, flag
+from fitting.options import OPTIONS, checked_option
 from fitting.recipe import DEFAULT_RESAMPLES, DEFAULT_SEED, Recipe
 from fitting.specimens import NOT_SELECTED, LeftOut, Specimens
 from matdb import where as conditions
+from matdb.comparisons import RuleRanking
+from matdb.constants import estimated_fit
 from matdb.dataset import Dataset
 from matdb.fields import STRENGTHS
 from matdb.fitted import Fit
@@ -55,14 +58,14 @@ def fit(
     specimens, left_out = prepare(data, where, unit)
     recipe = Recipe(
         model,
-        method or model_named(model).methods[0],
+        method or model_named(model).default_method(own),
         distribution,
         where,
         options=own,
         keep_static=bool(keep_static),
         runout_at=data._metadata.runout_at,
-        seed=int(seed),
-        resamples=int(resamples),
+        seed=_whole(seed, "seed"),
+        resamples=_whole(resamples, "resamples"),
     )
     recipe = replace(recipe, fixed=_fixed(fix, recipe, specimens.stress_unit))
     result = replace(fit_specimens(specimens, recipe, left_out), software=f"matdb {__version__}")
@@ -105,6 +108,53 @@ def basis_values(
         {n: values[n][mask] * scale for n in STRENGTHS[::-1] if n in values}
     )
     return BasisValues(data._specimens.source, unit, found, notes, data._path)
+
+
+def estimate(
+    model: str,
+    tensile: "Source | None" = None,
+    *,
+    material_class: str | None = None,
+    unit: str | None = None,
+    **properties: Any,
+) -> Fit:
+    """Strain-life constants estimated from tensile properties, labelled so and with no bounds.
+
+    Give `ultimate`, `modulus` and `reduction_of_area`, or a tensile table, whose means are used
+    for any that are not given. `material_class` is steel, aluminium, titanium, cast-iron or nickel.
+    """
+    reading = {name: properties.pop(name) for name in ("db", "columns") if name in properties}
+    data = None if tensile is None else load(tensile, **reading)
+    return Fit(
+        estimated_fit(model, data, properties, material_class), None if data is None else data._path
+    ).to(unit)
+
+
+def compare_mean_stress_rules(
+    data: Source,
+    *,
+    where: str | None = None,
+    keep_static: bool = False,
+    unit: str | None = None,
+    **options: Any,
+) -> RuleRanking:
+    """Rank Goodman, both Morrow forms, Smith-Watson-Topper and Walker by the stress deviation s_z.
+
+    `options` are `split_cycles`, `max_mean_share`, and those of `load`.
+    """
+    from fitting.mean_stress import compare_rules
+
+    data, own = _load_apart(data, options)
+    if unused := own.keys() - {"split_cycles", "max_mean_share"}:
+        raise UsageError(f"{flag(unused.pop())} does not apply to mean-stress rules")
+    recipe = Recipe(
+        "walker",
+        "ols",
+        options={n: checked_option(n, v) for n, v in own.items()},
+        keep_static=keep_static,
+    )
+    specimens, left_out = prepare(data, where, unit)
+    return RuleRanking(compare_rules(specimens, recipe, left_out), data._path)
 
 
 def prepare(
@@ -160,3 +210,9 @@ def _fixed(fix: Pairs, recipe: Recipe, stress_unit: str) -> dict[str, float]:
             raise UsageError(f"--fix {name} must be one finite number")
         fixed[name] = float(number)
     return fixed
+
+
+def _whole(value: object, name: str) -> int:
+    if not isinstance(value, Integral):
+        raise UsageError(f"{name} must be a whole number, not {value!r}")
+    return int(value)

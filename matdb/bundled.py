@@ -1,9 +1,11 @@
-"""The read-only tables that ship in `raw_data`."""
+"""The read-only tables and published constants that ship in `raw_data`."""
 
 import tomllib
 from functools import cache
 from importlib.resources import files
 
+from fitting.fit import Fit
+from matdb.constants import published_fit
 from matdb.dataset import Dataset
 from matdb.metadata import Metadata
 from matdb.reading.columns import read_table
@@ -18,8 +20,25 @@ def dataset_names() -> tuple[str, ...]:
     return tuple(sorted(each.name[:-4] for each in _FOLDER.iterdir() if each.name.endswith(".csv")))
 
 
+@cache
+def fit_names() -> tuple[str, ...]:
+    return tuple(
+        sorted(
+            each.name.removesuffix(".toml")
+            for each in (_FOLDER / "published").iterdir()
+            if each.name.endswith(".toml")
+        )
+    )
+
+
 def is_bundled(name: str) -> bool:
-    return name in dataset_names()
+    return name in dataset_names() or name in fit_names()
+
+
+def fit(name: str) -> Fit:
+    return published_fit(
+        name, tomllib.loads((_FOLDER / "published" / f"{name}.toml").read_text(encoding="utf-8"))
+    )
 
 
 @cache

@@ -3,17 +3,18 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fitting.arrays import distinct
 from fitting.document import cells_of
 from fitting.errors import DataError
 from fitting.levels import LevelSummary, summarise_levels
-from fitting.notes import Note
+from fitting.notes import SYNTHETIC, Note
 from fitting.specimens import Source, Specimens
 from matdb.fields import NUMERIC_FIELDS
 from matdb.interpret import Meaning, interpret
@@ -32,6 +33,10 @@ _LOADS = (
     "limit_stress",
     "stress_max",
     "stress_amplitude",
+)
+_NO_NOMINAL_ULTIMATE = Note(
+    "no-ultimate",
+    "The ultimate_strength column varies, so it caps nothing; give the nominal value with --ultimate.",
 )
 
 
@@ -73,13 +78,19 @@ class Dataset:
     @property
     def warnings(self) -> list[Note]:
         """What was assumed or looks doubtful, each with a `code` and a `message`."""
-        return [*self._meaning.assumptions, *self._meaning.warnings]
+        return [
+            *[SYNTHETIC] * self._metadata.synthetic,
+            *self._meaning.assumptions,
+            *self._meaning.warnings,
+        ]
 
     @cached_property
     def unit(self) -> str:
         """The stress unit in which results come back."""
-        stated = self._metadata.modulus or self._metadata.ultimate_strength or "1 MPa"
-        return tidy_unit(self._table.stress_unit or split_quantity(stated, "modulus")[1])
+        stated = self._metadata.ultimate_strength or self._metadata.modulus or "1 MPa"
+        unit = tidy_unit(self._table.stress_unit or split_quantity(stated, "modulus")[1])
+        # A table of strains may have only a modulus to go by, whose unit is too large for stresses.
+        return unit if self._table.stress_unit else {"GPa": "MPa", "Msi": "ksi"}.get(unit, unit)
 
     @cached_property
     def content_hash(self) -> str:
@@ -131,7 +142,7 @@ class Dataset:
     @cached_property
     def _meaning(self) -> Meaning:
         try:
-            return interpret(self._table, self.unit)
+            return interpret(self._table, self.unit, self._metadata.runout_at)
         except DataError as error:
             raise DataError(f"{self.name}: {error}") from error
 
@@ -155,6 +166,30 @@ class Dataset:
         }
         values = {name: v for name, v in meaning.values.items() if name not in _REDUNDANT}
         material = metadata.properties(self.unit)
+        if (
+            "ultimate_strength" in values
+            and "ultimate_strength" not in material
+            and self.kind == "stress-life"
+        ):
+            if (
+                len(own := distinct(values["ultimate_strength"][values["ultimate_strength"] > 0]))
+                == 1
+            ):
+                material["ultimate_strength"] = float(own[0])
+            else:
+                source = replace(source, warnings=(*source.warnings, _NO_NOMINAL_ULTIMATE))
+        if "modulus" not in material and np.isfinite(values.get("modulus", np.nan)).any():
+            material["modulus"] = float(np.nanmean(values["modulus"]))
+        if (
+            "modulus" in material
+            and {"stress_amplitude", "plastic_strain_amplitude"} <= values.keys()
+        ):
+            summed = (
+                values["stress_amplitude"] / material["modulus"]
+                + values["plastic_strain_amplitude"]
+            )
+            given = values.get("strain_amplitude", summed)
+            values["strain_amplitude"] = np.where(np.isnan(given), summed, given)
         return Specimens(
             self.kind, self._table.rows, meaning.status, values, labels, self.unit, material, source
         )
@@ -163,13 +198,14 @@ class Dataset:
         values, table = self._meaning.values, self._table
         life = values.get("cycles", values.get("blocks"))
         loads = [name for name in _LOADS if name in values]
-        if life is None or not loads:
+        if life is None or not loads or self.kind == "relaxation":
             return []
         load = next((name for name in loads if name in table or "strain" in name), loads[-1])
         keys = {
             name: table.columns[name].values for name in self._metadata.never_pool if name in table
         }
-        if "stress_ratio" in values:
+        # In a strain-controlled test the stress ratio is an outcome, and differs every time.
+        if "stress_ratio" in values and (self.kind != "strain-life" or "stress_ratio" in table):
             keys["stress_ratio"] = values["stress_ratio"]
         keys[load] = values[load] * (
             stress_factor(self.unit, unit) if NUMERIC_FIELDS[load] is STRESS else 1

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fitting import progress
-from matdb.analysis import basis_values, fit
+from matdb.analysis import basis_values, compare_mean_stress_rules, estimate, fit
 from matdb.files import PathLike, write_file
 from matdb.fitted import Fit
 from matdb.sources import import_data, save_fit
@@ -22,8 +22,13 @@ class Example:
     data: str = _TABLE
     options: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def link(self) -> tuple[str, str, str]:
+        return f"{self.name}.html", self.name, self.remark
 
-_EXAMPLES = (
+
+_STRAIN, _RELAXATION = "synthetic-7075-t6511", "synthetic-7075-t6511-relaxation"
+_TABLE_XIII = (
     Example("walker", "one line for all seven stress ratios, runouts included", "walker"),
     Example("walker-two-segment", "the same with an estimated knee", "walker-two-segment"),
     Example(
@@ -32,11 +37,26 @@ _EXAMPLES = (
         "basquin",
         options={"where": "stress_ratio == -1"},
     ),
+)
+_DOWLING = (
     Example(
-        "walker-least-squares",
-        "Dowling's multiple regression, which leaves runouts out",
-        "walker",
-        options={"method": "ols"},
+        "synthetic-cyclic-curve",
+        "the cyclic curve, like the paper's Fig. 2",
+        "ramberg-osgood",
+        f"{_STRAIN}-cyclic",
+    ),
+    Example(
+        "synthetic-strain-life",
+        "stress-life and strain-life with mean stress, like Figs. 3 and 4",
+        "walker-strain-life",
+        _STRAIN,
+        {"method": "ols", "fracture_point": True, "resamples": 500},
+    ),
+    Example(
+        "synthetic-relaxation",
+        "relaxation of mean stress, like Figs. 11 and 13",
+        "landgraf",
+        _RELAXATION,
     ),
 )
 
@@ -52,15 +72,22 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
     from reports.pages import Cautions, Links, Part, page, picture
 
     folder, show = Path(output), show or (lambda result: None)
-    store, steps = folder / "demo.db", len(_EXAMPLES) + 1
+    store, examples = folder / "demo.db", (*_TABLE_XIII, *_DOWLING)
+    steps = len(examples) + 2
     progress.report("Demo", 0, steps)
     import_data("smith-1965-unnotched", _TABLE, db=store)
     fits: list[Fit] = []
-    for done, example in enumerate(_EXAMPLES, 1):
+    for done, example in enumerate(examples, 1):
         fits.append(fit(example.data, example.model, db=store, **example.options))
         save_fit(fits[-1], example.name, db=store, replace=True)
         fits[-1].report(folder / f"{example.name}.html")
         progress.report("Demo", done, steps)
+    rules = compare_mean_stress_rules(_STRAIN).write(folder / "synthetic-mean-stress-rules.html")
+    manson = estimate("universal-slopes", "smith-1966-tensile", modulus="10300 ksi", unit="ksi")
+    estimated = manson.report(
+        folder / "universal-slopes.html", against=manson.against("smith-1966-unnotched")
+    )
+    progress.report("Demo", steps - 1, steps)
 
     lead = fits[0]
     allowables, basis = lead.allowables(), basis_values("smith-1966-tensile")
@@ -78,11 +105,21 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
     parts: list[Part] = [
         "386 axial fatigue tests of unnotched 7075-T6 sheet, from Table XIII of C. R. Smith, "
         "NAEC-ASL-1096 (1965), model-transcribed.",
-        Heading("Reports"),
-        Links([(f"{each.name}.html", each.name, each.remark) for each in _EXAMPLES]),
+        Links([each.link for each in _TABLE_XIII]),
         picture(chart, subject),
         *allowables._blocks(),
         Cautions(lead.warnings),
+        Heading("Strain-life and relaxation, on SYNTHETIC data"),
+        "Dowling, Arcari, Calhoun and Moore print constants but no specimens. These tables were "
+        "generated from their constants for 7075-T6511, and are not measurements.",
+        Links(
+            [
+                *(each.link for each in _DOWLING),
+                (rules.name, rules.stem, "five rules ranked, like Figs. 5 to 10"),
+            ]
+        ),
+        Heading("An estimate from tensile properties"),
+        Links([(estimated.name, estimated.stem, "Manson's estimate, over Smith's tests of 1966")]),
         Heading("Files"),
         Links([(path.name, path.name, remark) for path, remark in files]),
     ]

@@ -4,6 +4,8 @@ from fitting.cycle import STRESSES
 from matdb.units import COUNT, FRACTION, PLAIN, STRAIN, STRESS, Dimension
 
 STRAINS = ("strain_amplitude", "strain_range", "plastic_strain_amplitude")
+# An amplitude this large can only be a percentage that has lost its sign.
+LARGEST_STRAIN = 0.15
 STRENGTHS = ("yield_strength", "ultimate_strength")
 
 NUMERIC_FIELDS: dict[str, Dimension] = {

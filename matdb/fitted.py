@@ -3,20 +3,28 @@
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fitting import allowables, fit, prediction
+from fitting import allowables, answers, fit, prediction
 from fitting.arrays import Numbers
 from fitting.document import to_document
 from fitting.errors import UsageError
+from fitting.life_error import life_error
 from fitting.notes import Note
 from fitting.prediction import Level
+from fitting.recipe import INTERVAL_CONFIDENCE
+from fitting.relation import Relation
 from matdb import loading
+from matdb.comparisons import LifeComparison
 from matdb.files import PathLike, as_json, check_output, write_file
+from matdb.response import Response
 from matdb.results import Allowables, Parameter, Prediction
 from matdb.units import COUNT, PLAIN, magnitude, share, stress_factor, tidy_unit
+
+if TYPE_CHECKING:
+    from matdb.sources import Source
 
 Share = float | str
 
@@ -90,7 +98,7 @@ class Fit:
         """
         if load.get("cycles") is not None:
             raise UsageError("life() takes a load; for the load at a life use strength()")
-        found = self.predict(reliability=reliability, confidence=confidence, **load)
+        found = self._on_life_curve(level_of(reliability, confidence), None, load)
         for note in found._notes:
             warnings.warn(note.message, MatdbWarning, stacklevel=2)
         return found.cycles
@@ -104,9 +112,8 @@ class Fit:
         confidence: Share | None = None,
     ) -> Prediction:
         """The load at a life: see its `stress_max`, `stress_amplitude` and `stress_range`."""
-        return self.predict(
-            cycles=cycles, stress_ratio=stress_ratio, reliability=reliability, confidence=confidence
-        )
+        given = {"cycles": cycles, "stress_ratio": stress_ratio}
+        return self._on_life_curve(level_of(reliability, confidence), None, given)
 
     def predict(
         self,
@@ -115,13 +122,28 @@ class Fit:
         confidence: Share | None = None,
         band: str | None = None,
         **given: Any,
-    ) -> Prediction:
+    ) -> Prediction | Response:
         """Life from a load, or load from `cycles`, with its flags.
 
         With `confidence` the result is a lower bound. With `band` ("confidence", "prediction" or
         "whole-curve") it is the median with a two-sided band about it, at 95 % unless stated.
+        Models that do not give life answer with their own quantities, and a confidence band.
         """
         core, level = self._core, level_of(reliability, confidence)
+        if not isinstance(core.curve, Relation):
+            return self._on_life_curve(level, band, given)
+        if level.reliability != 0.5 or band not in (None, "confidence"):
+            raise UsageError(
+                f"{self.model} gives a mean curve with a confidence band, and no reliability"
+            )
+        quantities = loading.plain_quantities(
+            core, {n: v for n, v in given.items() if v is not None}
+        )
+        width = level.confidence or INTERVAL_CONFIDENCE
+        return Response(core, answers.answer(core, core.curve, quantities, width), width)
+
+    def _on_life_curve(self, level: Level, band: str | None, given: dict[str, Any]) -> Prediction:
+        core = self._core
         given = {name: value for name, value in given.items() if value is not None}
         if band is not None and level.reliability != 0.5:
             raise UsageError("a --band lies about the median, so it takes no --reliability")
@@ -138,7 +160,9 @@ class Fit:
             amplitude, ratio, notes = loading.amplitude_and_ratio(core, given, bounded)
             points = prediction.lives(core, amplitude, ratio, asked)
         return Prediction(
-            points.complete(), notes, None if band is None else (band, level.confidence or 0.95)
+            points.complete(),
+            notes,
+            None if band is None else (band, level.confidence or INTERVAL_CONFIDENCE),
         )
 
     def allowables(
@@ -170,12 +194,34 @@ class Fit:
         check_output(path, [".json"], [self._input_path])
         return write_file(path, as_json(self.to_dict()))
 
-    def report(self, path: PathLike, *, reliability: Share = 0.9, confidence: Share = 0.95) -> Path:
-        """Write one self-contained HTML page, with allowables at this reliability and confidence."""
+    def against(
+        self, data: "Source", *, where: str | None = None, **options: Any
+    ) -> LifeComparison:
+        """This curve's median lives against other tests. `options` are those of `matdb.load`."""
+        from matdb.analysis import prepare
+        from matdb.sources import load
+
+        return LifeComparison(
+            life_error(self._core, *prepare(load(data, **options), where, self.unit))
+        )
+
+    def report(
+        self,
+        path: PathLike,
+        *,
+        reliability: Share = 0.9,
+        confidence: Share = 0.95,
+        against: LifeComparison | None = None,
+    ) -> Path:
+        """Write one self-contained HTML page, with allowables at this reliability and confidence.
+
+        With a result of `against`, the curve is also drawn over those tests.
+        """
         from reports.fit_report import fit_report
 
         check_output(path, [".html", ".htm"], [self._input_path])
-        return write_file(path, fit_report(self._core, level_of(reliability, confidence)))
+        tests = None if against is None else against._error
+        return write_file(path, fit_report(self._core, level_of(reliability, confidence), tests))
 
 
 def level_of(reliability: Share, confidence: Share | None) -> Level:

@@ -9,8 +9,8 @@ from fitting.arrays import Array
 from fitting.cycle import MEASURES, STRESSES, amplitude_and_mean, measures
 from fitting.errors import DataError
 from fitting.notes import Note, count
-from fitting.specimens import FAILED
-from matdb.fields import NUMERIC_FIELDS, STRAINS, STRENGTHS
+from fitting.specimens import FAILED, RUNOUT, STATUSES
+from matdb.fields import LARGEST_STRAIN, NUMERIC_FIELDS, STRAINS, STRENGTHS
 from matdb.table import Table
 
 # A third measure of the cycle may differ by this share of the peak stress, for rounding.
@@ -27,20 +27,26 @@ class Meaning:
     warnings: list[Note] = field(default_factory=list)
 
 
-def interpret(table: Table, stress_unit: str) -> Meaning:
+def interpret(table: Table, stress_unit: str, runout_at: float | None) -> Meaning:
     values = {
         name: table.numbers(name, stress_unit) for name in table.columns if name in NUMERIC_FIELDS
     }
     status = (
-        table.columns["status"].values if "status" in table else np.full(len(table.rows), FAILED)
+        table.columns["status"].values
+        if "status" in table
+        else np.full(len(table.rows), "", object)
     )
     meaning = Meaning(_kind(table), values, status)
     for name in ("cycles", "reversals", "blocks", *STRENGTHS, "modulus"):
         if name in values:
             table.refuse(values[name] <= 0, f"{name} must be above zero")
+    _complete_strains(table, values)
+    if meaning.kind == "relaxation":
+        _check_relaxation(table, values)
     if meaning.kind in ("stress-life", "strain-life"):
         _complete_life(table, meaning)
         _complete_cycle(table, meaning)
+    _complete_status(table, meaning, runout_at)
     return meaning
 
 
@@ -63,6 +69,46 @@ def _kind(table: Table) -> str:
     )
 
 
+def _complete_strains(table: Table, values: dict[str, Array]) -> None:
+    if "strain_range" in values:
+        halved = values["strain_range"] / 2
+        amplitude = values.get("strain_amplitude", halved)
+        table.refuse(
+            np.abs(amplitude - halved) > 0.03 * halved, "strain_range is not twice strain_amplitude"
+        )
+        values["strain_amplitude"] = np.where(np.isnan(amplitude), halved, amplitude)
+    for name in ("strain_amplitude", "plastic_strain_amplitude"):
+        if name in values:
+            header = name if name in table else "strain_range"
+            table.refuse(
+                values[name] >= LARGEST_STRAIN,
+                f"a {name} of {LARGEST_STRAIN:.0%} or more is not a fatigue test; if the values are "
+                f"percentages, head the column '{header} [%]' or give --column '{header}={header} [%]'",
+            )
+    if "strain_amplitude" in values:
+        total = values["strain_amplitude"]
+        table.refuse(total <= 0, "strain_amplitude must be above zero")
+        plastic = values.get("plastic_strain_amplitude", 0.0)
+        table.refuse(
+            plastic > total, "plastic_strain_amplitude exceeds the total; check their units"
+        )
+
+
+def _check_relaxation(table: Table, values: dict[str, Array]) -> None:
+    if missing := [
+        n
+        for n in ("specimen", "strain_amplitude", "stress_mean")
+        if n not in table and n not in values
+    ]:
+        raise DataError(
+            f"a relaxation table, which has cycle_number, also needs {', '.join(missing)}"
+        )
+    table.refuse(table.columns["specimen"].values == "", "specimen is blank")
+    for name in ("strain_amplitude", "cycle_number", "stress_mean"):
+        table.refuse(np.isnan(values[name]), f"{name} is blank")
+    table.refuse(values["cycle_number"] < 1, "cycle_number must be at least 1, the first cycle")
+
+
 def _complete_life(table: Table, meaning: Meaning) -> None:
     values = meaning.values
     if "reversals" in values:
@@ -79,12 +125,21 @@ def _complete_life(table: Table, meaning: Meaning) -> None:
     table.refuse(
         (cycles < 0.25) | (cycles > 1e15), "no test lasts so few or so many cycles; check the unit"
     )
+
+
+def _complete_status(table: Table, meaning: Meaning, runout_at: float | None) -> None:
+    unmarked, cycles = meaning.status == "", meaning.values.get("cycles", np.zeros(len(table.rows)))
+    if runout_at is None and (meaning.status == FAILED).any():
+        table.refuse(unmarked, f"status is blank; write one of {', '.join(STATUSES)}")
+    inferred = np.where(cycles >= (runout_at or np.inf), RUNOUT, FAILED)
+    meaning.status = np.where(unmarked, inferred, meaning.status).astype(str)
     longest = cycles.max()
     piled = (cycles == longest) & (meaning.status == FAILED)
     if piled.sum() >= _PILE and longest >= 1e5 and float(f"{longest:.2g}") == longest:
         message = (
             f"{count(int(piled.sum()), 'failure')} share the longest life, {longest:,.0f} cycles, as "
-            f"runouts would. If they are runouts, mark them, or give --runout-at {longest:.0f}."
+            "runouts would. If they are runouts, mark them"
+            + (f", or give --runout-at {longest:.0f}." if unmarked[piled].all() else ".")
         )
         meaning.warnings.append(Note("possible-runouts", message))
 

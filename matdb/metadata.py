@@ -46,6 +46,8 @@ class Metadata:
         """With checked changes; None changes nothing."""
         known = {each.name for each in fields(self)}
         given = {_SHORT_NAMES.get(name, name): v for name, v in changes.items() if v is not None}
+        if all(changes.get(name) is not None for name in ("ultimate", "ultimate_strength")):
+            raise UsageError("ultimate and ultimate_strength are one option; give it once")
         if unknown := sorted(set(given) - known):
             raise UsageError(f"there is no option {unknown[0]!r}")
         result = replace(self, **{name: _checked(name, value) for name, value in given.items()})

@@ -41,7 +41,7 @@ class Parameter:
 
     @property
     def fixed(self) -> bool:
-        return self._name in self._fit.recipe.fixed
+        return self._fit.is_fixed(self._name)
 
     @property
     def lower(self) -> float | None:
@@ -89,11 +89,11 @@ class Prediction(Result):
 
     @property
     def cycles(self) -> Numbers:
-        return _plain(self._points.cycles)
+        return scalar_or_array(self._points.cycles)
 
     @property
     def stress_ratio(self) -> Numbers:
-        return _plain(self._points.ratio)
+        return scalar_or_array(self._points.ratio)
 
     @property
     def stress_max(self) -> Any:
@@ -116,22 +116,30 @@ class Prediction(Result):
         return self._stress("stress_mean")
 
     @property
+    def strain_amplitude(self) -> Numbers:
+        return self._strain("strain_amplitude")
+
+    @property
+    def plastic_strain_amplitude(self) -> Numbers:
+        return self._strain("plastic_strain_amplitude")
+
+    @property
     def extrapolated(self) -> Numbers:
         masks = [np.zeros(self._points.load.shape, bool), *self._points.outside().values()]
-        return _plain(np.any(masks, axis=0))
+        return scalar_or_array(np.any(masks, axis=0))
 
     @property
     def limited_by(self) -> Numbers:
         limits = self._points.limited_by
-        return _plain(np.where(limits == "", np.array(None), limits.astype(object)))
+        return scalar_or_array(np.where(limits == "", np.array(None), limits.astype(object)))
 
     @property
     def band(self) -> tuple[Any, Any] | None:
         """Its lower and upper ends: cycles if life was found, amplitudes if load was."""
         if self._ends is None:
             return None
-        lower, upper = (_plain(end) for end in self._ends)
-        if self._points.found == "life":
+        lower, upper = (scalar_or_array(end) for end in self._ends)
+        if self._points.found == "life" or "strain" in self._points.fit.life_curve.load:
             return lower, upper
         return stress_quantity(lower, self._points.fit.stress_unit), stress_quantity(
             upper, self._points.fit.stress_unit
@@ -150,6 +158,7 @@ class Prediction(Result):
 
     def _rows(self) -> list[dict[str, Any]]:
         rows, points = list(self._points.rows()), self._points
+        of = "cycles" if points.found == "life" else points.fit.life_curve.load
         if self._band is not None and self._ends is not None:
             for row, *ends in zip(rows, *(end.ravel() for end in self._ends), strict=True):
                 lower, upper = (float(end) if np.isfinite(end) else None for end in ends)
@@ -157,7 +166,8 @@ class Prediction(Result):
                     "kind": self._band[0],
                     "confidence": self._band[1],
                     "method": points.fit.bounds.method,
-                    "of": "cycles" if points.found == "life" else points.fit.life_curve.load,
+                    "of": of,
+                    "unit": points.fit.stress_unit * (of == "stress_amplitude"),
                     "lower": lower,
                     "upper": upper,
                 }
@@ -166,11 +176,16 @@ class Prediction(Result):
     def _blocks(self) -> list[Block]:
         return allowables_tables.prediction_blocks(self._points, self._rows())
 
+    def _strain(self, name: str) -> Numbers:
+        if name != self._points.fit.life_curve.load:
+            raise UsageError(f"this curve does not give {name}")
+        return scalar_or_array(self._points.load)
+
     def _stress(self, name: str) -> Any:
         stresses = self._points.stresses()
         if name not in stresses:
             raise UsageError(f"this curve does not give {name}")
-        return stress_quantity(_plain(stresses[name]), self._points.fit.stress_unit)
+        return stress_quantity(scalar_or_array(stresses[name]), self._points.fit.stress_unit)
 
 
 class TableResult(Result):
@@ -227,7 +242,7 @@ class BasisValues(TableResult):
 
     @property
     def warnings(self) -> list[Note]:
-        return [*self._source.warnings, *self._notes]
+        return [*self._source.all_warnings, *self._notes]
 
     def to_dict(self) -> dict[str, Any]:
         rows = [
@@ -239,5 +254,5 @@ class BasisValues(TableResult):
         return allowables_tables.basis_blocks(self._source, self._unit, self._values)
 
 
-def _plain(values: Array) -> Numbers:
+def scalar_or_array(values: Array) -> Numbers:
     return np.array(values) if np.ndim(values) else np.asarray(values).item()

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from fitting.document import from_document
+from fitting.document import from_document, headline, to_document
 from fitting.errors import DataError, UsageError
 from matdb import bundled
 from matdb.dataset import Dataset, Original
@@ -17,7 +17,7 @@ from matdb.fitted import Fit
 from matdb.metadata import Metadata
 from matdb.reading.columns import read_table
 from matdb.reading.grid import grid_of_csv, grid_of_frame
-from matdb.reading.options import ReadingOptions, pairs
+from matdb.reading.options import ReadingOptions, pairs, runout_marks
 from matdb.store import location
 from matdb.units import PLAIN, magnitude
 
@@ -30,7 +30,7 @@ _LONGEST_NAME = 100
 
 
 def load(
-    source: Source,
+    table: Source,
     *,
     db: PathLike | None = None,
     columns: Pairs = None,
@@ -43,23 +43,21 @@ def load(
     `columns` maps a header (or its number from 1) to 'field [unit]'; `runout_when` maps a header to
     the value that marks a runout; `stress_ratio` is for a table without one. `metadata` adds to
     or overrides what is known: `ultimate="82.5 ksi"`, `modulus`, `runout_at`, `material`, `kt` and
-    the others listed in docs/data.md. The citation, `source` there, is given as `citation`.
+    the others listed in docs/data.md.
     """
-    metadata["source"] = metadata.pop("citation", None)
     described = Metadata().updated(metadata)
     options = ReadingOptions(
         {k: str(v) for k, v in pairs(columns, "--column 'HEADER=FIELD [UNIT]'").items()},
         None if stress_ratio is None else float(magnitude(stress_ratio, PLAIN, "stress_ratio")),
-        {k: str(v) for k, v in pairs(runout_when, "--runout-when 'HEADER=VALUE'").items()},
-        described.runout_at,
+        runout_marks(runout_when),
     )
-    if isinstance(source, Dataset) or (isinstance(source, str) and not is_file(source)):
-        data = source if isinstance(source, Dataset) else _named_dataset(source, db)
+    if isinstance(table, Dataset) or (isinstance(table, str) and not is_file(table)):
+        data = table if isinstance(table, Dataset) else _named_dataset(table, db)
         data = _read_again(data, options)
         if any(value is not None for value in metadata.values()):
             data = replace(data, _metadata=data._metadata.updated(metadata))
     else:
-        data = _read(source, options, described)
+        data = _read(table, options, described)
     data._meaning  # noqa: B018 - checks the rows now, rather than at the first fit
     return data
 
@@ -74,11 +72,16 @@ def load_fit(source: PathLike, *, db: PathLike | None = None) -> Fit:
 
 def load_any(source: PathLike, db: PathLike | None, **reading: Any) -> Dataset | Fit:
     """For commands that take either a fit or a table."""
-    return _find_fit(source, db) or load(source, db=db, **reading)
+    found = _find_fit(source, db)
+    if found is not None and reading:
+        raise UsageError(
+            f"{source} is a fit, and the options for reading a table do not apply to it"
+        )
+    return found or load(source, db=db, **reading)
 
 
 def import_data(
-    source: Source, name: str, *, db: PathLike | None = None, **options: Any
+    table: Source, name: str, *, db: PathLike | None = None, **options: Any
 ) -> dict[str, Any]:
     """Store a table under a name, with its original file. `options` are those of `load`.
 
@@ -87,7 +90,7 @@ def import_data(
     from matdb.store import database, stored_datasets
 
     _check_name(name)
-    data = load(source, db=db, **options)
+    data = load(table, db=db, **options)
     with database.writing(db) as connection:
         changed = stored_datasets.add(connection, name, data)
     return replace(data, name=name, revision=1).summary() | {"changed": changed}
@@ -122,6 +125,12 @@ def catalogue(*, db: PathLike | None = None) -> dict[str, list[dict[str, Any]]]:
     for data in map(bundled.dataset, bundled.dataset_names()):
         entry = {"name": data.name, "kind": data.kind, "revision": data.revision, "rows": len(data)}
         sets.append(entry | {"metadata": data.metadata, "bundled": True})
+    for name in bundled.fit_names():
+        published = bundled.fit(name)
+        entry = headline(to_document(published)) | {
+            "source": published.source.details["description"]
+        }
+        fits.append({"name": name, "version": 1, **entry, "bundled": True})
     return {"datasets": sets, "fits": fits}
 
 
@@ -142,8 +151,7 @@ def _read(
 
 def _read_again(data: Dataset, options: ReadingOptions) -> Dataset:
     """Apply reading options to a table that was read before, as when settling an assumption."""
-    unmarked = options.runout_at is not None and "status" not in data._table
-    if not (options.columns or options.runout_when or options.stress_ratio is not None or unmarked):
+    if options == ReadingOptions():
         return data
     grid = replace(grid_of_frame(data.to_frame()), rows=data._table.rows)
     return replace(data, _table=read_table(grid, options), revision=None)
@@ -175,6 +183,8 @@ def _find_fit(source: PathLike, db: PathLike | None) -> Fit | None:
             problem = error if isinstance(error, DataError) else f"this is not valid JSON ({error})"
             raise DataError(f"{source}: {problem}") from error
     name = os.fspath(source)
+    if name in bundled.fit_names():
+        return Fit(bundled.fit(name))
     if bundled.is_bundled(name) or not location.exists(db):
         return None
     from matdb.store import database, stored_fits

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fitting.fit import Fit
 from fitting.inference.basis import Basis
 from fitting.notes import percent
 from fitting.prediction import TOO_FEW_DATA, ULTIMATE, Points
 from fitting.specimens import Source
 from reports.blocks import Block, Facts, Heading, Table
-from reports.numbers import significant, words
+from reports.numbers import cell, significant, words
 from reports.summary import fit_title, source_label
 
 Row = Mapping[str, Any]
@@ -25,7 +26,8 @@ def allowables_blocks(points: Points, *, heading: bool = True) -> list[Block]:
     blocks: list[Block] = [Heading(fit_title(points.fit))] if heading else []
     blocks.append(f"Allowables at {points.level} ({points.fit.bounds.method}), rounded down.")
     lives = [f"{significant(row['cycles'])}\u00a0\u00a0" for row in rows[:width]]
-    for name in _LOADS:
+    load = points.fit.life_curve.load
+    for name in _LOADS if load == "stress_amplitude" else (load,):
         cells = [
             [
                 f"R = {rows[at]['stress_ratio']:g}",
@@ -33,7 +35,8 @@ def allowables_blocks(points: Points, *, heading: bool = True) -> list[Block]:
             ]
             for at in range(0, len(rows), width)
         ]
-        blocks.append(Table([f"{name} [{points.fit.stress_unit}] at cycles:", *lives], cells))
+        unit = f" [{points.fit.stress_unit}]" if name in _LOADS else ""
+        blocks.append(Table([f"{name}{unit} at cycles:", *lives], cells))
     marks = "".join(_marks(row) for row in rows)
     if legend := [text for mark, text in _LEGEND.items() if mark in marks]:
         blocks.append("; ".join(legend))
@@ -47,7 +50,8 @@ def _marks(row: Row) -> str:
 
 
 def _marked(row: Row, name: str) -> str:
-    value = "" if row[name] is None else significant(row[name]["value"], 4, down=True)
+    number = row[name]["value"] if isinstance(row[name], dict) else row[name]
+    value = "" if number is None else significant(number, 4, down=True)
     # No-break spaces keep the digits aligned where a cell has no mark.
     return value + _marks(row).ljust(2, "\u00a0")
 
@@ -58,6 +62,10 @@ def prediction_blocks(points: Points, rows: Sequence[Row]) -> list[Block]:
         bound = row["confidence"] is not None
         facts = [("Life", _life(row, down=bound and points.found == "life"))]
         for name, value in row.items():
+            if name.endswith("strain_amplitude"):
+                facts.append(
+                    (words(name), significant(value, 5, down=bound and points.found == "load"))
+                )
             if name.startswith("stress_") and isinstance(value, dict):
                 down = bound and points.found == "load" and value["value"] > 0
                 facts.append(
@@ -77,6 +85,19 @@ def prediction_blocks(points: Points, rows: Sequence[Row]) -> list[Block]:
     return blocks
 
 
+def answer_blocks(fit: Fit, rows: Sequence[Row], names: Sequence[str]) -> list[Block]:
+    blocks: list[Block] = [Heading(fit_title(fit))]
+    for row in rows:
+        facts = [
+            (words(n), cell(row[n], 5) + f" {fit.stress_unit}" * isinstance(row[n], dict))
+            for n in names
+        ]
+        if row["band"]:
+            facts.append(("Band", _band(row["band"], fit.stress_unit)))
+        blocks.append(Facts(facts))
+    return blocks
+
+
 def _life(row: Row, *, down: bool) -> str:
     if row["unbounded"]:
         return "unbounded: the load is below the fatigue limit"
@@ -89,7 +110,7 @@ def _band(band: Row, unit: str) -> str:
     ends = " to ".join(
         "unbounded" if band[e] is None else significant(band[e], 4) for e in ("lower", "upper")
     )
-    measure = band["of"] if "stress" not in band["of"] else f"{unit} amplitude"
+    measure = f"{unit} amplitude" if band["of"] == "stress_amplitude" else words(band["of"]).lower()
     return f"{ends} {measure} ({percent(band['confidence'])} {band['kind']} band, {band['method']})"
 
 

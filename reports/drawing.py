@@ -30,14 +30,15 @@ _TURNS = {"right": [[1, 0], [0, 1]], "up": [[0, 1], [1, 0]], "down": [[0, -1], [
 
 def image(chart: Chart, subject: str, kind: str = "svg") -> bytes:
     """`subject` goes on the figure, so that it still says what it shows once it is pasted."""
-    figure = Figure(figsize=(9, 5.2), layout="constrained")
-    axes = figure.add_subplot()
+    figure = Figure(figsize=(9.6, 5.4))
+    # Fixed margins: every figure has the same frame, and is laid out once instead of three times.
+    axes = figure.add_axes((0.085, 0.1, 0.655, 0.79))
     draw(chart, axes)
     figure.suptitle(
-        printable(chart.title), x=0.01, ha="left", fontsize=12, weight="bold", parse_math=False
+        printable(chart.title), x=0.085, ha="left", fontsize=12, weight="bold", parse_math=False
     )
     axes.set_title(
-        printable(subject)[:130], loc="left", fontsize=9, color="#444444", parse_math=False
+        printable(subject)[:130], y=1.0, loc="left", fontsize=9, color="#444444", parse_math=False
     )
     output = io.BytesIO()
     figure.savefig(output, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)

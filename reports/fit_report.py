@@ -3,29 +3,47 @@
 import numpy as np
 
 from fitting.allowables import allowables
+from fitting.answers import relation_charts
+from fitting.chart import Chart
 from fitting.errors import FitError
 from fitting.fit import Fit
+from fitting.life_error import LifeError
 from fitting.prediction import Level
+from fitting.relation import Relation
 from fitting.specimens import STRESS_COLUMNS, Specimens
 from reports import summary
 from reports.allowables_tables import allowables_blocks
 from reports.blocks import Facts, Heading, Table
 from reports.life_charts import life_charts
+from reports.life_error import life_error_blocks, life_error_charts, life_error_subject
 from reports.numbers import cell, significant
 from reports.pages import Cautions, Part, page, picture
 
 _MOST_SPECIMENS = 5000
+_IN_LEGEND = ("extrapolated", "ultimate-strength", "no-bound")
 
 
-def fit_report(fit: Fit, level: Level) -> str:
+def fit_charts(fit: Fit, level: Level) -> list[Chart]:
+    if isinstance(fit.curve, Relation):
+        return relation_charts(fit, fit.curve)
+    return life_charts(fit, level)
+
+
+def fit_report(fit: Fit, level: Level, against: LifeError | None = None) -> str:
     title = summary.fit_title(fit)
     parts: list[Part] = []
     if fit.specimens is not None and (conditions := summary.conditions(fit)):
         parts.append(Facts(conditions))
     parts += [Cautions(fit.findings.warnings), Heading("Constants"), *summary.constants_blocks(fit)]
-    parts += [Facts(summary.evidence(fit)), Heading("Figures")]
-    parts += [picture(chart, title) for chart in life_charts(fit, level)]
-    parts += [Heading("Allowables"), *_allowables(fit, level)]
+    parts += [Facts(summary.evidence(fit)), *summary.own_tables(fit), Heading("Figures")]
+    parts += [picture(chart, title) for chart in fit_charts(fit, level)]
+    if against is not None:
+        parts += life_error_blocks(against)
+        parts += [
+            picture(chart, life_error_subject(against)) for chart in life_error_charts(against)
+        ]
+    if not isinstance(fit.curve, Relation):
+        parts += [Heading("Allowables"), *_allowables(fit, level)]
     if fit.specimens is not None:
         parts += [Heading("Specimens"), *_specimens(fit, fit.specimens)]
         parts += [Heading("Recipe"), Facts(summary.recipe_facts(fit))]
@@ -37,7 +55,7 @@ def _allowables(fit: Fit, level: Level) -> list[Part]:
         points = allowables(fit, level=level)
     except FitError as error:
         return [f"None can be given: {error}."]
-    unmarked = [note for note in points.notes() if note.code == "compression-beyond-ultimate"]
+    unmarked = [note for note in points.notes() if note.code not in _IN_LEGEND]
     return [
         *allowables_blocks(points, heading=False),
         Cautions([*unmarked, *fit.findings.warnings]),

@@ -1,5 +1,7 @@
 """The figures of any life curve: by stress ratio, collapsed with its bands, and its residuals."""
 
+from typing import Literal
+
 import numpy as np
 
 from fitting.arrays import Array
@@ -16,12 +18,16 @@ from reports.summary import load_label
 
 _LIFE = "Life [cycles]"
 _SHARES = (0.001, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.99, 0.999)
+_BRANCH_STYLES: tuple[Literal["dashdot", "dotted"], ...] = ("dashdot", "dotted")
 _BANDS = {"specimen": "prediction band", "quantile": "confidence band"}
 
 
 def life_charts(fit: Fit, level: Level) -> list[Chart]:
     marks = Marks.of(fit)
-    charts = [by_ratio(fit, marks)] if fit.life_curve.only_ratio is None else []
+    charts = []
+    if fit.life_curve.only_ratio is None:
+        by_stress = fit.life_curve.load == "stress_amplitude"
+        charts.append(by_ratio(fit, marks) if by_stress else elastic_branch(fit, marks))
     charts.append(collapsed(fit, marks, level))
     if marks.used.any() and fit.life_curve.has_scatter:
         with np.errstate(all="ignore"):
@@ -69,10 +75,23 @@ def by_ratio(fit: Fit, marks: Marks) -> Chart:
     )
 
 
+def elastic_branch(fit: Fit, marks: Marks) -> Chart:
+    """The stress side of a strain-life curve, with mean stress taken out by Walker's equation."""
+    curve, lives = fit.life_curve, life_grid(marks.cycles)
+    stresses = marks.stress * ((1 - marks.ratio) / 2) ** (curve["gamma"] - 1)
+    line = curve.stress_amplitude(10 ** curve.log_load(np.log10(lives), -1.0))
+    return Chart(
+        "Stress-life, all stress ratios on one curve",
+        Axis(_LIFE, limits=(lives[0], lives[-1])),
+        Axis(f"Equivalent stress amplitude [{fit.stress_unit}]", limits=around(stresses)),
+        [*marks.markers(marks.cycles, stresses), Trace(lives, np.asarray(line), "Elastic branch")],
+    )
+
+
 def collapsed(fit: Fit, marks: Marks, level: Level) -> Chart:
     curve = fit.life_curve
     ratio = curve.reference_ratio
-    if curve.only_ratio is None and marks.used.any():
+    if curve.only_ratio is None and marks.used.any() and curve.load == "stress_amplitude":
         ratio = float(np.quantile(marks.ratio[marks.used], 0.5, method="nearest"))
     log_load, log_life = curve.collapse(np.log10(marks.load), np.log10(marks.cycles), marks.ratio)
     lives = life_grid(10**log_life)
@@ -86,6 +105,8 @@ def collapsed(fit: Fit, marks: Marks, level: Level) -> Chart:
         *marks.markers(10**log_life, 10**log_load),
         Trace(lives, 10**median, "Median"),
     ]
+    for (name, part), style in zip(curve.branches(grid).items(), _BRANCH_STYLES, strict=False):
+        layers.append(Trace(lives, part, name, 7, style))
     tail, confidence = (1 + INTERVAL_CONFIDENCE) / 2, level.confidence or INTERVAL_CONFIDENCE
     try:
         for about in ("specimen", "quantile"):
@@ -110,16 +131,24 @@ def collapsed(fit: Fit, marks: Marks, level: Level) -> Chart:
         )
         caption = (
             "The confidence band is for the median at each point, and the prediction band for one "
-            f"more specimen. The tolerance bound is the allowable: {level}. All are for R = {ratio:.3g}, "
-            "before any cap at the ultimate strength."
+            f"more specimen. The tolerance bound is the allowable: {level}. All are for R = {ratio:.3g}"
+            + (", before the cap at the ultimate strength." if fit.strength_cap else ".")
         )
     except FitError as error:
         caption = f"Bands are not drawn: {error}."
-    y = Axis(load_label(fit, collapsed=True), limits=around(10**log_load, 1.45, 1.25))
+    y = Axis(
+        load_label(fit, collapsed=True),
+        limits=around(10 ** (log_load if log_load.size else median), 1.45, 1.25),
+    )
+    life = (
+        "Equivalent life N* [cycles]"
+        if "strain" in curve.load and curve.only_ratio is None
+        else _LIFE
+    )
     title = (
         "All stress ratios on one curve" if curve.only_ratio is None else f"Life at R = {ratio:g}"
     )
-    return Chart(title, Axis(_LIFE, limits=(lives[0], lives[-1])), y, layers, caption)
+    return Chart(title, Axis(life, limits=(lives[0], lives[-1])), y, layers, caption)
 
 
 def residuals(fit: Fit, marks: Marks, z: Array) -> Chart:

@@ -22,12 +22,12 @@ def span(low: float, high: float, digits: int = 4) -> str:
     return ends[0] if ends[0] == ends[1] else " to ".join(ends)
 
 
-def cell(value: object) -> str:
+def cell(value: object, digits: int = 8) -> str:
     """Any value from a JSON document."""
     if isinstance(value, dict):
         value = value["value"]
     if isinstance(value, float):
-        return significant(value, 8) if math.isfinite(value) else ""
+        return significant(value, digits) if math.isfinite(value) else ""
     return "" if value is None else str(value)
 
 

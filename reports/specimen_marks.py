@@ -8,8 +8,8 @@ import numpy as np
 
 from fitting.arrays import Array, distinct
 from fitting.chart import Markers
+from fitting.cycle import same_ratio
 from fitting.fit import Fit
-from fitting.specimens import NOT_SELECTED
 from reports.numbers import span
 
 _MOST_SERIES = 8
@@ -26,29 +26,39 @@ class RatioGroup:
 @dataclass(frozen=True, eq=False)
 class Marks:
     load: Array
+    stress: Array
     cycles: Array
     ratio: Array
     failed: Array
     used: Array
+    one_group: bool = False
 
     @classmethod
     def of(cls, fit: Fit) -> "Marks":
-        """Rows that --where set aside belong to some other curve, and are not drawn."""
+        """Rows that belong to some other curve, by --where or by their ratio, are not drawn."""
         specimens, curve = fit.specimens, fit.life_curve
         if specimens is None:
-            return cls(*np.zeros((3, 0)), *np.zeros((2, 0), bool))
+            none, no = np.zeros(0), np.zeros(0, bool)
+            return cls(none, none, none, none, no, no)
         load, ratio = specimens[curve.load], specimens["stress_ratio"]
-        shown = (load > 0) & np.isfinite(ratio) & ((ratio < 1) | (curve.only_ratio is not None))
-        for group in fit.left_out:
-            shown &= ~(group.mask & (group.code == NOT_SELECTED))
-        columns = (load, specimens["cycles"], ratio, specimens.failed, fit.used_mask)
-        return cls(*(column[shown] for column in columns))
+        shown = fit.selected_mask & (load > 0) & np.isfinite(ratio)
+        shown &= (
+            ratio < 1
+            if curve.only_ratio is None
+            else fit.used_mask | same_ratio(ratio, curve.only_ratio)
+        )
+        stress = specimens.values.get("stress_amplitude", load * np.nan)
+        columns = (load, stress, specimens["cycles"], ratio, specimens.failed, fit.used_mask)
+        load, stress, cycles, ratio, failed, used = (column[shown] for column in columns)
+        return cls(load, stress, cycles, ratio, failed, used, curve.only_ratio is not None)
 
     def groups(self) -> list[RatioGroup]:
         """One for each ratio, or bins where they are measured and so all differ."""
         rounded = np.round(self.ratio, 4)
         ratios = distinct(rounded)
-        if len(ratios) <= _MOST_SERIES:
+        if ratios.size and self.one_group:
+            masks = [np.ones(len(rounded), bool)]
+        elif len(ratios) <= _MOST_SERIES:
             masks = [rounded == ratio for ratio in ratios]
         else:
             masks = [(low <= rounded) & (rounded < high) for low, high in pairwise(_RATIO_BINS)]

@@ -1,14 +1,17 @@
 """A fit in words and tables: equation, constants, counts, validity and recipe."""
 
+from collections.abc import Mapping, Sequence
+
+from fitting.answers import tested_ranges
 from fitting.curves import LifeCurve
 from fitting.distributions import WEIBULL
 from fitting.document import describe_stopping
 from fitting.fit import Fit
 from fitting.notes import flag, name_rows, percent
 from fitting.recipe import INTERVAL_CONFIDENCE
-from fitting.specimens import STRESS_PROPERTIES, Source
+from fitting.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
 from reports.blocks import Block, Equation, Facts, Heading, Table
-from reports.numbers import significant, span, words
+from reports.numbers import cell, significant, span, words
 
 _METHODS = {"ml": "censored maximum likelihood", "ols": "least squares"}
 
@@ -19,11 +22,35 @@ def source_label(source: Source) -> str:
 
 def fit_title(fit: Fit) -> str:
     chosen = f", where {fit.recipe.where}" if fit.recipe.where else ""
-    return f"{fit.recipe.model}: {source_label(fit.source)}{chosen}"
+    origin = {
+        "estimated": " (ESTIMATE, not a fit to tests)",
+        "published": " (published constants)",
+    }.get(fit.origin, "")
+    return f"{fit.recipe.model}{origin}: {source_label(fit.source)}{chosen}"
 
 
 def fit_blocks(fit: Fit) -> list[Block]:
-    return [Heading(fit_title(fit)), *constants_blocks(fit), Facts(evidence(fit))]
+    return [Heading(fit_title(fit)), *constants_blocks(fit), Facts(evidence(fit)), *own_tables(fit)]
+
+
+def own_tables(fit: Fit) -> list[Block]:
+    """Whatever else the model found, such as each test's exponent."""
+    return [records_table(rows, 5) for rows in fit.findings.tables.values() if rows]
+
+
+def records_table(rows: Sequence[Mapping[str, object]], digits: int) -> Table:
+    text = [i for i, value in enumerate(rows[0].values()) if isinstance(value, str)]
+    return Table(
+        list(rows[0]), [[cell(value, digits) for value in row.values()] for row in rows], text
+    )
+
+
+def left_out_facts(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[tuple[str, str]]:
+    rows = [specimens.rows[group.mask] for group in left_out]
+    return [
+        ("Left out", f"{len(each):,} ({name_rows(each, 8)}): {group.reason}")
+        for each, group in zip(rows, left_out, strict=True)
+    ]
 
 
 def constants_blocks(fit: Fit) -> list[Block]:
@@ -52,15 +79,16 @@ def evidence(fit: Fit) -> list[tuple[str, str]]:
     if fit.specimens is None:
         return [("Origin", f"{fit.origin} constants, with no specimens"), *conditions(fit)]
     counts, recipe = fit.counts, fit.recipe
-    facts = [("Method", f"{_METHODS.get(recipe.method, recipe.method)}, {recipe.distribution}")]
+    method = f"{_METHODS.get(recipe.method, recipe.method)}, {recipe.distribution}"
+    if not isinstance(fit.curve, LifeCurve):
+        method = _METHODS[recipe.method].removeprefix("censored ")
+    facts = [("Method", method)]
     if fit.source.curve_points or not isinstance(fit.curve, LifeCurve):
         used = f"{counts['failed'] + counts['censored']:,} used"
     else:
         used = f"{counts['failed']:,} failed, {counts['censored']:,} censored"
     facts.append(("Rows", f"{used}, {counts['excluded']:,} left out"))
-    for group in fit.left_out:
-        rows = fit.specimens.rows[group.mask]
-        facts.append(("Left out", f"{len(rows):,} ({name_rows(rows, 8)}): {group.reason}"))
+    facts += left_out_facts(fit.specimens, fit.left_out)
     if fit.log_likelihood is not None:
         facts.append(("Log-likelihood", f"{fit.log_likelihood:.4f}"))
     if statistics := fit.findings.statistics:
@@ -76,16 +104,20 @@ def evidence(fit: Fit) -> list[tuple[str, str]]:
         load = load_label(fit, collapsed=True)
         reach = [f"{span(*validity.cycles)} cycles", f"R {span(*validity.stress_ratio, 3)}"]
         reach.append(f"{load[0].lower()}{load[1:]} {span(*validity.load)}")
-        if validity.highest_stress:
-            reach.append(
-                f"stress_max up to {significant(validity.highest_stress, 4)} {fit.stress_unit}"
-            )
+        if validity.stress:
+            reach.append(f"peak stresses {span(*validity.stress)} {fit.stress_unit}")
         facts.append(("Valid for", "; ".join(reach)))
+    if ranges := tested_ranges(fit):
+        facts.append(
+            ("Valid for", "; ".join(f"{name} {span(*ends)}" for name, ends in ranges.items()))
+        )
     return facts
 
 
 def load_label(fit: Fit, *, collapsed: bool) -> str:
     curve = fit.life_curve
+    if curve.load != "stress_amplitude":
+        return f"{words(curve.load)} [-]"
     if curve.only_ratio is not None:
         return f"Stress amplitude [{fit.stress_unit}]"
     return f"{'Equivalent stress amplitude' if collapsed else 'Maximum stress'} [{fit.stress_unit}]"
@@ -121,7 +153,7 @@ def recipe_facts(fit: Fit) -> list[tuple[str, str]]:
 
 
 def _interval(fit: Fit, name: str) -> str:
-    if name in fit.recipe.fixed:
+    if fit.is_fixed(name):
         return "fixed"
     if name not in fit.findings.intervals:
         return "none"

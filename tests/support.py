@@ -60,3 +60,13 @@ def synthetic_knee(seed, scatter=0.12, limit=3e6):
     )
     lives = 10 ** (log_life + np.random.default_rng(seed).normal(0, scatter, len(ratio)))
     return stopped(equivalent * np.sqrt((1 - ratio) / 2), lives, limit, ratio)
+
+
+def synthetic_strains(seed, scatter=0.15, limit=np.inf, b=-0.09, c=-0.55):
+    """sigma_f 1000 MPa, eps_f 0.4 and E 200 GPa; the stresses have a thirtieth of the scatter."""
+    rng, reversals = np.random.default_rng(seed), np.repeat(np.geomspace(100, 2e6, 7), 2)
+    stress, plastic = 1000 * reversals**b, 0.4 * reversals**c
+    lives = reversals / 2 * 10 ** rng.normal(0, scatter, 14)
+    frame = stopped(stress * 10 ** rng.normal(0, scatter / 30, 14), lives, limit)
+    frame.insert(0, "strain_amplitude", stress / 200e3 + plastic)
+    return frame.assign(plastic_strain_amplitude=plastic)

@@ -34,7 +34,7 @@ class ExactBounds(Bounds):
             if claim.about == "specimen":
                 factor = regression.t(claim.confidence) * np.sqrt(1 + leverage)
             elif claim.about == "whole-curve":
-                size, freedom = len(regression.coefficients), min(regression.freedom, 1e9)
+                size, freedom = max(len(regression.coefficients), 1), min(regression.freedom, 1e9)
                 f = special.fdtri(size, freedom, 2 * claim.confidence - 1)
                 factor = np.sqrt(size * f * leverage)
             else:

@@ -30,6 +30,8 @@ class Family(ABC):
 
     # Bounds are built on whichever of life and strength stays finite along the whole curve.
     bounded: ClassVar[Literal["life", "strength"]] = "life"
+    # Parameters whose limits are arbitrary, with the constant that each one sets.
+    reported: ClassVar[Mapping[str, str]] = {}
 
     def __init__(
         self,
@@ -75,6 +77,18 @@ class Family(ABC):
     def without_scatter(self, theta: Array) -> Array:
         scale = self.names.index("scale")
         return np.asarray(self.free[scale] & (theta[:, scale] <= self.lower[scale] + 1e-9))
+
+    def at_limits(self, theta: Array) -> list[str]:
+        """The constants whose estimate is only the end of their allowed range."""
+        stuck = self.free & ((theta <= self.lower) | (theta >= self.upper))
+        return [
+            self.reported[n]
+            for n, s in zip(self.names, stuck, strict=True)
+            if s and n in self.reported
+        ]
+
+    def life_log_likelihood(self, optimum: Optimum) -> float:
+        return float(optimum.log_likelihood[0])
 
     def observed(self) -> Responses:
         return Responses(self.sample.log_life[None], self.sample.failed[None])
@@ -150,8 +164,8 @@ def weighted_outer(weights: Array, left: Array, right: Array) -> Array:
     """The sum over points of weight * left * right', for each campaign."""
     if len(left) == len(right) == 1 < len(weights):
         size = left.shape[1]
-        products = (left[0][:, None] * right[0][None]).reshape(size * size, -1)
-        return np.asarray(weights @ products.T).reshape(-1, size, size)
+        products = (left[0][:, None] * right[0][None]).reshape(size * size, left.shape[2])
+        return np.asarray(weights @ products.T).reshape(len(weights), size, size)
     return np.asarray((left * weights[:, None, :]) @ right.transpose(0, 2, 1))
 
 
@@ -171,9 +185,14 @@ class LifeFamily(Family):
         return theta[:, -1:], unit
 
     def terms(self, theta: Array, responses: Responses) -> Terms:
+        starts = self.sample.level_starts
+        at_levels = self.location(theta, self.sample.log_load[starts], self.sample.ratio[starts])
+        return self.life_terms(theta, responses, *at_levels)
+
+    def life_terms(
+        self, theta: Array, responses: Responses, location: Array, d_location: Array
+    ) -> Terms:
         sample = self.sample
-        starts = sample.level_starts
-        location, d_location = self.location(theta, sample.log_load[starts], sample.ratio[starts])
         log_scale, d_scale = self.log_scale(theta, location, d_location)
         precision = np.exp(-log_scale)
         z = (responses.log_life - sample.per_specimen(location)) * sample.per_specimen(precision)

@@ -1,14 +1,18 @@
 """Least squares with normal errors, for which intervals are exact."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from scipy import special
 
 from fitting.arrays import Array, Numbers
+from fitting.curves import Curve
 from fitting.inference.bounds import Interval
 from fitting.recipe import INTERVAL_CONFIDENCE
 
+AnyCurve = TypeVar("AnyCurve", bound=Curve)
 _TAIL = (1 + INTERVAL_CONFIDENCE) / 2
 # Past this, the noncentral t is slow to invert and its normal approximation is good to 1e-6.
 _MANY = 20_000
@@ -92,3 +96,19 @@ def tolerance_factor(leverage: Numbers, freedom: float, z: float, confidence: fl
     shrink = (1 - relative / 2) ** 2 - normal**2 * relative
     spread = np.sqrt(z * z * relative + shrink * root**2)
     return (z * (1 - relative / 2) + normal * spread) / shrink
+
+
+def drawn(curve: AnyCurve, draws: Mapping[str, Numbers]) -> AnyCurve:
+    """The curve with some of its constants replaced by draws of them."""
+    return replace(curve, constants={**curve.constants, **draws})
+
+
+def drawn_intervals(curves: Curve) -> dict[str, Interval]:
+    """Intervals for every parameter that varies among drawn curves."""
+    with np.errstate(all="ignore"):
+        parameters = curves.parameters()
+    return {
+        name: percentile_interval(np.nan_to_num(values, nan=np.inf, posinf=np.inf))
+        for name, values in parameters.items()
+        if np.ndim(values)
+    }

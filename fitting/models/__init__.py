@@ -12,11 +12,25 @@ MODELS = (
     "basquin",
     "walker",
     "walker-two-segment",
+    "coffin-manson",
+    "walker-strain-life",
+    "universal-slopes",
+    "ramberg-osgood",
+    "landgraf",
 )
+# Rules that give a coffin-manson curve from tensile properties; see `fitting.estimates`.
+ESTIMATES = ("universal-slopes", "modified-universal-slopes", "uniform-material-law", "medians")
 
 
 def model_named(name: str) -> "Model":
     if name not in MODELS:
+        if name in ESTIMATES:
+            raise UsageError(f"{name} is not fitted to specimens: use matdb estimate")
         raise UsageError(f"there is no model {name!r}; choose from {', '.join(MODELS)}")
     model: Model = import_module(f"{__name__}.{name.replace('-', '_')}").MODEL
     return model
+
+
+def model_behind(name: str) -> "Model":
+    """The model that owns the equation of a saved fit, which may be an estimate."""
+    return model_named("coffin-manson" if name in ESTIMATES and name not in MODELS else name)

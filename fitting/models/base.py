@@ -1,7 +1,7 @@
 """What a model is: the way from specimens to a curve's constants."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -12,8 +12,10 @@ from fitting.inference.bounds import Bounds, Interval
 from fitting.notes import Note, flag
 from fitting.options import OPTIONS, checked_option
 from fitting.recipe import Recipe
+from fitting.relation import Relation
 from fitting.specimens import Selection
 
+Tables = Mapping[str, Sequence[Mapping[str, object]]]
 FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 200_000
 
 
@@ -32,6 +34,9 @@ class Estimate:
     bounds: Callable[[], Bounds] | None = None
     notes: tuple[Note, ...] = ()
     statistics: Mapping[str, float] = field(default_factory=dict)
+    tables: Tables = field(default_factory=dict)
+    # For a Relation: the curve with its constants drawn from their sampling distribution.
+    draws: Callable[[], Relation] | None = None
 
     def noting(self, *notes: Note) -> "Estimate":
         return replace(self, notes=self.notes + notes)
@@ -50,6 +55,14 @@ class Model(ABC):
     @abstractmethod
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
         """Leave out, with reasons, the rows that cannot be used, and fit the rest."""
+
+    def curve_type(self, constants: Mapping[str, float]) -> type[Curve]:
+        """For models whose equation depends on which constants there are."""
+        return self.curve
+
+    def default_method(self, options: Mapping[str, object]) -> str:
+        implied = [OPTIONS[name].implies for name, value in options.items() if value]
+        return next((method for method in self.methods if method in implied), self.methods[0])
 
     def checked(self, recipe: Recipe) -> Recipe:
         """Refuse any choice that would otherwise be ignored."""

@@ -30,6 +30,11 @@ NO_SCATTER = Note(
     "The points lie on the curve with no scatter, as computed values do. "
     "The constants stand, but no interval or bound can be given.",
 )
+_BORROWED_BOUNDS = Note(
+    "bounds-from-likelihood",
+    "Bands and allowables come from the likelihood fit of the same rows, widened where needed to "
+    "take in this curve.",
+)
 
 
 class LifeModel(Model):
@@ -47,6 +52,7 @@ class LifeModel(Model):
         leave_out_compression(selection)
 
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
+        selection.all["cycles"]  # says so, if the table has no lives
         self.select(selection, recipe)
         specimens = selection.kept()
         if not specimens.failed.any():
@@ -61,6 +67,7 @@ class LifeModel(Model):
             return estimate
         if not specimens.failed.all():
             estimate = estimate.noting(_runouts_ignored(int((~specimens.failed).sum())))
+        estimate = estimate.noting(_BORROWED_BOUNDS)
         shared = {n: v for n, v in recipe.options.items() if n in self.options.get("ml", ())}
         twin = replace(
             recipe, method="ml", options=shared | self.likelihood_options(estimate.curve)
@@ -91,7 +98,7 @@ def _runouts_ignored(number: int) -> Note:
     return Note(
         "runouts-left-out",
         f"Least squares leaves out {count(number, 'runout')}, which biases the constants and their "
-        "intervals; --method ml uses them. Bands and allowables come from the likelihood fit.",
+        "intervals; --method ml uses them.",
     )
 
 
@@ -100,7 +107,15 @@ def likelihood_estimate(family: Family, optimum: Optimum, recipe: Recipe) -> Est
     if family.without_scatter(optimum.theta)[0]:
         return scatterless(curve, free)
     bounds = BootstrapBounds(family, optimum, recipe.seed, recipe.resamples)
-    return Estimate(curve, free, float(optimum.log_likelihood[0]), bounds.intervals, lambda: bounds)
+    log_likelihood = family.life_log_likelihood(optimum)
+    estimate = Estimate(curve, free, log_likelihood, bounds.intervals, lambda: bounds)
+    if stuck := family.at_limits(optimum.theta[0]):
+        message = (
+            f"The data do not identify {', '.join(stuck)}: the fit ran to the end of the range "
+            "allowed. Hold it with --fix, or choose a simpler model."
+        )
+        return estimate.noting(Note("unidentified", message))
+    return estimate
 
 
 def scatterless(curve: Curve, free: int) -> Estimate:
@@ -113,6 +128,7 @@ def residual_estimate(
 ) -> Estimate:
     """Give a least-squares curve of `size` constants the scatter of life about it."""
     squares = float(np.sum((sample.log_life - curve.log_life(sample.log_load, sample.ratio)) ** 2))
+    require_failures(sample, size)
     freedom = len(sample) - size
     scatter = float(np.sqrt(squares / freedom))
     curve = replace(curve, constants={**curve.constants, "scatter_life": scatter})

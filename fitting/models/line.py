@@ -38,6 +38,8 @@ ELASTIC = {
 }
 # Flatter than this, a line says nothing about load, and its coefficient overflows.
 _FLATTEST_SLOPE = -0.05
+# Measured loads wander by a percent or so about one nominal level.
+_LEAST_SPREAD = float(np.log10(1.025))
 _UNSETTLED = (
     "the failures do not separate the effects of load and stress ratio: "
     "test a second load at one of the ratios, or use --fix gamma=VALUE"
@@ -48,16 +50,17 @@ class PowerLaw(LifeCurve):
     """S_ar = sigma_f * (2N)^b, with Walker's S_ar if there is a gamma (Dowling, Eqs. 8 and 12)."""
 
     glossary: ClassVar[Mapping[str, Constant]] = ELASTIC | GAMMA | LIFE_SCATTER
+    names: ClassVar[tuple[str, str]] = ("sigma_f", "b")
 
     def log_life(self, log_load: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
-        log_equivalent = log_load + self.ratio_shift(ratio)
-        return (
-            (log_equivalent - np.log10(self["sigma_f"])) / self["b"] - LOG_2 + z * self.life_scale
-        )
+        coefficient, power = (self[name] for name in self.names)
+        log_reversals = (log_load + self.ratio_shift(ratio) - np.log10(coefficient)) / power
+        return log_reversals - LOG_2 + z * self.life_scale
 
     def log_load(self, log_life: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
+        coefficient, power = (self[name] for name in self.names)
         log_reversals = log_life + LOG_2 - z * self.life_scale
-        return np.log10(self["sigma_f"]) + self["b"] * log_reversals - self.ratio_shift(ratio)
+        return np.log10(coefficient) + power * log_reversals - self.ratio_shift(ratio)
 
     def equation(self) -> list[str]:
         symbol, definition = self.load_definition()
@@ -117,7 +120,7 @@ class Line:
     def require_support(self, sample: Sample, part: str = "") -> None:
         failures = sample.failures()
         levels_matter = not any(name in self.fixed for name in self.names)
-        one_level = len(failures) > 1 and np.ptp(failures.log_load) < ONE_LEVEL
+        one_level = len(failures) > 1 and np.ptp(failures.log_load) < _LEAST_SPREAD
         if levels_matter and one_level and np.ptp(log_ratio_term(failures.ratio)) < 4 * ONE_LEVEL:
             raise FitError(
                 f"all failures{part} are at one load level, so the slope cannot be found: "

@@ -10,8 +10,6 @@ from fitting.arrays import LOG_2, Numbers
 from fitting.curves import GAMMA, LIFE_SCATTER, Constant, LifeCurve, exponent, positive
 from fitting.cycle import log_ratio_term
 from fitting.errors import FitError
-from fitting.inference.bounds import Interval
-from fitting.inference.regression import percentile_interval
 from fitting.inference.sample import Sample
 from fitting.models.life_model import ratio_without_gamma
 from fitting.models.line import ELASTIC, Line, LineFit
@@ -138,14 +136,3 @@ class SplitRegression:
             "move --split-cycles, or use --method ml, which estimates the knee."
         )
         return [Note("knee-far-from-split", message)]
-
-
-def drawn_intervals(curve: LifeCurve, draws: Mapping[str, Numbers]) -> dict[str, Interval]:
-    """Intervals for every parameter of a curve, from draws of its constants."""
-    with np.errstate(all="ignore"):
-        parameters = replace(curve, constants={**curve.constants, **draws}).parameters()
-    return {
-        name: percentile_interval(np.nan_to_num(values, nan=np.inf, posinf=np.inf))
-        for name, values in parameters.items()
-        if np.ndim(values)
-    }

@@ -16,6 +16,7 @@ from fitting.distributions import DISTRIBUTIONS
 from fitting.errors import FitError, UsageError
 from fitting.inference.family import FREE, SCALE_LIMITS, LifeFamily, columns, held_scale, stack
 from fitting.inference.optimiser import Optimum, Terms, maximise
+from fitting.inference.regression import drawn, drawn_intervals
 from fitting.inference.sample import Responses, Sample
 from fitting.models.base import Estimate
 from fitting.models.life_model import (
@@ -27,7 +28,7 @@ from fitting.models.life_model import (
     residual_estimate,
 )
 from fitting.models.line import Line, LineFamily, PowerLaw
-from fitting.models.two_segment import BrokenLine, SplitRegression, drawn_intervals
+from fitting.models.two_segment import BrokenLine, SplitRegression
 from fitting.notes import Note
 from fitting.recipe import Recipe
 from fitting.specimens import Specimens
@@ -222,8 +223,8 @@ class WalkerTwoSegment(LifeModel):
         curve = BrokenLine(split.constants, only_ratio=split.only_ratio)
 
         def intervals() -> Mapping[str, tuple[float | None, float | None]]:
-            draws = split.draws(np.random.default_rng(recipe.seed), 10 * recipe.resamples)
-            return drawn_intervals(curve, draws) | split.long.intervals()
+            draws = split.draws(*recipe.draw_plan())
+            return drawn_intervals(drawn(curve, draws)) | split.long.intervals()
 
         estimate = residual_estimate(curve, sample, split.size, intervals).noting(*split.notes())
         return replace(estimate, statistics={**estimate.statistics, **split.counts})

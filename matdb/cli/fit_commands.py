@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 import matdb
-from fitting.errors import UsageError
+from fitting.errors import DataError, UsageError
 from fitting.models import MODELS
 from matdb.cli.app import command
 from matdb.cli.options import (
@@ -14,10 +14,12 @@ from matdb.cli.options import (
     LOAD,
     MODEL_OPTIONS,
     READING,
+    Against,
     Confidence,
     Db,
     FitName,
     Json,
+    Output,
     Reliability,
     Source,
     Unit,
@@ -27,10 +29,6 @@ from matdb.cli.options import (
 )
 from matdb.cli.output import emit, say, warn
 from matdb.files import as_json, check_output, write_file
-
-Output = Annotated[
-    str | None, typer.Option("--output", "-o", metavar="FILE", help="Also write a file.")
-]
 
 
 @command("fit", FITTING, MODEL_OPTIONS, READING)
@@ -63,6 +61,7 @@ def fit(
     **options: Any,
 ) -> None:
     """Fit a model to a table."""
+    from fitting.document import GROUP_FORMAT
     from matdb.sources import save_fits
 
     if output is not None:
@@ -76,24 +75,30 @@ def fit(
             f"{value:.12g}" if isinstance(value, float) else value: each
             for value, each in groups.items()
         }
-    if save is not None:
-        names = {
-            f"{save}-{group.replace('/', '-')}" if by else save: each
-            for group, each in fits.items()
-        }
-        for name, version in save_fits(names, db, replace).items():
-            say(f"Stored as {name}, version {version}.")
+    names = {
+        f"{save}-{group.replace('/', '-')}" if by else f"{save}": each
+        for group, each in fits.items()
+    }
+    if save is not None and len(names) < len(fits):
+        raise DataError(
+            f"two values of {by} would be stored under one name; save them apart with --where"
+        )
     if output is not None or json:
         documents = [
             each.to_dict() | ({"group": group} if by else {}) for group, each in fits.items()
         ]
-        text = as_json({"by": by, "fits": documents} if by else documents[0])
-        if output is not None:
-            say(f"Wrote {write_file(output, text)}.")
-        if json:
-            print(text, end="")
-            warn(note.message for each in fits.values() for note in each.warnings)
-            return
+        text = as_json(
+            {"format": GROUP_FORMAT, "by": by, "fits": documents} if by else documents[0]
+        )
+    if output is not None:
+        say(f"Wrote {write_file(output, text)}.")
+    if save is not None:
+        for name, version in save_fits(names, db, replace).items():
+            say(f"Stored as {name}, version {version}.")
+    if json:
+        print(text, end="")
+        warn(note.message for each in fits.values() for note in each.warnings)
+        return
     for position, each in enumerate(fits.values()):
         print("\n" * bool(position), end="")
         emit(each, False)
@@ -166,7 +171,7 @@ def allowables(
     emit(table, json)
 
 
-@command("report")
+@command("report", READING)
 def report(
     fit: FitName,
     output: Annotated[
@@ -174,12 +179,20 @@ def report(
     ],
     reliability: Reliability = None,
     confidence: Confidence = None,
+    against: Against = None,
+    where: Where = None,
     unit: Unit = None,
     db: Db = None,
     json: Json = False,
+    **reading: Any,
 ) -> None:
     """Write one self-contained page: constants, plots, allowables, specimens and recipe."""
+    if against is None and (where or reading):
+        raise UsageError("--where and the reading options are for the table given with --against")
     found = matdb.load_fit(fit, db=db).to(unit)
-    path = found.report(output, **stated(reliability=reliability, confidence=confidence))
+    tests = None if against is None else found.against(against, where=where, db=db, **reading)
+    path = found.report(
+        output, **stated(reliability=reliability, confidence=confidence, against=tests)
+    )
     print(as_json({"report": str(path)}).rstrip() if json else f"Wrote {path}.")
     warn(note.message for note in found.warnings)

@@ -3,7 +3,7 @@
 import io
 import sys
 
-from matdb.cli import data_commands, fit_commands  # noqa: F401 - they register their commands
+from matdb.cli import data_commands, fit_commands, model_commands  # noqa: F401 - they register their commands
 from matdb.cli.app import app
 
 

@@ -58,6 +58,14 @@ Confidence = Annotated[
     typer.Option(metavar="C", help="One-sided confidence: 0.95 or 95%.", show_default=False),
 ]
 
+Output = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FILE", help="Also write a file.")
+]
+Against = Annotated[
+    str | None,
+    typer.Option(metavar="SOURCE", help="Tests to hold the curve against, for its life error."),
+]
+
 _READING = "Reading the table"
 COLUMNS: Group = {
     "columns": text(
@@ -78,8 +86,17 @@ READING: Group = COLUMNS | {
     "runout_at": text(
         "The limit at which tests were stopped.", "CYCLES", panel=_READING, kind=float
     ),
-    "ultimate": text('Nominal ultimate strength: "82.5 ksi".', "Q", panel=_READING),
-    "modulus": text('Elastic modulus: "71.7 GPa".', "Q", panel=_READING),
+}
+
+_MATERIAL = "Material"
+TENSILE: Group = {
+    "ultimate": text('Nominal ultimate strength: "82.5 ksi".', "Q", panel=_MATERIAL),
+    "modulus": text('Elastic modulus: "71.7 GPa".', "Q", panel=_MATERIAL),
+    "reduction_of_area": text("As 26.4% or 0.264.", "X", panel=_MATERIAL),
+}
+READING |= TENSILE | {
+    "true_fracture_strength": text("From a tension test.", "Q", panel=_MATERIAL),
+    "true_fracture_strain": text("From a tension test.", "X", panel=_MATERIAL),
 }
 
 _ABOUT = "Metadata"
@@ -88,8 +105,7 @@ METADATA: Group = {
     "product_form": text("Sheet, bar, extrusion...", "TEXT", panel=_ABOUT),
     "kt": text("Stress concentration factor.", "KT", "--kt", panel=_ABOUT, kind=float),
     "yield_strength": text("Nominal yield strength.", "Q", panel=_ABOUT),
-    "reduction_of_area": text("As 26.4% or 0.264.", "X", panel=_ABOUT),
-    "citation": text(
+    "source": text(
         "Report or laboratory that the data come from.", "TEXT", "--source", panel=_ABOUT
     ),
     "description": text("One line for listings.", "TEXT", panel=_ABOUT),
@@ -123,6 +139,9 @@ LOAD: Group = {
     "stress_range": text("Maximum less minimum.", "Q", panel=_LOAD),
     "stress_mean": text("Mean stress.", "Q", panel=_LOAD),
     "stress_ratio": text("Minimum over maximum.", "R", panel=_LOAD, kind=float),
+    "strain_amplitude": text("As 0.004 or 0.4%.", "X", panel=_LOAD),
+    "strain_range": text("Twice the amplitude.", "X", panel=_LOAD),
+    "plastic_strain_amplitude": text("For a fit of the plastic branch alone.", "X", panel=_LOAD),
     "cycles": text("Life, to find the load.", "N", panel=_LOAD, kind=float),
 }
 

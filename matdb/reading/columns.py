@@ -47,7 +47,7 @@ def read_table(grid: Grid, options: ReadingOptions) -> Table:
         raise DataError("; ".join(problems))
     _add_stress_ratio(columns, options.stress_ratio, len(grid.rows))
     marks = [(grid.columns[column_position(grid, h)], h, v) for h, v in options.runout_when.items()]
-    status = read_status(Table(columns, grid.rows), marks, options.runout_at)
+    status = read_status(Table(columns, grid.rows), marks)
     if status is not None:
         columns["status"] = Column("status", "", status)
     return Table(columns, grid.rows)

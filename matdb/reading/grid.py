@@ -59,6 +59,8 @@ def grid_of_csv(content: bytes) -> Grid:
 def grid_of_frame(frame: "pd.DataFrame") -> Grid:
     if frame.empty:
         raise DataError("the table is empty: it needs a row for each specimen")
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
     columns: list[Cells] = []
     for _, series in frame.items():
         if series.dtype.kind in "fiu":

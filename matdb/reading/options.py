@@ -10,8 +10,18 @@ from fitting.errors import UsageError
 class ReadingOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     stress_ratio: float | None = None
-    runout_when: Mapping[str, str] = field(default_factory=dict)
-    runout_at: float | None = None
+    runout_when: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+
+def runout_marks(given: Mapping[str, object] | Sequence[str] | str | None) -> dict[str, list[str]]:
+    """A header may be given more than once, or with a list of values."""
+    found: dict[str, list[str]] = {}
+    for part in [given] if given is None or isinstance(given, Mapping | str) else given:
+        for header, value in pairs(part, "--runout-when 'HEADER=VALUE'").items():
+            found.setdefault(header, []).extend(
+                map(str, value if isinstance(value, list | tuple) else [value])
+            )
+    return found
 
 
 def pairs(given: Mapping[str, object] | Sequence[str] | str | None, form: str) -> dict[str, object]:

@@ -7,15 +7,19 @@ import numpy as np
 
 from fitting.arrays import Array
 from fitting.errors import DataError
-from fitting.specimens import FAILED, RUNOUT, STATUSES
+from fitting.specimens import FAILED, OUTSIDE_GAUGE, RUNOUT, STATUSES
 from matdb.fields import FIELDS
 from matdb.reading.grid import Cells
 from matdb.table import Table
 
 _RUNOUT_HEADER = re.compile(
-    r"run.?out|censor|suspend|^fail(ed|ure)?$|^fractured?$|^broken?$|^event$", re.I
+    r"run.?out|censor|suspend|durchl|^(fail(ed|ure)?|fractured?|broken?|event|r\.?o\.?|dnf|outcome|result)\??$",
+    re.IGNORECASE,
 )
-_RUNOUT_CELL = re.compile(r"run.?out|censored|suspended|r\.?o\.?|dnf|no failure|unbroken", re.I)
+_RUNOUT_CELL = re.compile(
+    r"run.?out|censored|suspended|durchl|^r\.?o\.?$|\bdnf\b|no failure|not (fail|br[eo])|unbroken",
+    re.IGNORECASE,
+)
 
 
 def texts(cells: Cells) -> list[str]:
@@ -24,44 +28,38 @@ def texts(cells: Cells) -> list[str]:
     return list(cells)
 
 
-def read_status(
-    table: Table, marks: Sequence[tuple[Cells, str, str]], runout_at: float | None
-) -> Array | None:
-    """`marks` are columns, with their headers and the value in each that means a runout."""
+def read_status(table: Table, marks: Sequence[tuple[Cells, str, Sequence[str]]]) -> Array | None:
+    """Blank where a row is unmarked. `marks` are columns, with their headers and runout values."""
     stated = np.full(len(table.rows), "", object)
     if "status" in table:
-        spelled = {
-            word: re.sub(r"[\s-]+", "_", word.lower())
-            for word in set(table.columns["status"].values)
-        }
-        stated = np.array([spelled[word] for word in table.columns["status"].values], object)
-    elif not marks:
+        words = table.columns["status"].values
+        spelled = {word: re.sub(r"[\s-]+", "_", word.lower()) for word in set(words)}
+        stated = np.array([spelled[word] for word in words], object)
+    if not marks and (stated == "").all():
         _refuse_unread_marks(table)
-    for cells, header, value in marks:
-        marked = np.array([cell.lower() == value.lower() for cell in texts(cells)])
-        if not marked.any():
-            seen = ", ".join(map(repr, sorted(set(texts(cells)))[:8]))
-            raise DataError(
-                f"--runout-when: no cell under {header!r} is {value!r}; it holds {seen}"
-            )
-        stated = np.where(marked, RUNOUT, np.where(np.isin(stated, STATUSES), stated, ""))
+    for cells, header, values in marks:
+        words = np.array([cell.lower() for cell in texts(cells)], object)
+        for value in values:
+            if value.lower() not in words:
+                seen = ", ".join(map(repr, sorted(set(texts(cells)))[:8]))
+                raise DataError(
+                    f"--runout-when: no cell under {header!r} is {value!r}; it holds {seen}"
+                )
+        marked = np.isin(words, [value.lower() for value in values])
+        is_status = "status" in table and list(table.columns["status"].values) == texts(cells)
+        others = set(stated[~marked]) - {"", RUNOUT, OUTSIDE_GAUGE}
+        # One word besides the runout's means failed. Of two, either might be a stopped test.
+        if is_status and len(others) == 1:
+            stated = np.where(np.isin(stated, list(others)), FAILED, stated)
+        stated = np.where(marked, RUNOUT, np.where(stated == "", FAILED, stated))
     unknown = ~np.isin(stated, ["", *STATUSES])
     if unknown.any():
         table.refuse(
             unknown,
             f"status {stated[unknown][0]!r} is not one of {', '.join(STATUSES)}; "
-            "say which value marks a runout with --runout-when 'status=VALUE'",
+            "say which values mark a runout with --runout-when 'status=VALUE'",
         )
-    if runout_at is not None and ("cycles" in table or "reversals" in table):
-        cycles = (
-            table.numbers("cycles", "") if "cycles" in table else table.numbers("reversals", "") / 2
-        )
-        stated = np.where((stated == "") & (cycles >= runout_at), RUNOUT, stated)
-    elif not marks and (stated == FAILED).any():
-        table.refuse(stated == "", f"status is blank; write one of {', '.join(STATUSES)}")
-    if "status" not in table and not (stated == RUNOUT).any():
-        return None
-    return np.where(stated == "", FAILED, stated).astype(object)
+    return stated.astype(object) if marks or "status" in table else None
 
 
 def _refuse_unread_marks(table: Table) -> None:
@@ -70,12 +68,12 @@ def _refuse_unread_marks(table: Table) -> None:
         return
     for name, column in table.columns.items():
         words = (
-            []
-            if column.is_numeric
-            else [w for w in set(column.values) if _RUNOUT_CELL.fullmatch(w)]
+            [] if column.is_numeric else [w for w in set(column.values) if _RUNOUT_CELL.search(w)]
         )
-        if name not in FIELDS and (words or _RUNOUT_HEADER.search(name)):
+        if name not in FIELDS and (
+            words or (_RUNOUT_HEADER.search(name) and len(set(texts(column.values))) > 1)
+        ):
             raise DataError(
                 f"column {name!r} seems to mark runouts: say how with "
-                f"--runout-when '{name}={min(words, default='VALUE')}'"
+                f"--runout-when '{name}={min(words, default='VALUE')}', or add a status column"
             )

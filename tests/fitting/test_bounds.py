@@ -145,6 +145,7 @@ def test_strength_is_capped_at_the_ultimate_and_a_load_there_has_no_life(walker)
         ({"stress_max": "40 ksi", "stress_ratio": 0}, []),
         ({"stress_max": "21 ksi", "stress_ratio": 0}, ["load"]),
         ({"stress_max": "70 ksi", "stress_ratio": 0.7}, ["stress_ratio"]),
+        ({"stress_max": "28 ksi", "stress_ratio": -4}, ["load"]),
         ({"cycles": 1e9, "stress_ratio": -1}, ["load", "life"]),
     ],
 )

@@ -46,7 +46,26 @@ UNREADABLE = {
     "unquoted thousands": (GOOD + "280,-1,1,200,000,failed\n", "row 7: the number of cells"),
     "point as thousands": (HEAD + "400,-1,1.200,failed\n", "thousands or decimals"),
     "same column twice": ("cycles,cycles\n1,2\n", "two columns"),
-    "runouts under another header": (GOOD.replace("status", "censor"), "--runout-when"),
+    "runouts under another header": (
+        GOOD.replace("status", "censor").replace("failed", "1") + "200,-1,3e6,0\n",
+        "--runout-when",
+    ),
+    "runouts in a note": (
+        GOOD.replace("status", "note").replace("failed", "") + "200,-1,3e6,did not fail\n",
+        "--runout-when",
+    ),
+    "percent without its sign": (
+        "strain_amplitude,cycles\n0.004,9e4\n0.8,100\n",
+        "row 3: a strain_amplitude of 15% or more",
+    ),
+    "plastic above total": (
+        "strain_amplitude,plastic_strain_amplitude,cycles\n0.004,0.005,9e4\n",
+        "row 2: plastic",
+    ),
+    "relaxation from cycle 0": (
+        "specimen,strain_amplitude,cycle_number,stress_mean [MPa]\na,0.004,0,90\n",
+        "row 2: cycle_number",
+    ),
     "ratio under another header": (
         "stress_amplitude [MPa],load ratio?,cycles\n400,0.1,10\n",
         "may give the stress ratio",
@@ -56,6 +75,10 @@ UNFITTABLE = {
     "one level": (rows((300, 1e5), (300, 2e5), (300, 3e5), (300, 4e5)), "one load level"),
     "one level over runouts": (
         rows((300, 1e5), (300, 2e5), (300, 3e5), (200, 1e7, 1), (150, 1e7, 1)),
+        "one load level",
+    ),
+    "one measured level": (
+        rows((398.5, 9e5), (400, 5e5), (401, 3e5), (401.5, 1e5), (200, 1e7, 1)),
         "one load level",
     ),
     "only runouts": (
@@ -152,7 +175,20 @@ def test_walker_on_one_ratio_needs_gamma():
     fit = matdb.fit(synthetic_line(1), "walker", fix={"gamma": 0.5})
     assert "stress_ratio" in fit.predict(cycles=1e5, stress_ratio=0).to_dict()["extrapolated_in"]
     with pytest.raises(matdb.FitError, match="R = -1 only"):
-        matdb.fit(synthetic_line(1), "basquin").strength(1e5, 0)
+        matdb.fit(synthetic_line(1), "basquin").strength(1e5, -0.97)
+
+
+def test_fixed_and_implausible_constants_are_warned_of():
+    every = matdb.fit(
+        XIII, "walker", fix=["b=-0.16", "sigma_f=220 ksi", "gamma=1.2"], resamples=200
+    )
+    assert {"fixed-constants", "implausible-constant"} <= codes(every.allowables(1e5, 0))
+
+
+def test_a_constant_ultimate_column_is_the_nominal_ultimate():
+    fit = matdb.fit(synthetic_line(1).assign(**{"ultimate_strength [MPa]": 450}), "basquin")
+    assert fit.strength(1000).stress_max.magnitude == 450
+    assert "no-ultimate" in codes(matdb.fit(synthetic_line(1), "basquin").strength(1000))
 
 
 def test_walker_lists_compressive_rows_as_left_out():

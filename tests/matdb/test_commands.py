@@ -132,3 +132,13 @@ def test_demo(cli, store):
     assert all(Path("out", link).exists() for link in links)
     assert cli.json("show", "table-xiii", "--db", "out/demo.db")["rows"] == 386
     assert not store.exists()
+
+
+def test_groups_are_never_lost_and_a_failed_write_stores_nothing(cli, store):
+    synthetic_line(1, replicates=4).assign(lot=["A/1", "A-1"] * 8).to_csv("t.csv", index=False)
+    fit = ["fit", "t.csv", "--model", "basquin"]
+    assert "under one name" in cli.error(*fit, "--by", "lot", "--save", "g")
+    assert "cannot write" in cli.error(*fit, "--save", "g", "-o", "t.csv/f.json")
+    assert not store.exists()
+    cli(*fit, "--by", "lot", "-o", "groups.json")
+    assert "one fit for each group" in cli.error("allowables", "groups.json")

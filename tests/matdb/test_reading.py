@@ -100,3 +100,31 @@ def test_where_agrees_with_pandas(where, query):
     data = matdb.load(XIII)
     frame = data.to_frame().set_axis(["S", "R", "N", "status", "lot", "note"], axis=1)
     assert list(frame.index[select(data, where)]) == list(frame.query(query).index) != []
+
+
+def test_a_third_status_word_is_not_taken_for_a_failure():
+    text = "stress_max [ksi],stress_ratio,cycles,status\n40,0,10,broke\n30,0,99,RO\n35,0,20,grip\n"
+    with pytest.raises(matdb.DataError, match="status 'broke'"):
+        read(text, runout_when="status=RO")
+    assert list(read(text, runout_when=["status=RO", "status=grip"]).status) == [
+        "failed",
+        "runout",
+        "runout",
+    ]
+
+
+def test_a_named_index_is_read_as_a_column():
+    frame = synthetic_line(1, limit=1e6)
+    assert (
+        matdb.fit(frame.set_index("status"), "basquin").counts == matdb.fit(frame, "basquin").counts
+    )
+
+
+def test_a_stored_limit_can_be_overridden():
+    unmarked = synthetic_line(1, limit=1e7).drop(columns="status")
+    matdb.import_data(unmarked, "lab", runout_at=1e7, source="synthetic")
+    assert (
+        matdb.fit("lab", "basquin", runout_at=5e5).counts["censored"]
+        == (unmarked.cycles >= 5e5).sum()
+        > 0
+    )

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import matdb
+from raw_data import generate_synthetic
 from tests.support import FIXTURES, ROOT, XIII, shared
 
 TABLES = {
@@ -55,3 +56,20 @@ def test_one_level_worked_by_hand():
 def test_joint_configurations_are_never_pooled():
     with pytest.raises(matdb.FitError, match="--by configuration"):
         matdb.fit("smith-1965-joints", "basquin")
+
+
+def test_synthetic_tables_are_what_the_script_writes_and_are_named_so(tmp_path):
+    generate_synthetic.write(tmp_path)
+    written = {path.name: path.read_text() for path in tmp_path.iterdir()}
+    assert written == {path.name: path.read_text() for path in ROOT.glob("raw_data/synthetic-*")}
+    for entry in matdb.catalogue()["datasets"]:
+        assert entry["metadata"].get("synthetic", False) == entry["name"].startswith("synthetic-")
+
+
+@pytest.mark.parametrize(
+    "name", [entry["name"] for entry in matdb.catalogue(db=ROOT / "none.db")["fits"]]
+)
+def test_published_fits_are_credited_and_survive_a_file(name):
+    fit = matdb.load_fit(name)
+    assert "model-transcribed" in fit.to("ksi").report("r.html").read_text()
+    assert matdb.load_fit(fit.write("f.json")).to_dict() == fit.to_dict()

@@ -1,0 +1,89 @@
+"""Predictions from a fitted Relation, with confidence bands and range flags."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.arrays import Array, Numbers
+from fitting.chart import Chart
+from fitting.errors import DataError, FitError, UsageError
+from fitting.fit import Fit
+from fitting.notes import flag
+from fitting.recipe import INTERVAL_CONFIDENCE
+from fitting.relation import Relation
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    given: Mapping[str, Array]
+    found: Mapping[str, Array]
+    outside: Mapping[str, Array]
+    band: tuple[Array, Array] | None
+
+
+def tested_ranges(fit: Fit) -> dict[str, tuple[float, float]]:
+    if fit.used is None or not isinstance(fit.curve, Relation):
+        return {}
+    columns = {name: fit.used.values.get(column or "") for name, column in fit.curve.inputs.items()}
+    return {
+        n: (float(np.nanmin(c)), float(np.nanmax(c))) for n, c in columns.items() if c is not None
+    }
+
+
+def answer(fit: Fit, curve: Relation, given: Mapping[str, Numbers], confidence: float) -> Answer:
+    if unknown := given.keys() - curve.inputs.keys():
+        raise UsageError(
+            f"{fit.recipe.model} takes {', '.join(map(flag, curve.inputs))}, not {flag(unknown.pop())}"
+        )
+    try:
+        arrays = dict(
+            zip(
+                given,
+                np.broadcast_arrays(*(np.asarray(v, float) for v in given.values())),
+                strict=True,
+            )
+        )
+    except ValueError as error:
+        raise DataError(f"{' and '.join(given)} must be arrays of one length") from error
+    for name, values in arrays.items():
+        if not (np.isfinite(values) & ((values > 0) | (name == "stress_mean"))).all():
+            raise DataError(f"{name} must be a finite number above zero")
+    with np.errstate(over="ignore"):
+        found = {name: np.asarray(values) for name, values in curve.answer(arrays).items()}
+    if not all(np.isfinite(values).all() for values in found.values()):
+        raise FitError("that is too far beyond the curve to give a finite answer")
+    known, main = arrays | found, next(iter(found))
+    outside = {
+        name: (known[name] < low * (1 - 1e-9)) | (known[name] > high * (1 + 1e-9))
+        for name, (low, high) in tested_ranges(fit).items()
+        if name in arrays
+    }
+    flat = {name: values.ravel() for name, values in arrays.items()}
+    ends = drawn_band(fit, lambda each: each.answer(flat)[main], confidence)
+    band = ends and (ends[0].reshape(found[main].shape), ends[1].reshape(found[main].shape))
+    return Answer(arrays, found, outside, band)
+
+
+def drawn_band(
+    fit: Fit, function: Callable[[Relation], Numbers], confidence: float = INTERVAL_CONFIDENCE
+) -> tuple[Array, Array] | None:
+    if fit.estimate.draws is None:
+        return None
+    curves = fit.estimate.draws()
+    columns = {n: v[:, None] if np.ndim(v) else v for n, v in curves.constants.items()}
+    with np.errstate(all="ignore"):
+        values = np.atleast_2d(function(type(curves)(columns)))
+    low, high = np.nanquantile(
+        values, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0, method="nearest"
+    )
+    return low, high
+
+
+def relation_charts(fit: Fit, curve: Relation) -> list[Chart]:
+    specimens, used = fit.specimens, fit.used_mask
+    if specimens is not None:
+        specimens, used = specimens.take(fit.selected_mask), used[fit.selected_mask]
+    return curve.charts(
+        specimens, used, fit.stress_unit, lambda function: drawn_band(fit, function)
+    )

@@ -1,0 +1,20 @@
+"""Coffin-Manson with Manson's slopes held, so that a few specimens settle the two coefficients."""
+
+from dataclasses import replace
+
+from fitting.estimates import UNIVERSAL_SLOPES
+from fitting.models.coffin_manson import CoffinManson
+from fitting.recipe import Recipe
+
+
+class UniversalSlopes(CoffinManson):
+    title = "Strain-life curve with Manson's universal slopes"
+    fixable = {"ml": ("sigma_f", "eps_f", "scatter_life"), "ols": ("sigma_f", "eps_f")}
+
+    def checked(self, recipe: Recipe) -> Recipe:
+        # A saved recipe already holds the slopes.
+        own = {name: v for name, v in recipe.fixed.items() if UNIVERSAL_SLOPES.get(name) != v}
+        return replace(super().checked(replace(recipe, fixed=own)), fixed=own | UNIVERSAL_SLOPES)
+
+
+MODEL = UniversalSlopes()

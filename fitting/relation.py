@@ -1,0 +1,27 @@
+"""Curves that do not give life against load, such as the cyclic curve and relaxation."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+from fitting.arrays import Array, Numbers
+from fitting.chart import Chart
+from fitting.curves import Curve
+from fitting.specimens import Specimens
+
+# The two-sided confidence band of a function of the curve, or None if the fit has no uncertainty.
+Bander = Callable[[Callable[[Any], Numbers]], tuple[Array, Array] | None]
+
+
+class Relation(Curve):
+    # The quantities that `answer` can be given, each with the column that holds its tested range.
+    inputs: ClassVar[Mapping[str, str | None]]
+
+    @abstractmethod
+    def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
+        """What follows from the given quantities. Bands are put on the first."""
+
+    @abstractmethod
+    def charts(
+        self, specimens: Specimens | None, used: Array, unit: str, band: Bander
+    ) -> list[Chart]: ...

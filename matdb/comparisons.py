@@ -1,0 +1,124 @@
+"""Results that set curves against tests, or against one another."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from fitting.chart import Chart
+from fitting.document import cells_of
+from fitting.life_error import LifeError
+from fitting.mean_stress import RuleComparison
+from fitting.notes import Note
+from fitting.specimens import LeftOut, Specimens
+from matdb.files import PathLike, as_json, check_output, write_file
+from matdb.results import Result
+from reports import life_error, mean_stress
+from reports.blocks import Block, Heading
+
+
+class Illustrated(Result):
+    _input_path: Path | None = None
+
+    @abstractmethod
+    def _charts(self) -> list[Chart]: ...
+
+    def write(self, path: PathLike) -> Path:
+        """Write a page with the plots (.html), or JSON."""
+        if check_output(path, [".html", ".htm", ".json"], [self._input_path]) == ".json":
+            return write_file(path, as_json(self.to_dict()))
+        from reports.pages import Cautions, page, picture
+
+        heading, *blocks = self._blocks()
+        title = heading.text if isinstance(heading, Heading) else ""
+        pictures = [picture(chart, title) for chart in self._charts()]
+        return write_file(path, page(title, [Cautions(self.warnings), *blocks, *pictures]))
+
+
+class LifeComparison(Illustrated):
+    """Predicted against tested lives."""
+
+    def __init__(self, error: LifeError) -> None:
+        self._error = error
+
+    @property
+    def warnings(self) -> list[Note]:
+        return list(
+            dict.fromkeys(
+                [*self._error.fit.findings.warnings, *self._error.specimens.source.all_warnings]
+            )
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        error, used = self._error, self._error.used
+        columns = {
+            "row": used.rows,
+            "cycles": used["cycles"],
+            "status": used.status,
+            "predicted_cycles": error.predicted,
+        }
+        rows = [
+            dict(zip(columns, cells, strict=True))
+            for cells in zip(*map(cells_of, columns.values()), strict=True)
+        ]
+        found = {**error.statistics(), "predicted_from": error.measure, "rows": rows}
+        return (
+            found
+            | {"left_out": left_out_rows(error.specimens, error.left_out)}
+            | self._about(used.source)
+        )
+
+    def _blocks(self) -> list[Block]:
+        return life_error.life_error_blocks(self._error)
+
+    def _charts(self) -> list[Chart]:
+        return life_error.life_error_charts(self._error)
+
+
+class RuleRanking(Illustrated):
+    """Mean-stress rules, best first."""
+
+    def __init__(self, comparison: RuleComparison, input_path: Path | None) -> None:
+        self._comparison, self._input_path = comparison, input_path
+
+    @property
+    def warnings(self) -> list[Note]:
+        untried = [
+            Note("rule-not-tried", f"{name} is not ranked: {why}.")
+            for name, why in self._comparison.unavailable.items()
+        ]
+        return [*self._comparison.specimens.source.all_warnings, *untried]
+
+    def to_dict(self) -> dict[str, Any]:
+        comparison = self._comparison
+        rules = [
+            {
+                "rule": result.rule.name,
+                "s_z": result.stress_deviation,
+                "mean_z": result.mean_deviation,
+                "points": result.points,
+                "intercept": result.rule.intercept
+                and {"value": result.rule.intercept, "unit": comparison.used.stress_unit},
+                "gamma": None if result.rule.intercept else result.rule.gamma,
+            }
+            for result in comparison.results
+        ]
+        left_out = left_out_rows(comparison.specimens, comparison.left_out)
+        return {
+            "rules": rules,
+            "unavailable": comparison.unavailable,
+            "left_out": left_out,
+        } | self._about(comparison.used.source)
+
+    def _blocks(self) -> list[Block]:
+        return mean_stress.ranking_blocks(self._comparison)
+
+    def _charts(self) -> list[Chart]:
+        return mean_stress.ranking_charts(self._comparison)
+
+
+def left_out_rows(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[dict[str, Any]]:
+    return [
+        {"code": g.code, "reason": g.reason, "rows": specimens.rows[g.mask].tolist()}
+        for g in left_out
+    ]

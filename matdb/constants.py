@@ -1,0 +1,101 @@
+"""Fits without specimens: published constants, and estimates from tensile properties."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from fitting.errors import DataError, FitError
+from fitting.estimates import estimate_constants
+from fitting.fit import Fit
+from fitting.models import model_behind
+from fitting.notes import Note
+from fitting.recipe import Recipe
+from fitting.specimens import Source
+from matdb.dataset import Dataset
+from matdb.metadata import Metadata
+from matdb.units import STRESS, magnitude, split_quantity, tidy_unit
+from matdb.version import __version__
+
+_PUBLISHED = Note(
+    "published",
+    "These are published constants for a mean curve. With no specimens behind them they have no "
+    "bounds, and extrapolation cannot be flagged.",
+)
+
+
+def published_fit(name: str, entry: Mapping[str, Any]) -> Fit:
+    """`entry` has `model`, `stress_unit`, `constants`, perhaps `stress_ratio`, and metadata."""
+    own = ("model", "stress_unit", "constants", "stress_ratio")
+    metadata = Metadata().updated({key: value for key, value in entry.items() if key not in own})
+    unit = entry["stress_unit"]
+    constants = {name: float(value) for name, value in entry["constants"].items()}
+    if "modulus" in model_behind(entry["model"]).curve.glossary:
+        constants["modulus"] = metadata.properties(unit)["modulus"]
+    source = Source(name, details=metadata.details(), warnings=(_PUBLISHED,))
+    return _fit(
+        entry["model"], "published", constants, entry.get("stress_ratio"), unit, metadata, source
+    )
+
+
+def estimated_fit(
+    rule: str, tensile: Dataset | None, properties: Mapping[str, Any], material_class: str | None
+) -> Fit:
+    metadata = (Metadata() if tensile is None else _means(tensile)).updated(properties)
+    if metadata.ultimate_strength is None or metadata.modulus is None:
+        missing = (
+            '--ultimate "84 ksi"' if metadata.ultimate_strength is None else '--modulus "10300 ksi"'
+        )
+        raise FitError(
+            f"an estimate needs the ultimate strength and the elastic modulus: add, for example, {missing}"
+        )
+    unit = tidy_unit(split_quantity(metadata.ultimate_strength, "ultimate")[1])
+    modulus_gpa = float(magnitude(metadata.modulus, STRESS, "modulus", "GPa"))
+    constants, notes = estimate_constants(
+        rule, metadata.properties(unit), modulus_gpa, material_class
+    )
+    details = {name: text for name, text in metadata.details().items() if name != "description"}
+    source = Source(
+        "tensile properties" if tensile is None else tensile.name,
+        None if tensile is None else tensile.content_hash,
+        None if tensile is None else tensile.revision,
+        details | ({"material_class": material_class} if material_class else {}),
+        metadata.synthetic,
+        warnings=tuple(notes),
+    )
+    return _fit(rule, "estimated", constants, -1.0, unit, metadata, source)
+
+
+def _means(tensile: Dataset) -> Metadata:
+    if tensile.kind != "tensile":
+        raise DataError(
+            f"an estimate starts from a tensile table, and {tensile.name} is a {tensile.kind} table"
+        )
+    values, means = tensile._meaning.values, {}
+    for name in ("ultimate_strength", "modulus", "reduction_of_area"):
+        if np.isfinite(values.get(name, np.nan)).any():
+            means[name] = (
+                f"{np.nanmean(values[name]):.12g} {'' if name == 'reduction_of_area' else tensile.unit}"
+            )
+    return tensile._metadata.updated(means)
+
+
+def _fit(
+    model: str,
+    origin: Literal["published", "estimated"],
+    constants: Mapping[str, float],
+    ratio: float | None,
+    unit: str,
+    metadata: Metadata,
+    source: Source,
+) -> Fit:
+    curve = model_behind(model).curve_type(constants)(constants, only_ratio=ratio)
+    return Fit(
+        Recipe(model, origin),
+        curve,
+        unit,
+        metadata.properties(unit),
+        source,
+        origin,
+        software=f"matdb {__version__}",
+    )

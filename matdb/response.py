@@ -1,0 +1,83 @@
+"""What a model that does not give life predicts."""
+
+from typing import Any
+
+import numpy as np
+
+from fitting.answers import Answer
+from fitting.fit import Fit
+from fitting.notes import Note
+from matdb.results import Result, scalar_or_array
+from matdb.units import stress_quantity
+from reports.allowables_tables import answer_blocks
+from reports.blocks import Block
+
+
+class Response(Result):
+    """Has an attribute for each quantity given or found, such as `stress_amplitude`."""
+
+    def __init__(self, fit: Fit, answer: Answer, confidence: float) -> None:
+        self._fit, self._answer, self._confidence = fit, answer, confidence
+        self._values = {**answer.given, **answer.found}
+        self._main = next(iter(answer.found))
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self._values:
+            raise AttributeError(name)
+        return self._with_unit(name, self._values[name])
+
+    @property
+    def band(self) -> tuple[Any, ...] | None:
+        """The confidence band on the first quantity found, if the fit has one."""
+        return self._answer.band and tuple(
+            self._with_unit(self._main, end) for end in self._answer.band
+        )
+
+    @property
+    def warnings(self) -> list[Note]:
+        beyond = [name for name, mask in self._answer.outside.items() if mask.any()]
+        note = Note(
+            "extrapolated", f"Extrapolated: this goes outside the tested {' and '.join(beyond)}."
+        )
+        return [*[note] * bool(beyond), *self._fit.findings.warnings]
+
+    def to_dict(self) -> dict[str, Any]:
+        rows, fit = self._rows(), self._fit
+        about = {"model": fit.recipe.model, "origin": fit.origin} | self._about(fit.source)
+        return ({"rows": rows} if self._values[self._main].ndim else rows[0]) | about
+
+    def _rows(self) -> list[dict[str, Any]]:
+        rows = []
+        for at in np.ndindex(self._values[self._main].shape):
+            row: dict[str, Any] = {name: float(values[at]) for name, values in self._values.items()}
+            row |= {
+                n: {"value": v, "unit": self._fit.stress_unit}
+                for n, v in row.items()
+                if n.startswith("stress")
+            }
+            beyond = [name for name, mask in self._answer.outside.items() if mask[at]]
+            row |= {"extrapolated": bool(beyond), "extrapolated_in": beyond, "band": None}
+            if self._answer.band is not None:
+                lower, upper = (
+                    float(end[at]) if np.isfinite(end[at]) else None for end in self._answer.band
+                )
+                row["band"] = {
+                    "kind": "confidence",
+                    "confidence": self._confidence,
+                    "method": "regression",
+                }
+                row["band"] |= {
+                    "of": self._main,
+                    "unit": self._fit.stress_unit * self._main.startswith("stress"),
+                    "lower": lower,
+                    "upper": upper,
+                }
+            rows.append(row)
+        return rows
+
+    def _blocks(self) -> list[Block]:
+        return answer_blocks(self._fit, self._rows(), list(self._values))
+
+    def _with_unit(self, name: str, values: Any) -> Any:
+        plain = scalar_or_array(values)
+        return stress_quantity(plain, self._fit.stress_unit) if name.startswith("stress") else plain
