@@ -1,7 +1,7 @@
 """Predictions from a fitted Relation, with confidence bands and range flags."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,6 +63,21 @@ def answer(fit: Fit, curve: Relation, given: Mapping[str, Numbers], confidence: 
     ends = drawn_band(fit, lambda each: each.answer(flat)[main], confidence)
     band = ends and (ends[0].reshape(found[main].shape), ends[1].reshape(found[main].shape))
     return Answer(arrays, found, outside, band)
+
+
+def answer_at_level(
+    fit: Fit, curve: Relation, reliability: Numbers, confidence: float | None
+) -> Answer:
+    """For a Relation that takes a reliability: its best estimate, or a lower bound."""
+    found = answer(fit, curve, {"reliability": reliability}, INTERVAL_CONFIDENCE)
+    if confidence is None:
+        return found
+    if fit.estimate.lower_bound is None:
+        raise FitError("this fit has no specimens behind it, and so no bounds")
+    ((name, best),) = found.found.items()
+    bound = np.vectorize(fit.estimate.lower_bound)(reliability, confidence)
+    given = {**found.given, "confidence": np.full(best.shape, confidence)}
+    return replace(found, given=given, found={name: np.asarray(np.minimum(best, bound))})
 
 
 def drawn_band(

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 
@@ -68,6 +68,11 @@ class Curve(ABC):
     def equation(self) -> list[str]:
         """The equation as lines of plain text, with the constants written in."""
 
+    def legend(self, unit: str) -> str:
+        """How to read the equation."""
+        weibull = " This is the Weibull characteristic curve (63.2% failed), not the median."
+        return f"Stresses in {unit}; N in cycles." + weibull * (self.distribution is WEIBULL)
+
     def derived(self) -> dict[str, Numbers]:
         """Values that follow from the constants."""
         return {}
@@ -88,6 +93,9 @@ class Curve(ABC):
             for name, value in self.constants.items()
         }
         return replace(self, constants=constants)
+
+
+AnyCurve = TypeVar("AnyCurve", bound=Curve)
 
 
 class LifeCurve(Curve):

@@ -19,7 +19,7 @@ MEASURES = (*STRESSES, "stress_ratio")
 
 ZERO_MEAN_SHARE = 0.1
 # Measured ratios wander about the nominal one: this much in log10((1 - R)/2) is still one ratio.
-_RATIO_SPREAD = float(np.log10(1.04))
+RATIO_SPREAD = float(np.log10(1.04))
 
 
 def amplitude_and_mean(first: str, x: Numbers, second: str, y: Numbers) -> tuple[Array, Array]:
@@ -51,7 +51,7 @@ def log_ratio_term(ratio: Numbers) -> Numbers:
 
 
 def same_ratio(ratio: Numbers, other: Numbers) -> Numbers:
-    close = np.abs(log_ratio_term(ratio) - log_ratio_term(other)) <= _RATIO_SPREAD
+    close = np.abs(log_ratio_term(ratio) - log_ratio_term(other)) <= RATIO_SPREAD
     return close & ((np.asarray(ratio) > 1) == (np.asarray(other) > 1))
 
 

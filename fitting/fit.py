@@ -15,6 +15,7 @@ from fitting.models import model_behind
 from fitting.models.base import Estimate, Model, Tables
 from fitting.notes import Note
 from fitting.recipe import Recipe
+from fitting.scrutiny import scrutinise
 from fitting.specimens import NOT_SELECTED, LeftOut, Source, Specimens, scale_material
 from fitting.validity import Validity
 
@@ -141,19 +142,17 @@ class Fit:
             return self.saved
         estimate, summary = self.estimate, None
         intervals = {n: i for n, i in self._intervals().items() if not self.is_fixed(n)}
-        notes = [
-            *self.source.all_warnings,
-            *estimate.notes,
-            *_unidentified(intervals),
-            *self._doubts(),
-        ]
+        checked, doubts = scrutinise(self.curve, self.used, self.recipe, estimate, intervals)
+        notes = [*self.source.all_warnings, *doubts]
         if estimate.bounds is not None:
             try:
                 summary = self.bounds.summary()
                 notes += self.bounds.notes()
             except FitError as error:
                 notes.append(Note("no-bounds", f"No band or allowable can be given: {error}."))
-        return Findings(intervals, tuple(notes), estimate.statistics, summary, estimate.tables)
+        return Findings(
+            intervals, tuple(notes), estimate.statistics, summary, {**estimate.tables, **checked}
+        )
 
     def _intervals(self) -> Mapping[str, Interval]:
         if self.converted_from is None:
@@ -167,29 +166,6 @@ class Fit:
             if "stress" in unit and unit != "stress":
                 found[name] = self.estimate.intervals()[name]
         return found
-
-    def _doubts(self) -> list[Note]:
-        notes, constants = [], self.curve.constants
-        if self.recipe.fixed and self.estimate.bounds is not None:
-            fixed = ", ".join(f"{name} = {value:.6g}" for name, value in self.recipe.fixed.items())
-            notes.append(
-                Note(
-                    "fixed-constants",
-                    f"Intervals and bounds hold only if what was fixed is true: {fixed}.",
-                )
-            )
-        for name in {"gamma", "A3"} & constants.keys():
-            if not 0 <= constants[name] <= 1:
-                message = f"{name} = {constants[name]:.3g} is outside 0 to 1. Are maximum and amplitude mixed up?"
-                notes.append(Note("implausible-constant", message))
-        if (
-            isinstance(self.curve, LifeCurve)
-            and "eps_f" not in constants
-            and constants.get("b", -1) > -0.02
-        ):
-            message = f"b = {constants['b']:.2g} is almost flat: the loads may be too close to give a slope."
-            notes.append(Note("implausible-constant", message))
-        return notes
 
     def in_unit(self, unit: str, factor: float) -> "Fit":
         """The same fit with stresses in a unit that makes them `factor` times larger."""
@@ -207,14 +183,3 @@ class Fit:
             converted_from=(self, factor),
             saved=self.saved if self.specimens is None else None,
         )
-
-
-def _unidentified(intervals: Mapping[str, Interval]) -> list[Note]:
-    names = [name for name, ends in intervals.items() if None in ends]
-    if not names:
-        return []
-    message = (
-        f"The data do not identify {', '.join(names)}: the interval is open-ended. "
-        "Test a wider range of loads, hold a constant with --fix, or choose a simpler model."
-    )
-    return [Note("unidentified", message)]

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from fitting.errors import FitError
+from fitting.curves import LifeCurve
+from fitting.errors import FitError, UsageError
 from fitting.fit import Fit
 from fitting.models import model_named
 from fitting.models.base import Estimate
@@ -21,6 +22,10 @@ def fit_specimens(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut,
             f"{recipe.model} fits a {' or '.join(model.kinds)} table, "
             f"but {specimens.source.name} is a {specimens.kind} table"
         )
+    if recipe.lot is not None:
+        specimens.label(recipe.lot)  # says so, if there is no such column
+        if not issubclass(model.curve, LifeCurve):
+            raise UsageError(f"--lot is for models of life, not {recipe.model}")
     selection = Selection(specimens, left_out)
     leave_out_static(selection, recipe)
     try:
@@ -30,7 +35,7 @@ def fit_specimens(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut,
             raise
         raise FitError(f"{error}{selection.losses()}") from error
     if specimens.source.curve_points:
-        estimate = replace(estimate, intervals=dict, bounds=None, draws=None)
+        estimate = replace(estimate, intervals=dict, bounds=None, draws=None, lower_bound=None)
     return Fit(
         recipe,
         estimate.curve,

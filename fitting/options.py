@@ -27,6 +27,9 @@ OPTIONS = {
     "knee": Option(
         str, "Which segment is the flatter (default: short-life).", ("short-life", "long-life")
     ),
+    "scatter": Option(
+        str, "Whether scatter grows at low stress (default: constant).", ("constant", "growing")
+    ),
     "segments": Option(int, "Elastic segments, or strain ranges of relaxation.", ("1", "2")),
     "plastic_threshold": Option(float, "Smallest plastic strain to fit (default: 0.00025)."),
     "max_mean_share": Option(

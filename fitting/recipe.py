@@ -21,6 +21,9 @@ class Recipe:
     fixed: Mapping[str, float] = field(default_factory=dict)
     options: Mapping[str, OptionValue] = field(default_factory=dict)
     keep_static: bool = False
+    normalise_ultimate: bool = False
+    lot: str | None = None
+    automatic: bool = False
     runout_at: float | None = None
     seed: int = DEFAULT_SEED
     resamples: int = DEFAULT_RESAMPLES

@@ -14,7 +14,7 @@ FAILED, RUNOUT, OUTSIDE_GAUGE = "failed", "runout", "failed_outside_gauge"
 STATUSES = (FAILED, RUNOUT, OUTSIDE_GAUGE)
 
 STRESS_PROPERTIES = ("ultimate_strength", "yield_strength", "modulus", "true_fracture_strength")
-STRESS_COLUMNS = ("stress_max", "stress_amplitude", "stress_mean", *STRESS_PROPERTIES)
+STRESS_COLUMNS = ("load", "stress_max", "stress_amplitude", "stress_mean", *STRESS_PROPERTIES)
 
 NOT_SELECTED = "not-selected"
 _CURVE_POINTS = Note(
@@ -67,6 +67,15 @@ class Specimens:
     @cached_property
     def failed(self) -> Array:
         return np.asarray(self.status == FAILED)
+
+    def label(self, name: str) -> Array:
+        """A column that is not a field, by its header with or without the unit."""
+        for header, column in self.labels.items():
+            if header == name or header.startswith(f"{name} ["):
+                return column
+        raise FitError(
+            f"{self.source.name} has no column of labels {name!r}; it has {', '.join(self.labels) or 'none'}"
+        )
 
     def take(self, chosen: Array) -> "Specimens":
         return replace(

@@ -17,7 +17,14 @@ refuse_shadowed_packages()
 
 if TYPE_CHECKING:
     from fitting.errors import DataError, FitError, MatdbError, UsageError
-    from matdb.analysis import basis_values, compare_mean_stress_rules, estimate, fit, fit_by
+    from matdb.analysis import (
+        basis_values,
+        compare,
+        compare_mean_stress_rules,
+        estimate,
+        fit,
+        fit_by,
+    )
     from matdb.dataset import Dataset
     from matdb.demonstration import demo
     from matdb.fitted import Fit, MatdbWarning
@@ -34,6 +41,7 @@ __all__ = [
     "__version__",
     "basis_values",
     "catalogue",
+    "compare",
     "compare_mean_stress_rules",
     "demo",
     "estimate",
@@ -48,7 +56,14 @@ __all__ = [
 # Imported on first use, so that `matdb --help` does not wait for numpy.
 _HOMES = {
     "fitting.errors": ("DataError", "FitError", "MatdbError", "UsageError"),
-    "matdb.analysis": ("basis_values", "compare_mean_stress_rules", "estimate", "fit", "fit_by"),
+    "matdb.analysis": (
+        "basis_values",
+        "compare",
+        "compare_mean_stress_rules",
+        "estimate",
+        "fit",
+        "fit_by",
+    ),
     "matdb.dataset": ("Dataset",),
     "matdb.demonstration": ("demo",),
     "matdb.fitted": ("Fit", "MatdbWarning"),

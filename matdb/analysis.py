@@ -1,5 +1,6 @@
 """From a table to fits and basis values."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from inspect import signature
 from numbers import Integral
@@ -7,27 +8,31 @@ from typing import Any
 
 import numpy as np
 
+from fitting import comparison
 from fitting.arrays import Array
 from fitting.errors import DataError, FitError, UsageError
+from fitting.fit import Fit as CoreFit
 from fitting.fitter import fit_specimens
 from fitting.inference import basis
-from fitting.models import model_named
+from fitting.models import AUTOMATIC, model_named
+from fitting.normalising import normalised
 from fitting.notes import Note, flag
 from fitting.options import OPTIONS, checked_option
 from fitting.recipe import DEFAULT_RESAMPLES, DEFAULT_SEED, Recipe
 from fitting.specimens import NOT_SELECTED, LeftOut, Specimens
 from matdb import where as conditions
-from matdb.comparisons import RuleRanking
+from matdb.comparisons import ModelRanking, RuleRanking
 from matdb.constants import estimated_fit
 from matdb.dataset import Dataset
 from matdb.fields import STRENGTHS
-from matdb.fitted import Fit
+from matdb.fitted import Fit, Share, level_of
 from matdb.reading.options import pairs
 from matdb.results import BasisValues
 from matdb.sources import Pairs, Source, load
-from matdb.units import COUNT, PLAIN, STRESS, magnitude, stress_factor, tidy_unit
+from matdb.units import COUNT, PLAIN, load_dimension, magnitude, stress_factor, tidy_unit
 from matdb.version import __version__
 
+_RECIPE_OPTIONS = ("distribution", "keep_static", "normalise_ultimate", "lot", "seed", "resamples")
 _CHOSEN_BY_OUTCOME = Note(
     "selected-by-life",
     "--where chooses rows by their life or status. That biases the constants, and the stated "
@@ -44,6 +49,8 @@ def fit(
     where: str | None = None,
     fix: Pairs = None,
     keep_static: bool = False,
+    normalise_ultimate: bool = False,
+    lot: str | None = None,
     unit: str | None = None,
     seed: int = DEFAULT_SEED,
     resamples: int = DEFAULT_RESAMPLES,
@@ -53,23 +60,66 @@ def fit(
 
     `where` chooses rows, as in "stress_ratio == -1 and stress_max < 60 ksi". `fix` holds constants,
     as in {"b": -0.1}. `options` are the model's own, such as `split_cycles`, and those of `load`.
+    The model "auto" is the best of `compare`.
     """
     data, own = _load_apart(data, options)
-    specimens, left_out = prepare(data, where, unit)
+    specimens, left_out = prepare(data, where, unit, normalise_ultimate)
     recipe = Recipe(
         model,
-        method or model_named(model).default_method(own),
+        method or ("ml" if model == AUTOMATIC else model_named(model).default_method(own)),
         distribution,
         where,
         options=own,
         keep_static=bool(keep_static),
+        normalise_ultimate=bool(normalise_ultimate),
+        lot=lot,
         runout_at=data._metadata.runout_at,
         seed=_whole(seed, "seed"),
         resamples=_whole(resamples, "resamples"),
     )
+    if model == AUTOMATIC:
+        if fix:
+            raise UsageError("--fix needs a named model, not auto")
+        return _stamped(comparison.compare(specimens, recipe, left_out).automatic(), data)
     recipe = replace(recipe, fixed=_fixed(fix, recipe, specimens.stress_unit))
-    result = replace(fit_specimens(specimens, recipe, left_out), software=f"matdb {__version__}")
-    return Fit(result, data._path)
+    return _stamped(fit_specimens(specimens, recipe, left_out), data)
+
+
+def compare(
+    data: Source,
+    *,
+    cycles: Sequence[float] | None = None,
+    stress_ratio: float | None = None,
+    reliability: Share = 0.9,
+    confidence: Share = 0.95,
+    beside: Sequence[Fit] = (),
+    where: str | None = None,
+    unit: str | None = None,
+    **options: Any,
+) -> ModelRanking:
+    """Fit every applicable life model to the same rows; rank them by AIC and by cross-validation.
+
+    Their allowables are given at `cycles` and `stress_ratio`, which is also the table's ratio if it
+    states none. `beside` are other fits to draw. `options` are those of `fit`.
+    """
+    settings = {name: options.pop(name) for name in _RECIPE_OPTIONS if name in options}
+    try:
+        table, own = _load_apart(data, options)
+        lacks_ratio = any(note.code == "assumed-stress-ratio" for note in table.warnings)
+    except DataError:
+        if stress_ratio is None:
+            raise
+        lacks_ratio = True
+    if lacks_ratio and stress_ratio is not None:
+        table, own = _load_apart(data, options | {"stress_ratio": stress_ratio})
+    recipe = Recipe(
+        AUTOMATIC, where=where, options=own, runout_at=table._metadata.runout_at, **settings
+    )
+    specimens, left_out = prepare(table, where, unit, recipe.normalise_ultimate)
+    found = comparison.compare(specimens, recipe, left_out)
+    grid = comparison.side_by_side(found, cycles, stress_ratio, level_of(reliability, confidence))
+    others = [each.to(specimens.stress_unit)._core for each in beside]
+    return ModelRanking(found, grid, others, _stamped(found.automatic(), table), table._path)
 
 
 def fit_by(
@@ -144,9 +194,12 @@ def compare_mean_stress_rules(
     """
     from fitting.mean_stress import compare_rules
 
-    data, own = _load_apart(data, options)
-    if unused := own.keys() - {"split_cycles", "max_mean_share"}:
+    if unused := (options.keys() & {*OPTIONS, *_RECIPE_OPTIONS}) - {
+        "split_cycles",
+        "max_mean_share",
+    }:
         raise UsageError(f"{flag(unused.pop())} does not apply to mean-stress rules")
+    data, own = _load_apart(data, options)
     recipe = Recipe(
         "walker",
         "ols",
@@ -158,7 +211,7 @@ def compare_mean_stress_rules(
 
 
 def prepare(
-    data: Dataset, where: str | None, unit: str | None
+    data: Dataset, where: str | None, unit: str | None, normalise: bool = False
 ) -> tuple[Specimens, tuple[LeftOut, ...]]:
     """The specimens in the unit asked for, and those that `where` sets aside."""
     specimens, mask = data._specimens, _selected(data, where)
@@ -169,6 +222,8 @@ def prepare(
                 f"{data.name} holds {len(groups)} values of {name}, which must not be pooled: use "
                 f"--by {name}, or --where '{next(iter(groups.values()))}'"
             )
+    if normalise:
+        specimens = normalised(specimens, data._own_ultimates())
     if unit is not None:
         specimens = specimens.in_unit(tidy_unit(unit), stress_factor(data.unit, unit))
     if mask.all() or where is None:
@@ -179,6 +234,10 @@ def prepare(
         )
         specimens = replace(specimens, source=source)
     return specimens, (LeftOut(NOT_SELECTED, f"not selected by {where}", ~mask),)
+
+
+def _stamped(core: CoreFit, data: Dataset) -> Fit:
+    return Fit(replace(core, software=f"matdb {__version__}"), data._path)
 
 
 def _load_apart(data: Source, options: dict[str, Any]) -> tuple[Dataset, dict[str, Any]]:
@@ -202,7 +261,7 @@ def _fixed(fix: Pairs, recipe: Recipe, stress_unit: str) -> dict[str, float]:
     for name, value in pairs(fix, "--fix NAME=VALUE").items():
         model.check_fixable(name, recipe)
         unit = model.curve.glossary[name].unit
-        dimension = {"stress": STRESS, "cycles": COUNT}.get(unit, PLAIN)
+        dimension = {"stress": load_dimension(stress_unit), "cycles": COUNT}.get(unit, PLAIN)
         number = magnitude(
             value, dimension, f"--fix {name}", stress_unit if unit == "stress" else None
         )

@@ -3,18 +3,23 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fitting.chart import Chart
+from fitting.comparison import Comparison, SideBySide
 from fitting.document import cells_of
+from fitting.fit import Fit as CoreFit
 from fitting.life_error import LifeError
 from fitting.mean_stress import RuleComparison
 from fitting.notes import Note
 from fitting.specimens import LeftOut, Specimens
 from matdb.files import PathLike, as_json, check_output, write_file
 from matdb.results import Result
-from reports import life_error, mean_stress
+from reports import life_error, mean_stress, model_ranking
 from reports.blocks import Block, Heading
+
+if TYPE_CHECKING:
+    from matdb.fitted import Fit
 
 
 class Illustrated(Result):
@@ -115,6 +120,57 @@ class RuleRanking(Illustrated):
 
     def _charts(self) -> list[Chart]:
         return mean_stress.ranking_charts(self._comparison)
+
+
+class ModelRanking(Illustrated):
+    """Life models, best first. `best` is the fit that the model "auto" gives."""
+
+    def __init__(
+        self,
+        comparison: Comparison,
+        grid: SideBySide,
+        beside: list[CoreFit],
+        best: "Fit",
+        input_path: Path | None,
+    ) -> None:
+        self._comparison, self._grid, self._beside = comparison, grid, beside
+        self.best, self._input_path = best, input_path
+
+    @property
+    def warnings(self) -> list[Note]:
+        """Those of the chosen model. Each model's own are in `to_dict`."""
+        return list(self._comparison.chosen.fit.findings.warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        comparison = self._comparison
+        models = [
+            {
+                "model": each.fit.recipe.model,
+                "options": dict(each.fit.recipe.options),
+                "parameters": each.parameters,
+                "log_likelihood": each.fit.log_likelihood,
+                "aic": each.aic,
+                "small_sample_aic": each.small_sample_aic,
+                "cross_validation": each.cross_validation,
+                "cross_validation_rank": comparison.validation_rank(each),
+                "chosen": each is comparison.chosen,
+                "allowables": [] if isinstance(points, str) else list(points.rows()),
+                "warnings": [note.to_dict() for note in each.fit.findings.warnings],
+            }
+            for each, points in zip(comparison.candidates, self._grid.allowables, strict=True)
+        ]
+        first = comparison.candidates[0].fit
+        return {
+            "models": models,
+            "not_fitted": comparison.refused,
+            "counts": first.counts,
+        } | self._about(first.source)
+
+    def _blocks(self) -> list[Block]:
+        return model_ranking.ranking_blocks(self._comparison, self._grid)
+
+    def _charts(self) -> list[Chart]:
+        return [model_ranking.overlay(self._comparison, self._beside)]
 
 
 def left_out_rows(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[dict[str, Any]]:

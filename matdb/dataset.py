@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fitting.arrays import distinct
+from fitting.arrays import Array, distinct
 from fitting.document import cells_of
 from fitting.errors import DataError
 from fitting.levels import LevelSummary, summarise_levels
@@ -19,8 +19,9 @@ from fitting.specimens import Source, Specimens
 from matdb.fields import NUMERIC_FIELDS
 from matdb.interpret import Meaning, interpret
 from matdb.metadata import Metadata
+from matdb.reading.status import texts
 from matdb.table import Table
-from matdb.units import STRESS, split_quantity, stress_factor, tidy_unit
+from matdb.units import STRESS, magnitude, split_quantity, stress_factor, tidy_unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +68,7 @@ class Dataset:
 
     @property
     def kind(self) -> str:
-        """`stress-life`, `strain-life`, `relaxation`, `tensile` or `spectrum`."""
+        """`stress-life`, `strain-life`, `relaxation`, `staircase`, `tensile` or `spectrum`."""
         return self._meaning.kind
 
     @property
@@ -162,7 +163,7 @@ class Dataset:
         labels = {
             column.header: column.values
             for column in self._table.columns.values()
-            if column.name not in NUMERIC_FIELDS and column.name != "status"
+            if column.name not in NUMERIC_FIELDS and column.name not in ("status", *meaning.values)
         }
         values = {name: v for name, v in meaning.values.items() if name not in _REDUNDANT}
         material = metadata.properties(self.unit)
@@ -193,6 +194,16 @@ class Dataset:
         return Specimens(
             self.kind, self._table.rows, meaning.status, values, labels, self.unit, material, source
         )
+
+    def _own_ultimates(self) -> Array | None:
+        """Each specimen's ultimate strength, from its own column or else from its lot."""
+        for column, lots in (self._metadata.lot_ultimates or {}).items():
+            if "ultimate_strength" not in self._table:
+                known = {lot: magnitude(text, STRESS, lot, self.unit) for lot, text in lots.items()}
+                return np.array(
+                    [known.get(lot, np.nan) for lot in texts(self._specimens.label(column))]
+                )
+        return self._meaning.values.get("ultimate_strength")
 
     def _levels(self, unit: str) -> list[LevelSummary]:
         values, table = self._meaning.values, self._table

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from fitting import progress
-from matdb.analysis import basis_values, compare_mean_stress_rules, estimate, fit
+from matdb.analysis import basis_values, compare, compare_mean_stress_rules, estimate, fit
 from matdb.files import PathLike, write_file
 from matdb.fitted import Fit
-from matdb.sources import import_data, save_fit
+from matdb.sources import import_data, load_fit, save_fit
 
 _TABLE = "table-xiii"
 
@@ -29,15 +29,16 @@ class Example:
 
 _STRAIN, _RELAXATION = "synthetic-7075-t6511", "synthetic-7075-t6511-relaxation"
 _TABLE_XIII = (
-    Example("walker", "one line for all seven stress ratios, runouts included", "walker"),
-    Example("walker-two-segment", "the same with an estimated knee", "walker-two-segment"),
     Example(
-        "basquin",
-        "the fully reversed tests alone",
-        "basquin",
-        options={"where": "stress_ratio == -1"},
+        "best",
+        "the model that the comparison chose, with a test of the three yield lots",
+        "auto",
+        options={"lot": "yield_lot"},
     ),
+    Example("walker", "one straight line for all seven stress ratios", "walker"),
 )
+# The comparison calibrates six models, so it makes do with fewer resamples than the default.
+_COMPARISON_RESAMPLES = 400
 _DOWLING = (
     Example(
         "synthetic-cyclic-curve",
@@ -73,11 +74,14 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
 
     folder, show = Path(output), show or (lambda result: None)
     store, examples = folder / "demo.db", (*_TABLE_XIII, *_DOWLING)
-    steps = len(examples) + 2
+    steps = len(examples) + 3
     progress.report("Demo", 0, steps)
     import_data("smith-1965-unnotched", _TABLE, db=store)
+    handbook = load_fit("mil-hdbk-5j-7075-t6-sheet")
+    ranking = compare(_TABLE, db=store, beside=[handbook], resamples=_COMPARISON_RESAMPLES)
+    progress.report("Demo", 1, steps)
     fits: list[Fit] = []
-    for done, example in enumerate(examples, 1):
+    for done, example in enumerate(examples, 2):
         fits.append(fit(example.data, example.model, db=store, **example.options))
         save_fit(fits[-1], example.name, db=store, replace=True)
         fits[-1].report(folder / f"{example.name}.html")
@@ -91,7 +95,7 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
 
     lead = fits[0]
     allowables, basis = lead.allowables(), basis_values("smith-1966-tensile")
-    for result in (lead, allowables, basis):
+    for result in (ranking, lead, allowables, basis):
         show(result)
     chart = life_charts(lead._core, allowables._points.level)[0]
     subject = f"{lead.model}: 7075-T6 sheet, Smith (1965), Table XIII"
@@ -105,6 +109,8 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
     parts: list[Part] = [
         "386 axial fatigue tests of unnotched 7075-T6 sheet, from Table XIII of C. R. Smith, "
         "NAEC-ASL-1096 (1965), model-transcribed.",
+        *ranking._blocks(),
+        picture(ranking._charts()[0], subject.partition(": ")[2]),
         Links([each.link for each in _TABLE_XIII]),
         picture(chart, subject),
         *allowables._blocks(),

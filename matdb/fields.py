@@ -23,4 +23,6 @@ NUMERIC_FIELDS: dict[str, Dimension] = {
     "blocks": PLAIN,
 }
 TEXT_FIELDS = ("status", "specimen")
-FIELDS = (*NUMERIC_FIELDS, *TEXT_FIELDS)
+# A stress or a force. It has a meaning only in a staircase table with no other stress.
+LOAD = "load"
+FIELDS = (*NUMERIC_FIELDS, *TEXT_FIELDS, LOAD)

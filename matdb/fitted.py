@@ -99,7 +99,13 @@ class Fit:
         if load.get("cycles") is not None:
             raise UsageError("life() takes a load; for the load at a life use strength()")
         found = self._on_life_curve(level_of(reliability, confidence), None, load)
-        for note in found._notes:
+        # Only a bound is sure to have had its checks made; a best estimate should not wait for them.
+        misfit = (
+            []
+            if confidence is None
+            else [note for note in self.warnings if note.code == "lack-of-fit"]
+        )
+        for note in (*found._notes, *misfit):
             warnings.warn(note.message, MatdbWarning, stacklevel=2)
         return found.cycles
 
@@ -132,6 +138,10 @@ class Fit:
         core, level = self._core, level_of(reliability, confidence)
         if not isinstance(core.curve, Relation):
             return self._on_life_curve(level, band, given)
+        if "reliability" in core.curve.inputs:
+            return self._at_level(
+                core.curve, level.reliability, level.confidence, band, *given.values()
+            )
         if level.reliability != 0.5 or band not in (None, "confidence"):
             raise UsageError(
                 f"{self.model} gives a mean curve with a confidence band, and no reliability"
@@ -140,7 +150,19 @@ class Fit:
             core, {n: v for n, v in given.items() if v is not None}
         )
         width = level.confidence or INTERVAL_CONFIDENCE
-        return Response(core, answers.answer(core, core.curve, quantities, width), width)
+        return Response(
+            core, answers.answer(core, core.curve, quantities, width), width, self._input_path
+        )
+
+    def _at_level(
+        self, curve: Relation, reliability: Numbers, confidence: float | None, *others: object
+    ) -> Response:
+        if any(other is not None for other in others):
+            raise UsageError(
+                f"{self.model} gives one strength, and takes only --reliability and --confidence"
+            )
+        found = answers.answer_at_level(self._core, curve, reliability, confidence)
+        return Response(self._core, found, INTERVAL_CONFIDENCE, self._input_path)
 
     def _on_life_curve(self, level: Level, band: str | None, given: dict[str, Any]) -> Prediction:
         core = self._core
@@ -172,17 +194,22 @@ class Fit:
         *,
         reliability: Share = 0.9,
         confidence: Share = 0.95,
-    ) -> Allowables:
+    ) -> Allowables | Response:
         """Lower bounds on strength for a grid of lives and ratios; by default, those tested."""
         if confidence is None:
             raise UsageError("an allowable needs a confidence; for a best estimate use strength()")
+        curve, level = self._core.curve, level_of(reliability, confidence)
+        if isinstance(curve, Relation) and "reliability" in curve.inputs:
+            return self._at_level(
+                curve, [level.reliability], level.confidence, cycles, stress_ratio
+            )
         lives = None if cycles is None else np.ravel(magnitude(cycles, COUNT, "cycles")).tolist()
         ratios = (
             None
             if stress_ratio is None
             else np.ravel(magnitude(stress_ratio, PLAIN, "stress_ratio")).tolist()
         )
-        points = allowables.allowables(self._core, lives, ratios, level_of(reliability, confidence))
+        points = allowables.allowables(self._core, lives, ratios, level)
         return Allowables(points, self._input_path)
 
     def to_dict(self) -> dict[str, Any]:

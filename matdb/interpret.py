@@ -6,11 +6,11 @@ from itertools import combinations
 import numpy as np
 
 from fitting.arrays import Array
-from fitting.cycle import MEASURES, STRESSES, amplitude_and_mean, measures
+from fitting.cycle import MEASURES, STRESSES, amplitude_and_mean, measures, single_ratio
 from fitting.errors import DataError
 from fitting.notes import Note, count
 from fitting.specimens import FAILED, RUNOUT, STATUSES
-from matdb.fields import LARGEST_STRAIN, NUMERIC_FIELDS, STRAINS, STRENGTHS
+from matdb.fields import LARGEST_STRAIN, LOAD, NUMERIC_FIELDS, STRAINS, STRENGTHS
 from matdb.table import Table
 
 # A third measure of the cycle may differ by this share of the peak stress, for rounding.
@@ -41,6 +41,9 @@ def interpret(table: Table, stress_unit: str, runout_at: float | None) -> Meanin
         if name in values:
             table.refuse(values[name] <= 0, f"{name} must be above zero")
     _complete_strains(table, values)
+    if meaning.kind == "staircase":
+        _complete_life(table, meaning)
+        values[LOAD] = _staircase_load(table, values)
     if meaning.kind == "relaxation":
         _check_relaxation(table, values)
     if meaning.kind in ("stress-life", "strain-life"):
@@ -60,6 +63,8 @@ def _kind(table: Table) -> str:
         return "strain-life"
     if has_life and any(name in table for name in STRESSES):
         return "stress-life"
+    if "status" in table and (table.has_bare_load or any(name in table for name in STRESSES)):
+        return "staircase"
     if not has_life and any(name in table for name in STRENGTHS):
         return "tensile"
     missing = "load column, such as 'stress_max [MPa]'" if has_life else "life column, 'cycles'"
@@ -92,6 +97,25 @@ def _complete_strains(table: Table, values: dict[str, Array]) -> None:
         table.refuse(
             plastic > total, "plastic_strain_amplitude exceeds the total; check their units"
         )
+
+
+def _staircase_load(table: Table, values: dict[str, Array]) -> Array:
+    stepped = [name for name in table.columns if name in STRESSES and name != "stress_mean"]
+    if not table.has_bare_load and len(stepped) != 1:
+        raise DataError(
+            "a table with no life column is a staircase, which takes one load or stress column"
+        )
+    if table.has_bare_load and not (table.columns[LOAD].is_numeric and table.columns[LOAD].unit):
+        raise DataError(
+            "the load column needs numbers and a unit, as in 'load [kN]' or 'load [MPa]'"
+        )
+    if "stress_ratio" in values and single_ratio(values["stress_ratio"]) is None:
+        raise DataError(
+            "a table with no life column is a staircase, which must be at one stress ratio"
+        )
+    load = table.columns[LOAD].values if table.has_bare_load else values[stepped[0]]
+    table.refuse(~(load > 0), "the load must be above zero")
+    return load
 
 
 def _check_relaxation(table: Table, values: dict[str, Array]) -> None:

@@ -38,6 +38,7 @@ class Metadata:
     true_fracture_strain: str | None = None
     runout_at: float | None = None
     never_pool: tuple[str, ...] = ()
+    lot_ultimates: Mapping[str, Mapping[str, str]] | None = None
     curve_points: bool = False
     synthetic: bool = False
     notes: str | None = None
@@ -94,6 +95,11 @@ def _checked(name: str, value: Any) -> Any:
         if unit or not 1 <= number < float("inf"):
             raise DataError(f"{name} must be a plain number, at least 1, not {value}")
         return float(number)
+    if name == "lot_ultimates":
+        return {
+            column: {str(lot): _checked("ultimate_strength", q) for lot, q in lots.items()}
+            for column, lots in value.items()
+        }
     if name == "never_pool":
         return (value,) if isinstance(value, str) else tuple(value)
     return bool(value) if name in ("curve_points", "synthetic") else str(value).strip()

@@ -1,5 +1,6 @@
 """What a model that does not give life predicts."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -7,16 +8,21 @@ import numpy as np
 from fitting.answers import Answer
 from fitting.fit import Fit
 from fitting.notes import Note
-from matdb.results import Result, scalar_or_array
+from matdb.results import TableResult, scalar_or_array
 from matdb.units import stress_quantity
 from reports.allowables_tables import answer_blocks
 from reports.blocks import Block
 
+_WITH_UNIT = ("stress", "strength")
 
-class Response(Result):
+
+class Response(TableResult):
     """Has an attribute for each quantity given or found, such as `stress_amplitude`."""
 
-    def __init__(self, fit: Fit, answer: Answer, confidence: float) -> None:
+    def __init__(
+        self, fit: Fit, answer: Answer, confidence: float, input_path: Path | None
+    ) -> None:
+        super().__init__(input_path)
         self._fit, self._answer, self._confidence = fit, answer, confidence
         self._values = {**answer.given, **answer.found}
         self._main = next(iter(answer.found))
@@ -53,7 +59,7 @@ class Response(Result):
             row |= {
                 n: {"value": v, "unit": self._fit.stress_unit}
                 for n, v in row.items()
-                if n.startswith("stress")
+                if n.startswith(_WITH_UNIT)
             }
             beyond = [name for name, mask in self._answer.outside.items() if mask[at]]
             row |= {"extrapolated": bool(beyond), "extrapolated_in": beyond, "band": None}
@@ -68,7 +74,7 @@ class Response(Result):
                 }
                 row["band"] |= {
                     "of": self._main,
-                    "unit": self._fit.stress_unit * self._main.startswith("stress"),
+                    "unit": self._fit.stress_unit * self._main.startswith(_WITH_UNIT),
                     "lower": lower,
                     "upper": upper,
                 }
@@ -80,4 +86,6 @@ class Response(Result):
 
     def _with_unit(self, name: str, values: Any) -> Any:
         plain = scalar_or_array(values)
-        return stress_quantity(plain, self._fit.stress_unit) if name.startswith("stress") else plain
+        return (
+            stress_quantity(plain, self._fit.stress_unit) if name.startswith(_WITH_UNIT) else plain
+        )

@@ -165,7 +165,7 @@ class Prediction(Result):
                 row["band"] = {
                     "kind": self._band[0],
                     "confidence": self._band[1],
-                    "method": points.fit.bounds.method,
+                    "method": points.fit.bounds.method_for(prediction.BANDS[self._band[0]]),
                     "of": of,
                     "unit": points.fit.stress_unit * (of == "stress_amplitude"),
                     "lower": lower,
@@ -194,7 +194,8 @@ class TableResult(Result):
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        return list(self.to_dict()["rows"])
+        document = self.to_dict()
+        return list(document.get("rows", [document]))
 
     def write(self, path: PathLike) -> Path:
         """Write CSV or JSON, by the file's extension. Files hold unrounded values."""

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fitting.arrays import Array
+from fitting.cycle import STRESSES
 from fitting.errors import DataError
 from fitting.notes import name_rows
-from matdb.fields import NUMERIC_FIELDS
+from matdb.fields import LOAD, NUMERIC_FIELDS, STRAINS
 from matdb.units import STRESS, factor, stress_factor
 
 
@@ -42,7 +43,13 @@ class Table:
         """The first one met, preferring the loads to the strengths."""
         stresses = [c for c in self.columns.values() if NUMERIC_FIELDS.get(c.name) is STRESS]
         stresses.sort(key=lambda column: "stress" not in column.name)
+        if self.has_bare_load:
+            return self.columns[LOAD].unit or None
         return stresses[0].unit if stresses else None
+
+    @property
+    def has_bare_load(self) -> bool:
+        return LOAD in self and not any(name in self for name in (*STRESSES, *STRAINS))
 
     def numbers(self, name: str, stress_unit: str) -> Array:
         """A field in plain floats: stresses in `stress_unit`, strains as fractions."""

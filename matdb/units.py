@@ -38,6 +38,9 @@ STRESS = Dimension(
     | {"n/mm2": "N/mm**2", "dan/mm2": "daN/mm**2", "kgf/mm2": "kgf/mm**2", "msi": "Mpsi"}
     | {"kg/mm2": "kgf/mm**2", "kp/mm2": "kgf/mm**2", "hbar": "hectobar"},
 )
+FORCE = Dimension(
+    "force", "N", "kN or lbf", {"n": "N", "kn": "kN", "lb": "lbf", "lbs": "lbf", "kips": "kip"}
+)
 LENGTH = Dimension("length", "mm", "mm or in", {"in": "inch"})
 STRAIN = Dimension(
     "strain",
@@ -76,8 +79,15 @@ def _spelled(unit: str, dimension: Dimension) -> str | float:
     return dimension.spellings.get(key.lower(), unit)
 
 
-def tidy_unit(unit: str, dimension: Dimension = STRESS) -> str:
+def load_dimension(unit: str) -> Dimension:
+    """Stress, unless this is a unit of force, as a staircase may use."""
+    is_force = unit.lower() not in STRESS.spellings and conversion(str(_spelled(unit, FORCE)), "N")
+    return FORCE if is_force else STRESS
+
+
+def tidy_unit(unit: str) -> str:
     """The unit as results show it: 'Mpa' becomes 'MPa'."""
+    dimension = load_dimension(unit)
     factor(unit, dimension)
     spelled = _spelled(unit, dimension)
     return spelled if isinstance(spelled, str) and spelled.lower() == unit.lower() else unit
@@ -114,7 +124,8 @@ def conversion(unit: str, target: str) -> float | None:
 
 
 def stress_factor(unit: str, target: str) -> float:
-    return 1.0 if unit == target else factor(unit, STRESS) / factor(target, STRESS)
+    dimension = load_dimension(unit)
+    return 1.0 if unit == target else factor(unit, dimension) / factor(target, dimension)
 
 
 def split_quantity(text: str, name: str) -> tuple[float, str]:
@@ -154,7 +165,7 @@ def _is_numeric(values: Any) -> bool:
 
 
 def stress_quantity(value: Numbers, unit: str) -> Any:
-    return registry().Quantity(value, _spelled(unit, STRESS))
+    return registry().Quantity(value, _spelled(unit, load_dimension(unit)))
 
 
 def share(value: float | str, name: str, lowest: float = 0.0) -> float:

@@ -82,7 +82,9 @@ def column_named(data: Dataset, name: str) -> Column:
     columns = {"row": Column("row", "", table.rows.astype(float)), **table.columns}
     columns["status"] = Column("status", "", meaning.status)
     for field, values in meaning.values.items():
-        columns[field] = Column(field, data.unit if NUMERIC_FIELDS[field] is STRESS else "", values)
+        columns[field] = Column(
+            field, data.unit if NUMERIC_FIELDS.get(field, STRESS) is STRESS else "", values
+        )
     if name not in columns:
         raise DataError(f"{data.name} has no column {name!r}; it has {', '.join(columns)}")
     return columns[name]

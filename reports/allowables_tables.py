@@ -31,16 +31,19 @@ def allowables_blocks(points: Points, *, heading: bool = True) -> list[Block]:
         cells = [
             [
                 f"R = {rows[at]['stress_ratio']:g}",
-                *(_marked(row, name) for row in rows[at : at + width]),
+                *(marked(row, name) for row in rows[at : at + width]),
             ]
             for at in range(0, len(rows), width)
         ]
         unit = f" [{points.fit.stress_unit}]" if name in _LOADS else ""
         blocks.append(Table([f"{name}{unit} at cycles:", *lives], cells))
+    return [*blocks, *legend(rows)]
+
+
+def legend(rows: Sequence[Row]) -> list[Block]:
     marks = "".join(_marks(row) for row in rows)
-    if legend := [text for mark, text in _LEGEND.items() if mark in marks]:
-        blocks.append("; ".join(legend))
-    return blocks
+    texts = [text for mark, text in _LEGEND.items() if mark in marks]
+    return ["; ".join(texts)] if texts else []
 
 
 def _marks(row: Row) -> str:
@@ -49,7 +52,7 @@ def _marks(row: Row) -> str:
     return ("u" if row["limited_by"] == ULTIMATE else "") + ("*" if row["extrapolated"] else "")
 
 
-def _marked(row: Row, name: str) -> str:
+def marked(row: Row, name: str) -> str:
     number = row[name]["value"] if isinstance(row[name], dict) else row[name]
     value = "" if number is None else significant(number, 4, down=True)
     # No-break spaces keep the digits aligned where a cell has no mark.
@@ -89,7 +92,12 @@ def answer_blocks(fit: Fit, rows: Sequence[Row], names: Sequence[str]) -> list[B
     blocks: list[Block] = [Heading(fit_title(fit))]
     for row in rows:
         facts = [
-            (words(n), cell(row[n], 5) + f" {fit.stress_unit}" * isinstance(row[n], dict))
+            (
+                words(n),
+                f"{significant(row[n]['value'], 5, down='confidence' in row)} {fit.stress_unit}",
+            )
+            if isinstance(row[n], dict)
+            else (words(n), cell(row[n], 5))
             for n in names
         ]
         if row["band"]:

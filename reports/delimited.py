@@ -5,10 +5,13 @@ import io
 from collections.abc import Mapping
 from typing import Any
 
+_NOT_CELLS = ("band", "model", "origin", "source", "warnings")
+
 
 def result_csv(document: Mapping[str, Any]) -> str:
     """One line for each of the document's rows, with its source and warnings on every line."""
-    rows, source = document["rows"], document["source"]
+    rows, source = document.get("rows", [document]), document["source"]
+    rows = [{name: v for name, v in row.items() if name not in _NOT_CELLS} for row in rows]
     units = {
         name: cell["unit"] for row in rows for name, cell in row.items() if isinstance(cell, dict)
     }

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitting.allowables import allowables
-from fitting.answers import relation_charts
+from fitting.answers import answer_at_level, relation_charts
 from fitting.chart import Chart
 from fitting.errors import FitError
 from fitting.fit import Fit
@@ -42,7 +42,7 @@ def fit_report(fit: Fit, level: Level, against: LifeError | None = None) -> str:
         parts += [
             picture(chart, life_error_subject(against)) for chart in life_error_charts(against)
         ]
-    if not isinstance(fit.curve, Relation):
+    if not isinstance(fit.curve, Relation) or "reliability" in fit.curve.inputs:
         parts += [Heading("Allowables"), *_allowables(fit, level)]
     if fit.specimens is not None:
         parts += [Heading("Specimens"), *_specimens(fit, fit.specimens)]
@@ -52,6 +52,15 @@ def fit_report(fit: Fit, level: Level, against: LifeError | None = None) -> str:
 
 def _allowables(fit: Fit, level: Level) -> list[Part]:
     try:
+        if isinstance(fit.curve, Relation):
+            bound = float(
+                answer_at_level(fit, fit.curve, level.reliability, level.confidence).found[
+                    "strength"
+                ]
+            )
+            return [
+                f"Strength at {level}: {significant(bound, 4, down=True)} {fit.stress_unit}, rounded down."
+            ]
         points = allowables(fit, level=level)
     except FitError as error:
         return [f"None can be given: {error}."]

@@ -80,6 +80,10 @@ def dataset_blocks(summary: Entry) -> list[Block]:
 
 
 def _fact(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(
+            f"{name}{':' * isinstance(v, dict)} {_fact(v)}" for name, v in value.items()
+        )
     if isinstance(value, list):
         return ", ".join(value)
     return "yes" if value is True else cell(value)

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 from fitting.answers import tested_ranges
 from fitting.curves import LifeCurve
-from fitting.distributions import WEIBULL
 from fitting.document import describe_stopping
 from fitting.fit import Fit
 from fitting.notes import flag, name_rows, percent
@@ -13,7 +12,11 @@ from fitting.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
 from reports.blocks import Block, Equation, Facts, Heading, Table
 from reports.numbers import cell, significant, span, words
 
-_METHODS = {"ml": "censored maximum likelihood", "ols": "least squares"}
+_METHODS = {
+    "ml": "censored maximum likelihood",
+    "ols": "least squares",
+    "dixon-mood": "Dixon and Mood",
+}
 
 
 def source_label(source: Source) -> str:
@@ -35,7 +38,7 @@ def fit_blocks(fit: Fit) -> list[Block]:
 
 def own_tables(fit: Fit) -> list[Block]:
     """Whatever else the model found, such as each test's exponent."""
-    return [records_table(rows, 5) for rows in fit.findings.tables.values() if rows]
+    return [records_table(rows, 4) for rows in fit.findings.tables.values() if rows]
 
 
 def records_table(rows: Sequence[Mapping[str, object]], digits: int) -> Table:
@@ -54,11 +57,7 @@ def left_out_facts(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[tu
 
 
 def constants_blocks(fit: Fit) -> list[Block]:
-    legend = f"Stresses in {fit.stress_unit}; N in cycles."
-    if fit.curve.distribution is WEIBULL:
-        legend += (
-            " The equation is the Weibull characteristic curve (63.2% failed), not the median."
-        )
+    legend = fit.curve.legend(fit.stress_unit)
     rows = [
         [
             name,
@@ -74,21 +73,26 @@ def constants_blocks(fit: Fit) -> list[Block]:
     return [Equation([*fit.curve.equation(), legend]), Table(headers, rows, (0, 2, 3, 4))]
 
 
-def evidence(fit: Fit) -> list[tuple[str, str]]:
-    """What the constants rest on, and how far they reach."""
-    if fit.specimens is None:
-        return [("Origin", f"{fit.origin} constants, with no specimens"), *conditions(fit)]
-    counts, recipe = fit.counts, fit.recipe
-    method = f"{_METHODS.get(recipe.method, recipe.method)}, {recipe.distribution}"
-    if not isinstance(fit.curve, LifeCurve):
-        method = _METHODS[recipe.method].removeprefix("censored ")
-    facts = [("Method", method)]
+def row_facts(fit: Fit) -> list[tuple[str, str]]:
+    counts = fit.counts
     if fit.source.curve_points or not isinstance(fit.curve, LifeCurve):
         used = f"{counts['failed'] + counts['censored']:,} used"
     else:
         used = f"{counts['failed']:,} failed, {counts['censored']:,} censored"
-    facts.append(("Rows", f"{used}, {counts['excluded']:,} left out"))
-    facts += left_out_facts(fit.specimens, fit.left_out)
+    reasons = [] if fit.specimens is None else left_out_facts(fit.specimens, fit.left_out)
+    return [("Rows", f"{used}, {counts['excluded']:,} left out"), *reasons]
+
+
+def evidence(fit: Fit) -> list[tuple[str, str]]:
+    """What the constants rest on, and how far they reach."""
+    if fit.specimens is None:
+        return [("Origin", f"{fit.origin} constants, with no specimens"), *conditions(fit)]
+    recipe = fit.recipe
+    method = f"{_METHODS.get(recipe.method, recipe.method)}, {recipe.distribution}"
+    if not isinstance(fit.curve, LifeCurve):
+        method = _METHODS[recipe.method].removeprefix("censored ")
+    facts = [("Method", method)]
+    facts += row_facts(fit)
     if fit.log_likelihood is not None:
         facts.append(("Log-likelihood", f"{fit.log_likelihood:.4f}"))
     if statistics := fit.findings.statistics:
@@ -136,7 +140,12 @@ def recipe_facts(fit: Fit) -> list[tuple[str, str]]:
     revision = f", revision {source.revision}" if source.revision else ""
     fixed = [f"{n} = {v:.10g}" for n, v in recipe.fixed.items()]
     options = [flag(n) + ("" if v is True else f" {v}") for n, v in recipe.options.items()]
-    options += ["--keep-static"] * recipe.keep_static
+    options += ["--keep-static"] * recipe.keep_static + [
+        "--normalise-ultimate"
+    ] * recipe.normalise_ultimate
+    options += [f"--lot {recipe.lot}"] * (recipe.lot is not None) + [
+        "--model auto"
+    ] * recipe.automatic
     options += [f"--runout-at {recipe.runout_at:g}"] if recipe.runout_at else []
     facts = {
         "Data": source_label(source) + revision,

@@ -5,10 +5,11 @@ and refitted. How far each refit errs, in its own standard errors, says how many
 the real fit must allow for.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from fitting import progress
 from fitting.arrays import Array, Numbers
@@ -17,6 +18,7 @@ from fitting.errors import FitError
 from fitting.inference.bounds import Bounds, Claim, Interval, Pointwise
 from fitting.inference.family import Family
 from fitting.inference.optimiser import Optimum, covariance
+from fitting.inference.sample import Responses
 from fitting.notes import Note, percent
 from fitting.recipe import INTERVAL_CONFIDENCE
 
@@ -24,6 +26,7 @@ from fitting.recipe import INTERVAL_CONFIDENCE
 MOST_SIMULATED_SPECIMENS = 1000
 _BATCH_CELLS = 40_000
 _FEWEST_IN_TAIL = 5
+_FAILURES_PER_PARAMETER = 20
 _WARN_UNFITTED, _REFUSE_UNFITTED = 0.05, 0.75
 
 
@@ -31,18 +34,34 @@ _WARN_UNFITTED, _REFUSE_UNFITTED = 0.05, 0.75
 class Refits:
     theta: Array
     covariance: Array
+    log_likelihood: Array
+    responses: tuple[Responses, ...] = ()
 
 
 class BootstrapBounds(Bounds):
     method = "bootstrap-t"
+    keeps_responses = False
 
     def __init__(self, family: Family, optimum: Optimum, seed: int, resamples: int) -> None:
         lives = family.sample.log_life
         super().__init__(family.curve(optimum.theta).single(), (lives.min(), lives.max()))
         self.bounded = family.bounded
         self.family, self.seed, self.resamples = family, seed, resamples
-        self.fitted = Refits(optimum.theta, covariance(optimum.information, family.free))
+        self.fitted = Refits(
+            optimum.theta, covariance(optimum.information, family.free), optimum.log_likelihood
+        )
         self._errors: dict[tuple[str, float, float], tuple[Array, Array]] = {}
+
+    @cached_property
+    def world(self) -> Refits:
+        """The truth of the simulation."""
+        return (
+            replace(
+                self.fitted, theta=self.family.cautious(self.fitted.theta, self.fitted.covariance)
+            )
+            if self._is_small
+            else self.fitted
+        )
 
     @cached_property
     def refits(self) -> Refits:
@@ -50,19 +69,22 @@ class BootstrapBounds(Bounds):
         family = self.family.on(self.family.sample.thinned(MOST_SIMULATED_SPECIMENS))
         rng = np.random.default_rng(self.seed)
         batch = max(_BATCH_CELLS // len(family.sample), 1)
-        kept = []
+        kept, campaigns = [], []
         for done in range(0, self.resamples, batch):
             progress.report("Calibrating bounds", done, self.resamples)
-            responses = family.simulate(self.fitted.theta, rng, min(batch, self.resamples - done))
-            peaks = family.refit(self.fitted.theta, responses)
+            responses = family.simulate(self.world.theta, rng, min(batch, self.resamples - done))
+            peaks = family.refit(self.world.theta, responses)
             sound = peaks.converged & ~family.without_scatter(peaks.theta)
             sound &= responses.failed.sum(axis=1) > family.curve_parameters
             sound &= ~family.refused(peaks.theta, responses)
             kept.append(peaks.take(sound))
+            campaigns += [responses.take(sound)] * self.keeps_responses
         progress.report("Calibrating bounds", self.resamples, self.resamples)
-        information = np.concatenate([each.information for each in kept])
-        theta = np.concatenate([each.theta for each in kept])
-        return Refits(theta, covariance(information, family.free))
+        theta, log_likelihood, information = (
+            np.concatenate([getattr(each, name) for each in kept])
+            for name in ("theta", "log_likelihood", "information")
+        )
+        return Refits(theta, covariance(information, family.free), log_likelihood, tuple(campaigns))
 
     @property
     def unfitted(self) -> int:
@@ -91,25 +113,63 @@ class BootstrapBounds(Bounds):
         if key not in self._errors:
             self._errors[key] = self._studentised_errors(claim, nodes)
         errors, standard_error = self._errors[key]
-        margins = self._critical(-claim.side * errors, claim.confidence) * standard_error
+        critical = self._critical(-claim.side * errors, claim.confidence)
+        if not self.family.straight:
+            critical = np.maximum(critical, special.ndtri(claim.confidence) * (claim.side < 0))
+        margins = critical * standard_error
         return lambda at: np.interp(at, nodes, margins)
 
     def intervals(self) -> dict[str, Interval]:
         if self.unfitted > _REFUSE_UNFITTED * self.resamples:
             return {}
         tail = (1 + INTERVAL_CONFIDENCE) / 2
-        fitted, refitted = self._parameters(self.fitted), self._parameters(self.refits)
+        fitted, truth, refitted = map(self._parameters, (self.fitted, self.world, self.refits))
         intervals = {}
         for name, (value, standard_error) in fitted.items():
             with np.errstate(all="ignore"):
-                errors = np.nan_to_num((refitted[name][0] - value) / refitted[name][1])
+                errors = np.nan_to_num((refitted[name][0] - truth[name][0]) / refitted[name][1])
             ends = [
                 value[0]
                 + side * max(self._critical(-side * errors, tail, 1), 0) * standard_error[0]
                 for side in (-1, 1)
             ]
             intervals[name] = _from_scale(self.curve.glossary[name], *ends)
+        return self._opened(intervals) if self._is_small else intervals
+
+    def _opened(self, intervals: dict[str, Interval]) -> dict[str, Interval]:
+        """Open an end wherever the end of a parameter's range fits nearly as well as the estimate.
+
+        Standard errors describe only the peak, and cannot see a ridge that runs out from it.
+        """
+        family, theta = self.family, self.fitted.theta
+        floor = (
+            family.terms(theta, family.observed())[0][0]
+            - special.chdtri(1, 1 - INTERVAL_CONFIDENCE) / 2
+        )
+        for parameter, names in family.reported.items():
+            if (
+                parameter not in family.names
+                or not family.free[at := family.names.index(parameter)]
+            ):
+                continue
+            for limit, inward in ((family.lower[at], 1e-7), (family.upper[at], -1e-7)):
+                if (
+                    np.isinf(limit)
+                    or (peak := family.holding(parameter, limit, theta)).log_likelihood[0] < floor
+                ):
+                    continue
+                inside = peak.theta + inward * np.eye(theta.shape[1])[at]
+                there, near = (
+                    family.curve(each).single().parameters() for each in (peak.theta, inside)
+                )
+                for name in set(names) & intervals.keys():
+                    low, high = intervals[name]
+                    intervals[name] = (low, None) if there[name] > near[name] else (None, high)
         return intervals
+
+    @property
+    def _is_small(self) -> bool:
+        return len(self.family.sample) <= MOST_SIMULATED_SPECIMENS
 
     def _unfitted_text(self) -> str:
         return f"{self.unfitted:,} of {self.resamples:,} simulated campaigns could not be fitted"
@@ -127,16 +187,35 @@ class BootstrapBounds(Bounds):
                 f"{usable:,} resamples are too few for {percent(confidence)} one-sided confidence: "
                 f"fit again with --resamples {needed}"
             )
+        rank = min(
+            int(np.ceil((usable + 1) * (1 - (1 - confidence) * self._tail_share()) - 1e-9)), usable
+        )
         return np.partition(errors, rank - 1, axis=0)[rank - 1]
 
+    def _tail_share(self) -> float:
+        """How much of the stated risk is spent.
+
+        For a curved model the errors also depend on the true shape, which few failures leave in
+        doubt. Up to half the risk is held back for that; the coverage study measures the result.
+        """
+        if self.family.straight:
+            return 1.0
+        failures = float(self.family.sample.failed.sum())
+        return 0.5 + 0.5 * failures / (
+            failures + _FAILURES_PER_PARAMETER * float(self.family.free.sum())
+        )
+
     def _studentised_errors(self, claim: Claim, nodes: Array) -> tuple[Array, Array]:
-        truth, standard_error = self._quantile(self.fitted, claim, nodes)
+        truth, standard_error = (
+            self._quantile(self.world, claim, nodes)[0],
+            self._quantile(self.fitted, claim, nodes)[1],
+        )
         estimates, standard_errors = self._quantile(self.refits, claim, nodes)
         if claim.about == "specimen":
             # Evenly spaced shares, in the refits' random order, stand for the next specimen.
             shares = (np.arange(len(estimates))[:, None] + 0.5) / len(estimates)
             truth = self._read(
-                self.fitted, nodes, claim.ratio, self.curve.distribution.quantile(shares)
+                self.world, nodes, claim.ratio, self.curve.distribution.quantile(shares)
             )
         with np.errstate(all="ignore"):
             errors = (estimates - truth) / standard_errors

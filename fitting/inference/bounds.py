@@ -49,6 +49,9 @@ class Bounds(ABC):
     def margin(self, claim: Claim, nodes: Array) -> Pointwise:
         """How far the bound lies from the estimated quantile, as a function of load or life."""
 
+    def method_for(self, about: str) -> str:
+        return self.method
+
     def notes(self) -> list[Note]:
         return []
 

@@ -23,6 +23,7 @@ FREE = (-np.inf, np.inf)
 SCALE_LIMITS = (LOG_SCALE_FLOOR, np.inf)
 # A simulated test that would never end is stopped this many decades past the longest real one.
 _ENDLESS_DECADES = 1.0
+_PART_SPECIMENS = 20_000
 
 
 class Family(ABC):
@@ -30,8 +31,11 @@ class Family(ABC):
 
     # Bounds are built on whichever of life and strength stays finite along the whole curve.
     bounded: ClassVar[Literal["life", "strength"]] = "life"
-    # Parameters whose limits are arbitrary, with the constant that each one sets.
-    reported: ClassVar[Mapping[str, str]] = {}
+    straight: ClassVar[bool] = False
+    # A part of the scatter that small samples often miss altogether; see `cautious`.
+    elusive: ClassVar[str | None] = None
+    # Parameters whose limits are arbitrary, with the constants that each one sets.
+    reported: ClassVar[Mapping[str, tuple[str, ...]]] = {}
 
     def __init__(
         self,
@@ -55,9 +59,22 @@ class Family(ABC):
     @abstractmethod
     def terms(self, theta: Array, responses: Responses) -> Terms: ...
 
-    @abstractmethod
     def quantile(self, theta: Array, at: Array, ratio: float, z: float) -> tuple[Array, Array]:
         """The bounded quantity's quantile at loads or lives `at`, and its gradient in theta."""
+
+        def read(moved: Array) -> Array:
+            curve = self.curve(moved)
+            return np.asarray(
+                (curve.log_life if self.bounded == "life" else curve.log_load)(at, ratio, z)
+            )
+
+        value, nudges = read(theta), 1e-6 * np.eye(len(self.names))
+        return value, stack(
+            [
+                (read(theta + n) - value) / 1e-6 if free else 0.0
+                for n, free in zip(nudges, self.free, strict=True)
+            ]
+        )
 
     def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
         """Reasons to refuse a fit, each with the campaigns that it applies to."""
@@ -82,13 +99,31 @@ class Family(ABC):
         """The constants whose estimate is only the end of their allowed range."""
         stuck = self.free & ((theta <= self.lower) | (theta >= self.upper))
         return [
-            self.reported[n]
-            for n, s in zip(self.names, stuck, strict=True)
-            if s and n in self.reported
+            c for n, s in zip(self.names, stuck, strict=True) if s for c in self.reported.get(n, ())
         ]
 
-    def life_log_likelihood(self, optimum: Optimum) -> float:
-        return float(optimum.log_likelihood[0])
+    def holding(self, name: str, value: float, theta: Array) -> Optimum:
+        """The best fit near theta with one parameter held."""
+        held, at = copy(self), self.names.index(name)
+        held.lower, held.upper = self.lower.copy(), self.upper.copy()
+        held.lower[at] = held.upper[at] = value
+        return held.climb(theta, held.observed(), tolerance=1e-7, iterations=60)
+
+    def life_log_likelihood(self, theta: Array) -> float:
+        return float(sum(part.life_likelihood_terms(theta)[0][0] for part in self._parts()))
+
+    def life_likelihood_terms(self, theta: Array) -> Terms:
+        """Without any response other than life, so that models compare."""
+        return self.terms(theta, self.observed())
+
+    def _parts(self) -> list[Self]:
+        """A large table in pieces, to keep memory small and the work in the cache."""
+        starts = range(0, len(self.sample), _PART_SPECIMENS)
+        return (
+            [self]
+            if len(starts) == 1
+            else [self.on(self.sample.take(slice(at, at + _PART_SPECIMENS))) for at in starts]
+        )
 
     def observed(self) -> Responses:
         return Responses(self.sample.log_life[None], self.sample.failed[None])
@@ -111,9 +146,27 @@ class Family(ABC):
             objective, start, self.lower, self.upper, tolerance=tolerance, iterations=iterations
         )
 
+    def search(self) -> Optimum:
+        """Peaks of the likelihood of the real specimens."""
+        return self.climb(self.starts(), self.observed())
+
     def fit(self) -> Optimum:
-        """The highest peak that raises no objection."""
-        peaks = self.climb(self.starts(), self.observed())
+        """The highest peak that raises no objection. A large table starts from the fit to a part."""
+        if len(self.sample) <= _PART_SPECIMENS:
+            return self.best(self.search())
+        parts, start = self._parts(), self.on(self.sample.thinned(_PART_SPECIMENS // 4)).fit().theta
+
+        def objective(theta: Array, rows: Array) -> Terms:
+            value, gradient, information = map(
+                sum, zip(*(part.terms(theta, part.observed()) for part in parts), strict=True)
+            )
+            return np.asarray(value), np.asarray(gradient), np.asarray(information)
+
+        return self.best(
+            maximise(objective, start, self.lower, self.upper, tolerance=1e-7, iterations=60)
+        )
+
+    def best(self, peaks: Optimum) -> Optimum:
         if not peaks.converged.any():
             raise FitError(
                 "the fit did not converge: the data do not settle this model's constants"
@@ -124,6 +177,17 @@ class Family(ABC):
             if not any(applies[index] for applies in objections.values()):
                 return peaks.take([index])
         raise FitError(next(why for why, applies in objections.items() if applies[ranked[0]]))
+
+    def cautious(self, theta: Array, covariance: Array) -> Array:
+        """What to simulate from: the best fit with the elusive scatter a standard error higher.
+
+        Simulating from an estimate of none would never show the errors that missing it causes.
+        """
+        if self.elusive is None or not self.free[at := self.names.index(self.elusive)]:
+            return theta
+        higher = min(theta[0, at] + np.sqrt(covariance[0, at, at]), self.upper[at])
+        peak = self.holding(self.elusive, higher, theta)
+        return peak.theta if peak.converged[0] else theta
 
     def refit(self, theta: Array, responses: Responses) -> Optimum:
         """Fit simulated campaigns, to a hundredth of a standard error."""
@@ -212,6 +276,8 @@ class LifeFamily(Family):
         return total, gradient, information
 
     def quantile(self, theta: Array, at: Array, ratio: float, z: float) -> tuple[Array, Array]:
+        if self.bounded == "strength":
+            return super().quantile(theta, at, ratio, z)
         location, d_location = self.location(theta, at, np.full(at.shape, ratio))
         log_scale, d_scale = self.log_scale(theta, location, d_location)
         shift = z * np.exp(log_scale)
@@ -221,8 +287,12 @@ class LifeFamily(Family):
         return {"scatter_life": np.exp(theta[:, -1:]) * self.distribution.standard_deviation}
 
 
-def held_scale(fixed: Mapping[str, float], distribution: Distribution) -> dict[str, float]:
-    """A fixed `scatter_life` as the `scale` parameter."""
-    if "scatter_life" not in fixed:
-        return {}
-    return {"scale": float(np.log(fixed["scatter_life"] / distribution.standard_deviation))}
+def held_scale(
+    fixed: Mapping[str, float], distribution: Distribution, name: str = "scatter_life"
+) -> dict[str, float]:
+    """A fixed scatter as the `scale` parameter."""
+    return (
+        {"scale": float(np.log(fixed[name] / distribution.standard_deviation))}
+        if name in fixed
+        else {}
+    )

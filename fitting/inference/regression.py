@@ -2,17 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 from scipy import special
 
 from fitting.arrays import Array, Numbers
-from fitting.curves import Curve
+from fitting.curves import AnyCurve, Curve
 from fitting.inference.bounds import Interval
 from fitting.recipe import INTERVAL_CONFIDENCE
 
-AnyCurve = TypeVar("AnyCurve", bound=Curve)
 _TAIL = (1 + INTERVAL_CONFIDENCE) / 2
 # Past this, the noncentral t is slow to invert and its normal approximation is good to 1e-6.
 _MANY = 20_000

@@ -1,5 +1,6 @@
 """Specimens as the likelihood sees them: in logs, sorted into levels, each with a stopping limit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,6 +19,14 @@ class Responses:
     log_life: Array
     failed: Array
     log_stress: Array | None = None
+
+    @classmethod
+    def joined(cls, batches: Sequence["Responses"]) -> "Responses":
+        """Lives only."""
+        return cls(
+            np.concatenate([b.log_life for b in batches]),
+            np.concatenate([b.failed for b in batches]),
+        )
 
     def take(self, chosen: Array) -> "Responses":
         stress = None if self.log_stress is None else self.log_stress[chosen]
@@ -54,7 +63,7 @@ class Sample:
     def __len__(self) -> int:
         return len(self.order)
 
-    def take(self, chosen: Array) -> "Sample":
+    def take(self, chosen: Array | slice) -> "Sample":
         fields = ("log_load", "ratio", "log_life", "failed", "log_limit", "order")
         return replace(self, **{name: getattr(self, name)[chosen] for name in fields})
 

@@ -12,12 +12,17 @@ MODELS = (
     "basquin",
     "walker",
     "walker-two-segment",
+    "equivalent-stress",
+    "stussi",
+    "random-fatigue-limit",
+    "staircase",
     "coffin-manson",
     "walker-strain-life",
     "universal-slopes",
     "ramberg-osgood",
     "landgraf",
 )
+AUTOMATIC = "auto"
 # Rules that give a coffin-manson curve from tensile properties; see `fitting.estimates`.
 ESTIMATES = ("universal-slopes", "modified-universal-slopes", "uniform-material-law", "medians")
 

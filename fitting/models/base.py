@@ -5,10 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
+from fitting.arrays import Array
 from fitting.curves import Curve
 from fitting.distributions import DISTRIBUTIONS
 from fitting.errors import FitError, UsageError
 from fitting.inference.bounds import Bounds, Interval
+from fitting.inference.family import Family
 from fitting.notes import Note, flag
 from fitting.options import OPTIONS, checked_option
 from fitting.recipe import Recipe
@@ -37,6 +39,9 @@ class Estimate:
     tables: Tables = field(default_factory=dict)
     # For a Relation: the curve with its constants drawn from their sampling distribution.
     draws: Callable[[], Relation] | None = None
+    # For a Relation that takes a reliability: its lower bound, given that and a confidence.
+    lower_bound: Callable[[float, float], float] | None = None
+    peak: tuple[Family, Array] | None = None
 
     def noting(self, *notes: Note) -> "Estimate":
         return replace(self, notes=self.notes + notes)
@@ -44,7 +49,6 @@ class Estimate:
 
 class Model(ABC):
     curve: ClassVar[type[Curve]]
-    title: ClassVar[str]
     kinds: ClassVar[tuple[str, ...]]
     methods: ClassVar[tuple[str, ...]] = ("ml", "ols")
     distributions: ClassVar[tuple[str, ...]] = tuple(DISTRIBUTIONS)
@@ -71,7 +75,7 @@ class Model(ABC):
             raise UsageError(
                 f"{name} is fitted by --method {' or '.join(self.methods)}, not {method!r}"
             )
-        allowed = ("lognormal",) if method == "ols" else self.distributions
+        allowed = ("lognormal",) if method != "ml" else self.distributions
         if recipe.distribution not in allowed:
             raise UsageError(
                 f"{name} by --method {method} takes --distribution {' or '.join(allowed)}, "

@@ -16,7 +16,6 @@ from fitting.specimens import Selection, Specimens
 
 
 class Basquin(LineModel):
-    title = "Basquin line"
     fixable = {"ml": ("sigma_f", "b", "scatter_life"), "ols": ("sigma_f", "b")}
 
     def select(self, selection: Selection, recipe: Recipe) -> None:

@@ -46,7 +46,6 @@ _STRESSES_USED = Note(
 
 class CoffinManson(LifeModel):
     curve = StrainLife
-    title = "Coffin-Manson strain-life curve"
     kinds = ("strain-life",)
     options = {"ml": _SHARED, "ols": (*_SHARED, "regress", "fracture_point")}
     fixable = {"ml": (*_CONSTANTS, "scatter_life"), "ols": _CONSTANTS}

@@ -64,7 +64,6 @@ class StrainRange:
 
 class Landgraf(Model):
     curve = Relaxation
-    title = "Landgraf relaxation of mean stress"
     kinds = ("relaxation",)
     methods = ("ols",)
     options = {"ols": ("split_strain", "segments")}

@@ -14,16 +14,20 @@ from fitting.errors import FitError, MatdbError
 from fitting.inference.bootstrap import BootstrapBounds
 from fitting.inference.bounds import Bounds, Interval
 from fitting.inference.family import LOG_SCALE_FLOOR, Family
+from fitting.inference.likelihood_ratio import MOST_SPECIMENS, LikelihoodRatioBounds
 from fitting.inference.optimiser import Optimum
 from fitting.inference.regression import scatter_interval
 from fitting.inference.sample import Sample
 from fitting.models.base import Estimate, Model
 from fitting.notes import Note, count
+from fitting.options import OptionValue
 from fitting.recipe import Recipe
 from fitting.specimens import Selection, Specimens
 
 # Loads within half a percent of one another are one level, as measured.
 ONE_LEVEL = float(np.log10(1.005))
+# Measured loads wander by a percent or so, so a slope needs more spread than this.
+LEAST_SPREAD = float(np.log10(1.025))
 RISING = "life rises with load in these data, so no fatigue curve fits; check the columns and units"
 NO_SCATTER = Note(
     "no-scatter",
@@ -39,6 +43,11 @@ _BORROWED_BOUNDS = Note(
 
 class LifeModel(Model):
     kinds: ClassVar[tuple[str, ...]] = ("stress-life", "strain-life")
+    # The option sets under which `compare` tries this model, on tables of its first kind.
+    variants: ClassVar[tuple[Mapping[str, OptionValue], ...]] = ({},)
+    # Outside these, the coverage study found less confidence than stated, and a fit says so.
+    fewest_failures: ClassVar[int] = 0
+    most_runouts: ClassVar[float] = 1.0
 
     @abstractmethod
     def family(self, specimens: Specimens, recipe: Recipe) -> Family: ...
@@ -58,7 +67,26 @@ class LifeModel(Model):
         if not specimens.failed.any():
             raise FitError("every specimen is a runout: a curve needs failures")
         if recipe.method == "ml":
-            return self.likelihood(specimens, recipe)
+            estimate = self.likelihood(specimens, recipe)
+        else:
+            estimate = self._without_runouts(selection, specimens, recipe)
+        return estimate.noting(*self._shortfalls(specimens)) if estimate.bounds else estimate
+
+    def _shortfalls(self, specimens: Specimens) -> list[Note]:
+        failures, regime = int(specimens.failed.sum()), None
+        if failures < self.fewest_failures:
+            regime = f"fewer than {self.fewest_failures} failures"
+        if failures < (1 - self.most_runouts) * len(specimens):
+            regime = f"over {self.most_runouts:.0%} runouts"
+        message = (
+            f"With {regime}, this model's bounds can have clearly less confidence than they state. "
+            "Test more specimens to failure at the low loads, or choose a simpler model."
+        )
+        return [Note("confidence-shortfall", message)] if regime else []
+
+    def _without_runouts(
+        self, selection: Selection, specimens: Specimens, recipe: Recipe
+    ) -> Estimate:
         selection.leave_out(
             ~selection.all.failed, "runout", "not a failure, which least squares needs"
         )
@@ -106,9 +134,16 @@ def likelihood_estimate(family: Family, optimum: Optimum, recipe: Recipe) -> Est
     curve, free = family.curve(optimum.theta).single(), int(family.free.sum())
     if family.without_scatter(optimum.theta)[0]:
         return scatterless(curve, free)
-    bounds = BootstrapBounds(family, optimum, recipe.seed, recipe.resamples)
-    log_likelihood = family.life_log_likelihood(optimum)
-    estimate = Estimate(curve, free, log_likelihood, bounds.intervals, lambda: bounds)
+    by_ratio = (
+        family.straight and family.names[0] == "intercept" and len(family.sample) <= MOST_SPECIMENS
+    )
+    bounds = (LikelihoodRatioBounds if by_ratio else BootstrapBounds)(
+        family, optimum, recipe.seed, recipe.resamples
+    )
+    log_likelihood = family.life_log_likelihood(optimum.theta)
+    estimate = Estimate(
+        curve, free, log_likelihood, bounds.intervals, lambda: bounds, peak=(family, optimum.theta)
+    )
     if stuck := family.at_limits(optimum.theta[0]):
         message = (
             f"The data do not identify {', '.join(stuck)}: the fit ran to the end of the range "
@@ -119,7 +154,10 @@ def likelihood_estimate(family: Family, optimum: Optimum, recipe: Recipe) -> Est
 
 
 def scatterless(curve: Curve, free: int) -> Estimate:
-    constants = {n: 0.0 if n.startswith("scatter") else v for n, v in curve.constants.items()}
+    constants = {
+        n: 0.0 if n.startswith("scatter") and not curve.glossary[n].given else v
+        for n, v in curve.constants.items()
+    }
     return Estimate(replace(curve, constants=constants), free, notes=(NO_SCATTER,))
 
 

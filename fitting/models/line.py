@@ -23,6 +23,7 @@ from fitting.inference.regression import Regression, regress, scatter_interval
 from fitting.inference.sample import Responses, Sample
 from fitting.models.base import Estimate
 from fitting.models.life_model import (
+    LEAST_SPREAD,
     NO_SCATTER,
     ONE_LEVEL,
     RISING,
@@ -38,8 +39,6 @@ ELASTIC = {
 }
 # Flatter than this, a line says nothing about load, and its coefficient overflows.
 _FLATTEST_SLOPE = -0.05
-# Measured loads wander by a percent or so about one nominal level.
-_LEAST_SPREAD = float(np.log10(1.025))
 _UNSETTLED = (
     "the failures do not separate the effects of load and stress ratio: "
     "test a second load at one of the ratios, or use --fix gamma=VALUE"
@@ -120,7 +119,7 @@ class Line:
     def require_support(self, sample: Sample, part: str = "") -> None:
         failures = sample.failures()
         levels_matter = not any(name in self.fixed for name in self.names)
-        one_level = len(failures) > 1 and np.ptp(failures.log_load) < _LEAST_SPREAD
+        one_level = len(failures) > 1 and np.ptp(failures.log_load) < LEAST_SPREAD
         if levels_matter and one_level and np.ptp(log_ratio_term(failures.ratio)) < 4 * ONE_LEVEL:
             raise FitError(
                 f"all failures{part} are at one load level, so the slope cannot be found: "
@@ -167,11 +166,17 @@ class LineFit:
 
 
 class LineFamily(LifeFamily):
+    straight = True
+
     def __init__(self, sample: Sample, recipe: Recipe, line: Line, blank: LifeCurve) -> None:
         """`blank` is a curve of the right kind; its constants are filled in for each theta."""
         line.require_support(sample)
         distribution = DISTRIBUTIONS[recipe.distribution]
-        limits = {f"coefficient {i}": FREE for i in range(line.size)} | {"scale": SCALE_LIMITS}
+        names = [
+            "intercept" if np.array_equal(row, [1, 0, 0]) else f"slope {i}"
+            for i, row in enumerate(line.basis)
+        ]
+        limits = dict.fromkeys(names, FREE) | {"scale": SCALE_LIMITS}
         super().__init__(sample, distribution, limits, held_scale(recipe.fixed, distribution))
         self.line, self.blank = line, replace(blank, distribution=distribution)
 

@@ -97,7 +97,6 @@ def _stresses(specimens: Specimens, modulus: float) -> Array:
 
 class RambergOsgood(Model):
     curve = CyclicCurve
-    title = "Cyclic stress-strain curve"
     kinds = ("strain-life",)
     distributions = ("lognormal",)
     options = dict.fromkeys(("ml", "ols"), ("plastic_threshold",))

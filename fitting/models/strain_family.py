@@ -20,7 +20,7 @@ from fitting.inference.family import (
     weighted_outer,
     weighted_sum,
 )
-from fitting.inference.optimiser import Optimum, Terms
+from fitting.inference.optimiser import Terms
 from fitting.inference.sample import Responses, Sample
 from fitting.models.life_model import ONE_LEVEL, RISING
 from fitting.models.strain_curves import StrainLife
@@ -37,7 +37,15 @@ _ALIKE = (
 class StrainLifeFamily(LifeFamily):
     """Coffin-Manson: `elastic` and `plastic` are the logs of the two coefficients, as strains."""
 
-    reported = {"elastic": "sigma_f", "b": "b", "plastic": "eps_f", "c": "c", "b2": "b2"}
+    bounded = "strength"
+    reported = {
+        "elastic": ("sigma_f",),
+        "b": ("b",),
+        "plastic": ("eps_f",),
+        "c": ("c",),
+        "b2": ("b2",),
+        "knee": ("knee_cycles",),
+    }
 
     def __init__(
         self,
@@ -186,10 +194,10 @@ class StressAndLifeFamily(StrainLifeFamily):
         super().__init__(
             sample, recipe, blank, more | {"scale_stress": (_LOG_STRESS_SCALE_FLOOR, np.inf)}
         )
-        self.log_elastic = log_elastic[sample.order]
+        self.log_elastic = log_elastic
 
     def observed(self) -> Responses:
-        return replace(super().observed(), log_stress=self.log_elastic[None])
+        return replace(super().observed(), log_stress=self.log_elastic[self.sample.order][None])
 
     def terms(self, theta: Array, responses: Responses) -> Terms:
         sample, starts = self.sample, self.sample.level_starts
@@ -208,8 +216,8 @@ class StressAndLifeFamily(StrainLifeFamily):
         information[:, -2, -2] = squares + len(sample)
         return total - squares / 2 - len(sample) * theta[:, -2], gradient, information
 
-    def life_log_likelihood(self, optimum: Optimum) -> float:
-        return float(super().terms(optimum.theta, self.observed())[0][0])
+    def life_likelihood_terms(self, theta: Array) -> Terms:
+        return super().terms(theta, self.observed())
 
     def simulate(self, theta: Array, rng: np.random.Generator, count: int) -> Responses:
         elastic = self.solve(theta, self.sample.log_load, self.sample.ratio)[2]

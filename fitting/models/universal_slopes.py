@@ -8,7 +8,6 @@ from fitting.recipe import Recipe
 
 
 class UniversalSlopes(CoffinManson):
-    title = "Strain-life curve with Manson's universal slopes"
     fixable = {"ml": ("sigma_f", "eps_f", "scatter_life"), "ols": ("sigma_f", "eps_f")}
 
     def checked(self, recipe: Recipe) -> Recipe:

@@ -13,7 +13,6 @@ from fitting.specimens import Specimens
 
 
 class Walker(LineModel):
-    title = "Walker line"
     fixable = {"ml": ("sigma_f", "b", "gamma", "scatter_life"), "ols": ("sigma_f", "b", "gamma")}
 
     def family(self, specimens: Specimens, recipe: Recipe) -> LineFamily:

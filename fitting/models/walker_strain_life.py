@@ -31,7 +31,8 @@ _SHARED = ("segments", "plastic_threshold")
 
 class WalkerStrainLife(LifeModel):
     curve = StrainLife
-    title = "Strain-life curve with Walker mean stress"
+    most_runouts = 0.25
+    variants = ({"segments": 2}, {"segments": 1})
     kinds = ("strain-life",)
     options = {"ml": _SHARED, "ols": (*_SHARED, "split_cycles", "fracture_point")}
     fixable = {"ml": (*_CONSTANTS, "knee_cycles", "scatter_life"), "ols": (*_CONSTANTS, "sigma_f2")}

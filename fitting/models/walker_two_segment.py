@@ -20,14 +20,12 @@ from fitting.inference.regression import drawn, drawn_intervals
 from fitting.inference.sample import Responses, Sample
 from fitting.models.base import Estimate
 from fitting.models.life_model import (
-    ONE_LEVEL,
     LifeModel,
     likelihood_estimate,
-    ratio_without_gamma,
     require_failures,
     residual_estimate,
 )
-from fitting.models.line import Line, LineFamily, PowerLaw
+from fitting.models.stress_axis import StressAxis
 from fitting.models.two_segment import BrokenLine, SplitRegression
 from fitting.notes import Note
 from fitting.recipe import Recipe
@@ -42,41 +40,30 @@ _SHAPES = {"short-life": 1, "long-life": -1}
 class BrokenLineFamily(LifeFamily):
     """log 2N = knee_life + slope * (log S_ar - knee_load), with a slope for each side."""
 
+    bounded = "strength"
+    reported = {"knee_load": ("knee_cycles",), "long": ("b",), "short": ("b2",)}
+
     def __init__(self, sample: Sample, recipe: Recipe, shape: str) -> None:
         fixed, distribution = recipe.fixed, DISTRIBUTIONS[recipe.distribution]
-        self.shape, self.only_ratio = shape, ratio_without_gamma(sample, recipe)
-        line = Line(
-            sample,
-            {n: v for n, v in fixed.items() if n == "gamma"},
-            with_gamma=self.only_ratio is None,
-        )
-        straight = LineFamily(sample, recipe, line, PowerLaw({}))
-        self.straight = straight.curve(straight.fit().theta).single()
-        self.centre = line.centre
+        self.shape, self.axis = shape, StressAxis.of(sample, recipe, levels=4)
+        self.centre = self.axis.centre
         self.log_sigma_f = np.log10(fixed["sigma_f"]) - self.centre if "sigma_f" in fixed else None
 
         held = held_scale(fixed, distribution)
         held |= {slope: 1 / fixed[b] for slope, b in (("long", "b"), ("short", "b2")) if b in fixed}
-        if "gamma" in fixed or self.only_ratio is not None:
-            held["gamma"] = fixed.get("gamma", 1.0)
         if "knee_cycles" in fixed or "sigma_f" in fixed:
             held["knee_life"] = float(np.log10(2 * fixed.get("knee_cycles", 1.0)))
         limits = {"knee_load": self._knee_range(sample), "knee_life": FREE, "long": _SLOPES}
-        limits |= {"short": _SLOPES, "gamma": FREE, "scale": SCALE_LIMITS}
+        limits |= {"short": _SLOPES, "gamma": self.axis.gamma_limits, "scale": SCALE_LIMITS}
         super().__init__(sample, distribution, limits, held)
-
-    def _equivalent(self, sample: Sample) -> Array:
-        return np.asarray(sample.log_load + self.straight.ratio_shift(sample.ratio) - self.centre)
 
     def _knee_range(self, sample: Sample) -> tuple[float, float]:
         """Each segment needs failures at two levels, or its slope and the knee trade off freely."""
-        loads = np.sort(self._equivalent(sample.failures()))
-        inner = loads[(loads > loads[0] + ONE_LEVEL) & (loads < loads[-1] - ONE_LEVEL)]
-        if not inner.size or np.ptp(inner) < ONE_LEVEL:
-            raise FitError(
-                "two segments need failures at four or more load levels; fit one line instead"
-            )
-        return float(inner[0]), float(inner[-1])
+        loads, levels = (
+            self.axis.equivalent(sample.log_load, sample.ratio)[sample.failed],
+            self.axis.failing_levels(sample),
+        )
+        return float(levels[1]), float(loads[loads < levels[-1]].max())
 
     def _knee_life(self, theta: Array) -> Array:
         knee_load, knee_life, long, *_ = columns(theta)
@@ -98,8 +85,8 @@ class BrokenLineFamily(LifeFamily):
         knee_load, knee_life = knee_load + self.centre, self._knee_life(theta)
         constants = {"sigma_f": 10 ** (knee_load - knee_life / long), "b": 1 / long}
         constants |= {"sigma_f2": 10 ** (knee_load - knee_life / short), "b2": 1 / short}
-        constants |= {"gamma": gamma} if self.only_ratio is None else {}
-        return BrokenLine(constants | self.scatter(theta), self.distribution, self.only_ratio)
+        constants |= {"gamma": gamma} if self.axis.only_ratio is None else {}
+        return BrokenLine(constants | self.scatter(theta), self.distribution, self.axis.only_ratio)
 
     def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
         long, short = theta[:, 2], theta[:, 3]
@@ -116,7 +103,7 @@ class BrokenLineFamily(LifeFamily):
     def starts(self) -> Array:
         """The peaks of the profile over the knee."""
         knees = np.linspace(self.lower[0], self.upper[0], _PROFILE_POINTS)
-        line = self.straight
+        line = self.axis.line
         lives = (knees + self.centre - np.log10(line["sigma_f"])) / line["b"]
         scale = np.log(max(line.life_scale, 0.01))
         rest = [1 / line["b"], 1 / line["b"], line.constants.get("gamma", 1.0), scale]
@@ -136,9 +123,10 @@ class BrokenLineFamily(LifeFamily):
         height = profile.log_likelihood - 1e9 * refused
         return profile.theta[np.argsort(-height, kind="stable")[:4]]
 
-    def fit(self) -> Optimum:
+    def search(self) -> Optimum:
         """A peak may lie along a kink, where Newton's method stalls: follow the nearest one."""
-        peak, observed, sample = super().fit(), self.observed(), self.sample
+        observed, sample = self.observed(), self.sample
+        peak = self.best(super().search())
         terms, loads = log_ratio_term(sample.ratio), sample.log_load - self.centre
         nearest = np.argmin(np.abs(loads + (peak.theta[0, 4] - 1) * terms - peak.theta[0, 0]))
         # Shearing the knee by gamma lays that kink along an axis, where it can be held.
@@ -186,7 +174,8 @@ class BrokenLineFamily(LifeFamily):
 
 class WalkerTwoSegment(LifeModel):
     curve = BrokenLine
-    title = "Walker line with a knee"
+    most_runouts = 0.25
+    variants = ({"knee": "short-life"}, {"knee": "long-life"})
     options = {"ml": ("knee",), "ols": ("split_cycles",)}
     fixable = {
         "ml": ("sigma_f", "b", "gamma", "b2", "knee_cycles", "scatter_life"),

@@ -7,7 +7,7 @@ import typer
 import matdb
 from matdb.cli.app import command
 from matdb.cli.options import METADATA, READING, Db, Json, Source, Unit
-from matdb.cli.output import emit, warn
+from matdb.cli.output import emit, show, warn
 from matdb.files import as_json
 from reports.listings import catalogue_blocks, dataset_blocks
 from reports.terminal import plain_text, printable
@@ -24,25 +24,23 @@ def demo(
     results: list[Any] = []
     index = matdb.demo(output, show=results.append)
     if json:
-        print(
-            as_json({"index": str(index), "results": [each.to_dict() for each in results]}), end=""
-        )
+        show(as_json({"index": str(index), "results": [each.to_dict() for each in results]}))
         return
     for result in results:
         emit(result, False)
-        print()
-    print(f"Open {index}")
+        show("")
+    show(f"Open {index}")
 
 
 @command("list")
 def list_names(db: Db = None, json: Json = False) -> None:
     """List the stored and bundled data sets and fits."""
     catalogue = matdb.catalogue(db=db)
-    print(as_json(catalogue).rstrip() if json else plain_text(catalogue_blocks(catalogue)))
+    show(as_json(catalogue) if json else plain_text(catalogue_blocks(catalogue)))
 
 
 @command("show", READING)
-def show(
+def show_name(
     name: Source, unit: Unit = None, db: Db = None, json: Json = False, **reading: Any
 ) -> None:
     """Describe a table, with life at each load level, or a fit."""
@@ -53,7 +51,7 @@ def show(
         emit(found.to(unit), json)
         return
     summary = found.summary(unit)
-    print(as_json(summary).rstrip() if json else plain_text(dataset_blocks(summary)))
+    show(as_json(summary) if json else plain_text(dataset_blocks(summary)))
     warn(note.message for note in found.warnings)
 
 
@@ -68,8 +66,8 @@ def import_table(
     """Store a table with its units, its metadata and the original file."""
     stored = matdb.import_data(file, name, db=db, **options)
     done = f"Stored {name}" if stored["changed"] else f"Nothing changed: {name} is already stored"
-    print(
-        as_json(stored).rstrip()
+    show(
+        as_json(stored)
         if json
         else printable(f"{done} ({stored['kind']}, {stored['rows']:,} rows).")
     )

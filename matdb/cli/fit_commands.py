@@ -27,7 +27,7 @@ from matdb.cli.options import (
     numbers,
     stated,
 )
-from matdb.cli.output import emit, say, warn
+from matdb.cli.output import emit, say, show, warn
 from matdb.files import as_json, check_output, write_file
 
 
@@ -35,11 +35,13 @@ from matdb.files import as_json, check_output, write_file
 def fit(
     source: Source,
     model: Annotated[
-        str, typer.Option("--model", metavar="MODEL", help=f"One of {', '.join(MODELS)}.")
+        str, typer.Option("--model", metavar="MODEL", help=f"One of {', '.join(MODELS)}; or auto.")
     ],
     method: Annotated[
         str | None,
-        typer.Option(metavar="ml|ols", help="Censored likelihood (default) or least squares."),
+        typer.Option(
+            "--method", metavar="METHOD", help="ml (censored likelihood), ols, or dixon-mood."
+        ),
     ] = None,
     where: Where = None,
     fix: Annotated[
@@ -96,11 +98,12 @@ def fit(
         for name, version in save_fits(names, db, replace).items():
             say(f"Stored as {name}, version {version}.")
     if json:
-        print(text, end="")
+        show(text)
         warn(note.message for each in fits.values() for note in each.warnings)
         return
     for position, each in enumerate(fits.values()):
-        print("\n" * bool(position), end="")
+        if position:
+            show("")
         emit(each, False)
 
 
@@ -194,5 +197,5 @@ def report(
     path = found.report(
         output, **stated(reliability=reliability, confidence=confidence, against=tests)
     )
-    print(as_json({"report": str(path)}).rstrip() if json else f"Wrote {path}.")
+    show(as_json({"report": str(path)}) if json else f"Wrote {path}.")
     warn(note.message for note in found.warnings)

@@ -7,6 +7,7 @@ import typer
 import matdb
 from fitting.errors import UsageError
 from fitting.models import ESTIMATES
+from fitting.notes import flag
 from matdb.cli.app import command
 from matdb.cli.options import (
     COLUMNS,
@@ -15,18 +16,22 @@ from matdb.cli.options import (
     READING,
     TENSILE,
     Against,
+    Confidence,
     Db,
     Json,
     Output,
+    Reliability,
     Source,
     Unit,
     Where,
+    numbers,
+    stated,
 )
-from matdb.cli.output import emit, say, warn
+from matdb.cli.output import emit, say, show, warn
 from matdb.files import as_json
 
 
-@command("compare", {"keep_static": FITTING["keep_static"]}, MODEL_OPTIONS, READING)
+@command("compare", FITTING, MODEL_OPTIONS, READING)
 def compare(
     source: Source,
     mean_stress_rules: Annotated[
@@ -35,6 +40,14 @@ def compare(
             "--mean-stress-rules", help="Rank Goodman, Morrow, Smith-Watson-Topper and Walker."
         ),
     ] = False,
+    cycles: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Lives for the allowables: 1e4,1e5.")
+    ] = None,
+    reliability: Reliability = None,
+    confidence: Confidence = None,
+    beside: Annotated[
+        list[str] | None, typer.Option(metavar="FIT", help="Another fit to draw in the plot.")
+    ] = None,
     where: Where = None,
     output: Output = None,
     unit: Unit = None,
@@ -42,10 +55,21 @@ def compare(
     json: Json = False,
     **options: Any,
 ) -> None:
-    """Rank mean-stress rules on a table. -o writes a page with the plots, or JSON."""
-    if not mean_stress_rules:
-        raise UsageError("give --mean-stress-rules")
-    ranking = matdb.compare_mean_stress_rules(source, where=where, unit=unit, db=db, **options)
+    """Rank the life models, or the mean-stress rules. -o writes a page with the plots, or JSON.
+
+    The allowables are at --stress-ratio, or else the tested ratio nearest to -1.
+    """
+    others = [matdb.load_fit(name, db=db) for name in beside or ()]
+    asked = stated(
+        cycles=numbers(cycles, "cycles"),
+        reliability=reliability,
+        confidence=confidence,
+        beside=others or None,
+    )
+    if mean_stress_rules and asked:
+        raise UsageError(f"{flag(next(iter(asked)))} does not apply to --mean-stress-rules")
+    rank: Any = matdb.compare_mean_stress_rules if mean_stress_rules else matdb.compare
+    ranking = rank(source, where=where, unit=unit, db=db, **asked, **options)
     if output is not None:
         say(f"Wrote {ranking.write(output)}.")
     emit(ranking, json)
@@ -86,9 +110,5 @@ def estimate(
     if error is None:
         emit(found, json)
         return
-    print(
-        as_json(found.to_dict() | {"against": error.to_dict()}).rstrip()
-        if json
-        else f"{found}\n\n{error}"
-    )
+    show(as_json(found.to_dict() | {"against": error.to_dict()}) if json else f"{found}\n\n{error}")
     warn(note.message for note in error.warnings)

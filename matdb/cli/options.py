@@ -119,6 +119,12 @@ FITTING: Group = {
     "keep_static": switch(
         "Keep specimens loaded to the ultimate strength.", "--keep-static", _FITTING
     ),
+    "normalise_ultimate": switch(
+        "Scale each stress by nominal over its own ultimate strength.",
+        "--normalise-ultimate",
+        _FITTING,
+    ),
+    "lot": text("Test for a difference between the lots in this column.", "COLUMN", panel=_FITTING),
     "seed": text("Seed of the bootstrap (default: 1).", "N", panel=_FITTING, kind=int),
     "resamples": text("Size of the bootstrap (default: 2000).", "N", panel=_FITTING, kind=int),
 }

@@ -1,7 +1,7 @@
 """Results to standard output; warnings, errors and progress to standard error."""
 
 import sys
-import time
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -17,7 +17,13 @@ _QUIET_SECONDS = 0.5
 
 
 def say(message: str) -> None:
+    _BARS.clear()
     print(printable(message), file=sys.stderr)
+
+
+def show(text: str) -> None:
+    _BARS.clear()
+    print(text.removesuffix("\n"), flush=True)
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -27,55 +33,71 @@ def warn(messages: Iterable[str]) -> None:
 
 def emit(result: Any, json: bool) -> None:
     """Print a fit or any other result, then its warnings."""
-    text = as_json(result.to_dict()) if json else f"{result}\n"
-    print(text, end="", flush=True)
+    show(as_json(result.to_dict()) if json else str(result))
     warn(note.message for note in result.warnings)
 
 
 class _Bars:
-    """Bars on a terminal for whatever outlasts a moment; elsewhere, a line for each demo step."""
+    """On a terminal, a sign of life once a command has run for a moment, with a bar for each task."""
 
     def __init__(self) -> None:
-        self.started = time.monotonic()
+        self.lock = threading.RLock()
         self.display: Progress | None = None
         self.tasks: dict[str, TaskID] = {}
+        self.waiting: threading.Timer | None = None
+
+    def wait(self) -> None:
+        if sys.stderr.isatty():
+            self.waiting = threading.Timer(_QUIET_SECONDS, self.appear)
+            self.waiting.daemon = True
+            self.waiting.start()
+
+    def appear(self) -> None:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with self.lock:
+            if self.waiting is not None and self.display is None:
+                self.display = Progress(
+                    console=Console(stderr=True),
+                    transient=True,
+                    redirect_stdout=False,
+                    redirect_stderr=False,
+                )
+                self.display.add_task("Working", total=None)
+                self.display.start()
 
     def __call__(self, task: str, done: int, total: int) -> None:
-        if not sys.stderr.isatty():
-            if task == "Demo" and done < total:
-                say(f"Demo: step {done + 1} of {total}")
-        elif done >= total:
-            self.finish(task)
-        elif time.monotonic() - self.started > _QUIET_SECONDS or task == "Demo":
-            self.advance(task, done, total)
+        if task == "Demo" and done < total and not sys.stderr.isatty():
+            print(f"Demo: step {done + 1} of {total}", file=sys.stderr)
+        with self.lock:
+            if self.display is None:
+                return
+            if task not in self.tasks:
+                self.tasks[task] = self.display.add_task(task)
+            self.display.update(self.tasks[task], completed=done, total=total, visible=done < total)
 
-    def advance(self, task: str, done: int, total: int) -> None:
-        if self.display is None:
-            from rich.console import Console
-            from rich.progress import Progress
-
-            self.display = Progress(
-                console=Console(stderr=True), transient=True, redirect_stdout=False
-            )
-            self.display.start()
-        if task not in self.tasks:
-            self.tasks[task] = self.display.add_task(task)
-        self.display.update(self.tasks[task], completed=done, total=total)
-
-    def finish(self, task: str) -> None:
-        if self.display is not None and task in self.tasks:
-            self.display.remove_task(self.tasks.pop(task))
-            if not self.tasks:
+    def clear(self, *, for_good: bool = False) -> None:
+        """Before anything is printed. The bars come back if there is more to wait for."""
+        with self.lock:
+            was_waiting, self.waiting = self.waiting, None
+            if self.display is not None:
                 self.display.stop()
-                self.display = None
+                self.display, self.tasks = None, {}
+            if was_waiting is not None:
+                was_waiting.cancel()
+                if not for_good:
+                    self.wait()
+
+
+_BARS = _Bars()
 
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    bars = _Bars()
+    _BARS.wait()
     try:
-        with progress.listening(bars):
+        with progress.listening(_BARS):
             yield
     finally:
-        for task in list(bars.tasks):
-            bars.finish(task)
+        _BARS.clear(for_good=True)

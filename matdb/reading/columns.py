@@ -7,7 +7,7 @@ import numpy as np
 from fitting.arrays import Array
 from fitting.errors import DataError, UsageError
 from fitting.notes import name_rows
-from matdb.fields import FIELDS, NUMERIC_FIELDS
+from matdb.fields import FIELDS, NUMERIC_FIELDS, TEXT_FIELDS
 from matdb.reading.grid import Cells, Grid
 from matdb.reading.options import ReadingOptions
 from matdb.reading.status import read_status, texts
@@ -78,7 +78,7 @@ def _column(name: str, unit: str, cells: Cells, rows: Array) -> Column:
         if NUMERIC_FIELDS[name] is COUNT and scale == 1 and not unit:
             _refuse_ambiguous_count(name, cells)
         return Column(name, unit, _numbers(cells, rows))
-    if name not in FIELDS and _is_numeric(cells):
+    if name not in TEXT_FIELDS and _is_numeric(cells):
         return Column(name, unit, _numbers(cells, rows))
     return Column(name, unit, np.array(texts(cells), object))
 

@@ -6,6 +6,7 @@ import matdb
 from fitting.inference.basis import one_sample_factor
 from fitting.inference.bootstrap import BootstrapBounds
 from fitting.inference.bounds import Claim
+from fitting.inference.likelihood_ratio import LikelihoodRatioBounds
 from fitting.inference.regression import tolerance_factor
 from fitting.inference.sample import stopping_limits
 from tests.support import XIII, codes, synthetic_line, table
@@ -51,10 +52,11 @@ def test_interval_of_sigma_f_is_where_the_confidence_band_crosses_one_reversal()
         Claim("specimen", -2, 0.5, 0.95),
     ],
 )
-def test_bootstrap_finds_the_exact_answer_where_there_is_one(claim):
+@pytest.mark.parametrize("kind", [BootstrapBounds, LikelihoodRatioBounds])
+def test_bootstrap_finds_the_exact_answer_where_there_is_one(claim, kind):
     core = complete_line()._core
     family = core.model.family(core.used, core.recipe)
-    simulated = BootstrapBounds(family, family.fit(), seed=3, resamples=20_000)
+    simulated = kind(family, family.fit(), seed=3, resamples=20_000)
     loads = np.log10([30, 37.5, 60])
     exact = core.bound(claim).log_life(loads)
     assert simulated.bound(claim).log_life(loads) == pytest.approx(exact, abs=0.01)

@@ -1,0 +1,210 @@
+"""Checks of a life curve against its own specimens, each saying in plain words what to do next.
+
+They work on normal deviates, so they serve every model. A runout enters with the mean and the
+variance that its deviate has, given that the specimen lasted that long.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Array
+from fitting.curves import LifeCurve
+from fitting.distributions import LOGNORMAL
+from fitting.inference.grouping import load_levels, ratio_groups
+from fitting.notes import Note, count, name_rows
+from fitting.recipe import Recipe
+from fitting.specimens import Specimens
+
+SIGNIFICANCE = 0.05
+DESIGN_SPECIMENS, DESIGN_REPLICATION = 12, 0.5
+_MOST_BINS = 12
+_FEWEST_FOR_SCATTER = 10
+
+
+@dataclass(frozen=True)
+class Check:
+    """`statistic` is F, or for outliers t. `warning` is given if the check fails."""
+
+    name: str
+    statistic: float
+    p_value: float
+    warning: Note
+
+    @property
+    def passed(self) -> bool:
+        return self.p_value >= SIGNIFICANCE
+
+    def to_dict(self) -> dict[str, object]:
+        outcome = "passed" if self.passed else "FAILED"
+        return {
+            "check": self.name,
+            "statistic": self.statistic,
+            "p_value": self.p_value,
+            "result": outcome,
+        }
+
+
+class Residuals:
+    def __init__(
+        self, curve: LifeCurve, used: Specimens, recipe: Recipe, curve_parameters: int
+    ) -> None:
+        self.curve, self.used, self.recipe, self.size = curve, used, recipe, curve_parameters
+        log_load, ratio, self.log_life = (
+            np.log10(used[curve.load]),
+            used["stress_ratio"],
+            np.log10(used["cycles"]),
+        )
+        z = np.clip(curve.deviate(log_load, self.log_life, ratio), -30, 30)
+        if curve.distribution is not LOGNORMAL:
+            z = special.ndtri(np.clip(curve.distribution.cdf(z), 1e-15, 1 - 1e-15))
+        _, self.mean, certainty = LOGNORMAL.contribution(z, used.failed)
+        self.z, self.variance = z, 1 - certainty
+        self.equivalent = curve.collapse(log_load, 0.0, ratio)[0]
+        self.levels = load_levels(log_load, ratio)
+        self.fits_gamma = curve.only_ratio is None and not {"gamma", "A3"} & recipe.fixed.keys()
+
+    def checks(self) -> list[Check]:
+        found = [
+            self.lack_of_fit(),
+            self.uneven_scatter(),
+            self.outliers(),
+            self.ratio_effect(),
+            self.lot_effect(),
+        ]
+        return [check for check in found if check is not None]
+
+    def _anova(
+        self, groups: Array, between: int, within: int, pure: Array | None = None
+    ) -> tuple[float, float] | None:
+        """F and p for group means of zero. `pure` stands in for the residuals within groups."""
+        if between < 1 or within < 1:
+            return None
+        sizes, pure = np.bincount(groups), self.mean if pure is None else pure
+        explained = np.sum(np.bincount(groups, self.mean) ** 2 / sizes)
+        rest = np.sum(
+            (pure - (np.bincount(groups, pure) / sizes)[groups]) ** 2
+            + self.variance * (1 - 1 / sizes[groups])
+        )
+        f = float(explained / between / max(rest / within, 1e-12))
+        return f, float(special.fdtrc(between, within, f))
+
+    def lack_of_fit(self) -> Check | None:
+        """The F test of ASTM E739; without replicates, neighbouring loads stand in for them."""
+        n, levels, size, pure = len(self.z), self.levels, self.size, None
+        if n - (levels.max() + 1) < max(n / 4, 2):
+            ranks = np.searchsorted(np.sort(self.equivalent.round(9)), self.equivalent.round(9))
+            levels = np.unique(ranks * min(n // 2, _MOST_BINS) // n, return_inverse=True)[1]
+            size -= self.fits_gamma
+        elif self.recipe.method == "ols":
+            pure = self.log_life / self.curve.life_scale
+        found = self._anova(levels, levels.max() + 1 - size, n - levels.max() - 1, pure)
+        if found is None:
+            return None
+        message = (
+            f"Lack of fit ({_p(found[1])}): the curve misses the load levels by more than their scatter "
+            "explains, so its allowables may be too high in places. Look at the residuals, and run "
+            "matdb compare or narrow the range with --where."
+        )
+        return Check("lack of fit", *found, Note("lack-of-fit", message))
+
+    def uneven_scatter(self) -> Check | None:
+        """Koenker's test: do squared residuals follow the load?"""
+        squares, n = self.mean**2 + self.variance, len(self.z)
+        if n < _FEWEST_FOR_SCATTER or np.ptp(self.equivalent) < 1e-6 or np.ptp(squares) < 1e-9:
+            return None
+        correlation = float(np.corrcoef(squares, self.equivalent)[0, 1])
+        f = (n - 2) * correlation**2 / max(1 - correlation**2, 1e-12)
+        p = float(special.fdtrc(1, n - 2, f))
+        message = (
+            f"Uneven scatter ({_p(p)}): it is wider than the model allows at {'low' if correlation < 0 else 'high'} "
+            "loads, where allowables may be too high. Fit that range apart with --where, or see "
+            "whether matdb compare finds a model that suits it."
+        )
+        return Check("even scatter", f, p, Note("uneven-scatter", message))
+
+    def outliers(self) -> Check | None:
+        """Each residual against the scatter of the others, with Bonferroni's allowance for looking at all."""
+        n, squares = len(self.z), self.mean**2 + self.variance
+        freedom = n - self.size - 1
+        if freedom < 2:
+            return None
+        telling = np.where(self.used.failed, np.abs(self.z), np.maximum(self.z, 0))
+        t = telling / np.sqrt(
+            np.maximum(squares.sum() - squares, 1e-12) / freedom * (1 - self.size / n)
+        )
+        limit = -special.stdtrit(freedom, SIGNIFICANCE / (2 * n))
+        p = min(2 * n * float(special.stdtr(freedom, -t.max())), 1.0)
+        message = (
+            f"Possible outliers, kept in the fit: {name_rows(self.used.rows[t > limit])}. Check their test "
+            'records; if one is invalid, leave it out with --where "row != NUMBER".'
+        )
+        return Check("no outliers", float(t.max()), p, Note("outliers", message))
+
+    def ratio_effect(self) -> Check | None:
+        if self.curve.only_ratio is not None:
+            return None
+        ratio = self.used["stress_ratio"]
+        groups = ratio_groups(ratio)
+        if groups.max() >= _MOST_BINS:
+            groups = np.unique(
+                np.searchsorted(np.quantile(ratio, [0.2, 0.4, 0.6, 0.8]), ratio),
+                return_inverse=True,
+            )[1]
+        number = groups.max() + 1
+        found = self._anova(
+            groups,
+            number - 1 - self.fits_gamma,
+            len(ratio) - number - (self.size - 1 - self.fits_gamma),
+        )
+        if found is None:
+            return None
+        worst = np.median(ratio[groups == self._weakest(groups)])
+        message = (
+            f"Stress ratio still matters after the mean-stress correction ({_p(found[1])}); the curve "
+            f"is most optimistic near R = {worst:.2g}. Fit that ratio alone, with --where or --by stress_ratio."
+        )
+        return Check("no effect of R left", *found, Note("stress-ratio-effect", message))
+
+    def lot_effect(self) -> Check | None:
+        if self.recipe.lot is None:
+            return None
+        names, groups = np.unique(self.used.label(self.recipe.lot).astype(str), return_inverse=True)
+        found = self._anova(groups, len(names) - 1, len(groups) - len(names) - self.size + 1)
+        if found is None:
+            return None
+        message = (
+            f"The lots in {self.recipe.lot} differ ({_p(found[1])}); {str(names[self._weakest(groups)])!r} "
+            "is the weakest. Bounds treat specimens as independent, so they may not hold for a new "
+            f"lot: fit each with --by {self.recipe.lot}."
+        )
+        return Check("no lot effect", *found, Note("lot-effect", message))
+
+    def _weakest(self, groups: Array) -> int:
+        return int(np.argmin(np.bincount(groups, self.mean) / np.sqrt(np.bincount(groups))))
+
+    def shortfalls(self) -> list[Note]:
+        notes, failures = [], int(self.used.failed.sum())
+        if failures < DESIGN_SPECIMENS:
+            message = f"{count(failures, 'failure')} are few: test at least {DESIGN_SPECIMENS} for design use."
+            notes.append(Note("few-specimens", message))
+        replication = 1 - (self.levels.max() + 1) / len(self.levels)
+        if replication < DESIGN_REPLICATION:
+            message = (
+                f"Replication is {replication:.0%}; design use takes {DESIGN_REPLICATION:.0%} or more, so that "
+                "scatter can be told from a wrong curve. Repeat some load levels."
+            )
+            notes.append(Note("few-replicates", message))
+        if self.recipe.lot is not None and self.lot_effect() is None:
+            notes.append(
+                Note(
+                    "lot-not-tested",
+                    f"{self.recipe.lot} has too few lots, or too few specimens in them, to compare.",
+                )
+            )
+        return notes
+
+
+def _p(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"

@@ -1,0 +1,259 @@
+"""Fatigue strength from pass/fail tests, taken as normal: by likelihood (probit), or by Dixon and Mood.
+
+Either way the bounds come from the likelihood ratio, which still gives one when a small campaign
+shows no scatter.
+"""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Array, Numbers, distinct, solve_falling
+from fitting.chart import Axis, Chart, Layer, Markers, Trace
+from fitting.curves import Constant, positive
+from fitting.cycle import single_ratio
+from fitting.distributions import LOGNORMAL
+from fitting.errors import FitError
+from fitting.inference.bounds import Interval
+from fitting.inference.family import weighted_outer, weighted_sum
+from fitting.inference.optimiser import Terms, maximise
+from fitting.models.base import Estimate, Model
+from fitting.notes import Note, count, percent
+from fitting.recipe import INTERVAL_CONFIDENCE, Recipe
+from fitting.relation import Bander, Relation
+from fitting.specimens import OUTSIDE_GAUGE, RUNOUT, Selection, Specimens
+
+# A short staircase cannot rule out any scatter, however large, so bounds assume no more than this.
+MOST_VARIATION = 0.2
+_RELIABLE_SPECIMENS = 28
+# Short staircases understate their scatter. Simulation of 8 to 60 tests, with steps of half to
+# twice the standard deviation, puts the bias in the signed likelihood root under this over sqrt(n).
+_SMALL_SAMPLE_ALLOWANCE = 3.2
+
+
+class StrengthDistribution(Relation):
+    glossary: ClassVar[Mapping[str, Constant]] = {
+        "mean_strength": positive("mean fatigue strength", "stress"),
+        "sd_strength": positive("standard deviation of fatigue strength", "stress"),
+    }
+    inputs = {"reliability": None}
+
+    def equation(self) -> list[str]:
+        return [
+            f"P(failure) = Phi((load - {self['mean_strength']:.6g}) / {self['sd_strength']:.5g})"
+        ]
+
+    def legend(self, unit: str) -> str:
+        return f"Loads in {unit}: the table's own load, or the amplitude where it has lives."
+
+    def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
+        strength = self["mean_strength"] - special.ndtri(given["reliability"]) * self["sd_strength"]
+        if np.any(strength <= 0):
+            raise FitError("the scatter is too large for any load to reach this reliability")
+        return {"strength": strength}
+
+    def charts(
+        self, specimens: Specimens | None, used: Array, unit: str, band: Bander
+    ) -> list[Chart]:
+        if specimens is None:
+            return []
+        loads, order = _loads(specimens), np.arange(1.0, len(specimens) + 1)
+        ends = np.array([0.5, len(order) + 0.5])
+        layers: list[Layer] = [Trace(order, loads, series=7, style="dotted")]
+        for series, (label, chosen) in enumerate(
+            {"Did not fail": ~specimens.failed, "Failed": specimens.failed}.items()
+        ):
+            layers.append(Markers(order[chosen & used], loads[chosen & used], label, series))
+        layers += [
+            Markers(order[~used], loads[~used], hollow=True),
+            Trace(ends, np.full(2, self["mean_strength"]), "Mean strength"),
+        ]
+        return [
+            Chart(
+                "Staircase",
+                Axis("Test, in the table's order [-]", log=False),
+                Axis(f"Load [{unit}]", log=False),
+                layers,
+            )
+        ]
+
+
+class Probit:
+    """The likelihood of the outcomes, profiled over a grid of standard deviations."""
+
+    def __init__(self, loads: Array, failed: Array, fixed_sd: float | None) -> None:
+        self.levels = distinct(loads)
+        level = np.abs(loads[:, None] - self.levels).argmin(axis=1)
+        self.failures, self.survivals = (
+            np.bincount(level, each, len(self.levels)) for each in (failed, ~failed)
+        )
+        self.centre, self.fixed_sd = float(loads.mean()), fixed_sd
+        largest = MOST_VARIATION * self.centre
+        self.sds = (
+            np.geomspace(largest / 2000, largest, 150) if fixed_sd is None else np.array([fixed_sd])
+        )
+        self.allowance = _SMALL_SAMPLE_ALLOWANCE / np.sqrt(len(loads))
+
+    def log_likelihood(self, mean: Numbers, sd: Numbers) -> Array:
+        z = (self.levels - np.asarray(mean)[..., None]) / np.asarray(sd)[..., None]
+        return np.asarray(
+            special.log_ndtr(z) @ self.failures + special.log_ndtr(-z) @ self.survivals
+        )
+
+    def climb(self, sds: Array, free_sd: bool) -> tuple[Array, Array, Array]:
+        """Mean, standard deviation and log-likelihood. z is linear in the parameters, so it is concave."""
+        signs, weights = (
+            np.repeat([-1.0, 1.0], len(self.levels)),
+            np.concatenate([self.failures, self.survivals]),
+        )
+        design = (
+            signs * np.stack([np.ones(len(signs)), np.tile(self.levels / self.centre - 1, 2)])
+        )[None]
+
+        def terms(theta: Array, rows: Array) -> Terms:
+            z = theta @ design[0]
+            value, slope, curvature = LOGNORMAL.contribution(z, np.zeros(z.shape, bool))
+            return (
+                value @ weights,
+                -weighted_sum(slope * weights, design),
+                weighted_outer(curvature * weights, design, design),
+            )
+
+        start = np.column_stack([np.zeros(len(sds)), self.centre / sds])
+        reach = np.array([np.inf, np.inf if free_sd else 0.0])
+        peak = maximise(terms, start, start - reach, start + reach, tolerance=1e-13, iterations=200)
+        sd = self.centre / peak.theta[:, 1] if free_sd else sds
+        return self.centre - peak.theta[:, 0] * sd, sd, peak.log_likelihood
+
+    def ends(self, z: float, confidence: float) -> tuple[float, float, Array]:
+        """One-sided bounds on mean + z * sd from either side, and the deviations that are plausible."""
+        means, sds, profile = self.climb(self.sds, free_sd=False)
+        floor = profile.max() - (special.ndtri(confidence) + self.allowance) ** 2 / 2
+        means, sds = means[profile >= floor], sds[profile >= floor]
+
+        def end(side: int) -> Numbers:
+            def room(distance: Array) -> Array:
+                return np.asarray(self.log_likelihood(means + side * distance, sds) - floor)
+
+            return (
+                means
+                + side * solve_falling(room, 0 * sds, self.centre, 1e-9 * self.centre)
+                + z * sds
+            )
+
+        return float(end(-1).min()), float(end(1).max()), sds
+
+    def lower_bound(self, reliability: float, confidence: float) -> float:
+        bound = self.ends(-special.ndtri(reliability), confidence)[0]
+        if bound <= 0:
+            raise FitError(
+                f"too few tests to bound the strength at {percent(reliability)} reliability"
+            )
+        return bound
+
+    def intervals(self) -> dict[str, Interval]:
+        low, high, sds = self.ends(0.0, (1 + INTERVAL_CONFIDENCE) / 2)
+        deviation = (
+            0.0 if sds[0] == self.sds[0] else float(sds[0]),
+            None if sds[-1] == self.sds[-1] else float(sds[-1]),
+        )
+        return {"mean_strength": (low, high), "sd_strength": deviation}
+
+
+class Staircase(Model):
+    curve = StrengthDistribution
+    kinds = ("staircase", "stress-life")
+    methods = ("ml", "dixon-mood")
+    distributions = ("lognormal",)
+    fixable = {"ml": ("sd_strength",)}
+
+    def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
+        specimens, failed, statistics = _outcomes(selection, recipe)
+        loads = _loads(specimens)
+        if failed.all() or not failed.any():
+            raise FitError("a staircase needs both failures and runouts")
+        if not loads[failed].mean() > loads[~failed].mean() * (1 + 1e-9):
+            raise FitError(
+                "failures are no more common at higher loads, so there is no strength to find; check the status column"
+            )
+        probit, notes = Probit(loads, failed, recipe.fixed.get("sd_strength")), []
+        log_likelihood = None
+        if recipe.method == "dixon-mood":
+            mean, sd, spread = _dixon_mood(probit)
+            statistics["D"] = spread
+            if spread < 0.3:
+                message = f"D = {spread:.2f} is under 0.3, so the scatter is taken as 0.53 steps. Use a smaller step."
+                notes.append(Note("step-too-large", message))
+        else:
+            if probit.fixed_sd is None and loads[failed].min() >= loads[~failed].max() * (1 - 1e-9):
+                raise FitError(
+                    "failures and runouts overlap at no more than one load, so likelihood cannot find the scatter: "
+                    "use --method dixon-mood, or --fix sd_strength=VALUE"
+                )
+            mean, sd, log_likelihood = (
+                float(each[0]) for each in probit.climb(probit.sds[-1:], probit.fixed_sd is None)
+            )
+        if probit.fixed_sd is None and probit.intervals()["sd_strength"][1] is None:
+            message = f"Bounds assume, untested, a scatter of at most {percent(MOST_VARIATION)} of the load."
+            notes.append(Note("scatter-assumed", message))
+        if len(loads) < _RELIABLE_SPECIMENS:
+            message = f"{count(len(loads), 'test')} say little of scatter; design takes about {_RELIABLE_SPECIMENS}."
+            notes.append(Note("few-specimens", message))
+        curve = StrengthDistribution({"mean_strength": mean, "sd_strength": sd})
+        return Estimate(
+            curve,
+            2,
+            log_likelihood,
+            probit.intervals,
+            notes=tuple(notes),
+            statistics=statistics,
+            lower_bound=probit.lower_bound,
+        )
+
+
+def _loads(specimens: Specimens) -> Array:
+    return specimens["load" if specimens.kind == "staircase" else "stress_amplitude"]
+
+
+def _outcomes(selection: Selection, recipe: Recipe) -> tuple[Specimens, Array, dict[str, float]]:
+    """Where lives are recorded, to pass is to reach the usual runout count."""
+    everything = selection.all
+    if "cycles" not in everything.values:
+        selection.leave_out(
+            everything.status == OUTSIDE_GAUGE, "stopped-early", "neither passed nor failed"
+        )
+        return selection.kept(), selection.kept().failed, {}
+    kept = selection.kept()
+    if "stress_ratio" in kept.values and single_ratio(kept["stress_ratio"]) is None:
+        raise FitError("a staircase is at one stress ratio: choose it with --where")
+    runouts = kept["cycles"][kept.status == RUNOUT]
+    if not runouts.size:
+        raise FitError("a staircase needs both failures and runouts")
+    limit = recipe.runout_at or float(np.quantile(runouts, 0.5, method="lower"))
+    early = ~everything.failed & (everything["cycles"] < 0.95 * limit)
+    selection.leave_out(
+        early, "stopped-early", f"stopped before {limit:,.0f} cycles, so neither passed nor failed"
+    )
+    kept = selection.kept()
+    return kept, kept.failed & (kept["cycles"] <= limit), {"at_cycles": limit}
+
+
+def _dixon_mood(probit: Probit) -> tuple[float, float, float]:
+    steps = np.diff(probit.levels)
+    if np.ptp(steps) > 0.05 * steps.mean():
+        raise FitError("Dixon-Mood needs equally spaced loads, and these are not: use --method ml")
+    by_failures = probit.failures.sum() <= probit.survivals.sum()
+    counts, step, index = (
+        probit.failures if by_failures else probit.survivals,
+        steps.mean(),
+        np.arange(len(probit.levels)),
+    )
+    middle = np.average(index, weights=counts)
+    spread = float(np.average((index - middle) ** 2, weights=counts))
+    mean = probit.levels[0] + step * (middle + (-0.5 if by_failures else 0.5))
+    return float(mean), float(step * (1.62 * (spread + 0.029) if spread >= 0.3 else 0.53)), spread
+
+
+MODEL = Staircase()
