@@ -114,7 +114,7 @@ class BootstrapBounds(Bounds):
             self._errors[key] = self._studentised_errors(claim, nodes)
         errors, standard_error = self._errors[key]
         critical = self._critical(-claim.side * errors, claim.confidence)
-        if not self.family.straight:
+        if claim.about == "quantile" and not self.family.straight:
             critical = np.maximum(critical, special.ndtri(claim.confidence) * (claim.side < 0))
         margins = critical * standard_error
         return lambda at: np.interp(at, nodes, margins)

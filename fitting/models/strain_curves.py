@@ -113,19 +113,25 @@ class StrainLife(LifeCurve):
         return solve_two_powers(log_strain, *elastic, np.log10(self["eps_f"]), self["c"])
 
     def life_shift(self, short: Numbers, ratio: Numbers) -> Numbers:
-        """log N* - log N, by Eq. 19."""
+        """log N* - log N, by Eq. 19.
+
+        Above the knee a compressive mean stress earns no credit: it relaxes there, and Eq. 26 would
+        have life jump up as strain passes the knee.
+        """
         if "gamma" not in self.constants:
             return np.zeros_like(ratio, float)
-        return (1 - self["gamma"]) * log_ratio_term(ratio) / self.segment(short)[1]
+        return (1 - self["gamma"]) * self.ratio_term(short, ratio) / self.segment(short)[1]
+
+    @staticmethod
+    def ratio_term(short: Numbers, ratio: Numbers) -> Numbers:
+        return log_ratio_term(np.where(short, np.maximum(ratio, -1.0), ratio))
 
     def knee_life(self, ratio: Numbers) -> Numbers:
         return self._knee() - LOG_2 - self.life_shift(False, ratio)
 
     def log_life(self, log_load: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
-        short = self.is_short(log_load)
-        life = self.equivalent_reversals(log_load) - LOG_2 - self.life_shift(short, ratio)
-        # Below R = -1, Eq. 26 would have life jump up as strain passes the knee.
-        return np.where(short, np.minimum(life, self.knee_life(ratio)), life) + z * self.life_scale
+        shift = self.life_shift(self.is_short(log_load), ratio)
+        return self.equivalent_reversals(log_load) - LOG_2 - shift + z * self.life_scale
 
     def log_load(self, log_life: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
         life = log_life - z * self.life_scale

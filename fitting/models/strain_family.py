@@ -7,7 +7,6 @@ from itertools import product
 import numpy as np
 
 from fitting.arrays import LOG_2, Array, Numbers
-from fitting.cycle import log_ratio_term
 from fitting.distributions import DISTRIBUTIONS
 from fitting.errors import FitError
 from fitting.inference.family import (
@@ -118,14 +117,9 @@ class StrainLifeFamily(LifeFamily):
         d_elastic = stack([by_elastic.get(n, 0.0) + b * d_life[n] for n in p])
 
         life = w - LOG_2 - curve.life_shift(short, ratio)
-        if "knee" in p:
-            level = short & (life > curve.knee_life(ratio))
-            life, short = np.where(level, curve.knee_life(ratio), life), short & ~level
-            d_life = {n: np.where(level, float(n == "knee"), d) for n, d in d_life.items()}
         if "gamma" in p:
-            b = curve.segment(short)[1]
             by_power = curve.life_shift(short, ratio) / b
-            d_life["gamma"] = log_ratio_term(ratio) / b
+            d_life["gamma"] = curve.ratio_term(short, ratio) / b
             d_life["b"] = d_life["b"] + np.where(short, 0.0, by_power)
             if "knee" in p:
                 d_life["b2"] = d_life["b2"] + short * by_power
