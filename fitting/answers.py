@@ -20,6 +20,7 @@ class Answer:
     found: Mapping[str, Array]
     outside: Mapping[str, Array]
     band: tuple[Array, Array] | None
+    context: Mapping[str, str | float | None]
 
 
 def tested_ranges(fit: Fit) -> dict[str, tuple[float, float]]:
@@ -53,6 +54,10 @@ def answer(fit: Fit, curve: Relation, given: Mapping[str, Numbers], confidence: 
         found = {name: np.asarray(values) for name, values in curve.answer(arrays).items()}
     if not all(np.isfinite(values).all() for values in found.values()):
         raise FitError("that is too far beyond the curve to give a finite answer")
+    if np.any(found.get("strain_amplitude", 0.0) > 1):
+        raise FitError(
+            "that stress is far above the curve: the metal would break before reaching it"
+        )
     known, main = arrays | found, next(iter(found))
     outside = {
         name: (known[name] < low * (1 - 1e-9)) | (known[name] > high * (1 + 1e-9))
@@ -62,7 +67,7 @@ def answer(fit: Fit, curve: Relation, given: Mapping[str, Numbers], confidence: 
     flat = {name: values.ravel() for name, values in arrays.items()}
     ends = drawn_band(fit, lambda each: each.answer(flat)[main], confidence)
     band = ends and (ends[0].reshape(found[main].shape), ends[1].reshape(found[main].shape))
-    return Answer(arrays, found, outside, band)
+    return Answer(arrays, found, outside, band, curve.context(fit.used, fit.findings.statistics))
 
 
 def answer_at_level(

@@ -58,6 +58,11 @@ class Fit:
             raise FitError(f"{self.recipe.model} is not a curve of life against load")
         return self.curve
 
+    def model_warned(self, code: str) -> bool:
+        """Whether the model itself gave this warning; unlike `findings`, this never waits."""
+        notes = self.saved.warnings if self.saved else self.estimate.notes
+        return any(note.code == code for note in notes)
+
     def is_fixed(self, name: str) -> bool:
         return name in self.recipe.fixed or self.curve.glossary[name].given
 

@@ -9,7 +9,6 @@ from fitting.cycle import ZERO_MEAN_SHARE, near_zero_mean, same_ratio
 from fitting.errors import FitError
 from fitting.fit import Fit
 from fitting.fitter import leave_out_static
-from fitting.models.strain_data import leave_out_blank
 from fitting.recipe import Recipe
 from fitting.specimens import LeftOut, Selection, Specimens
 
@@ -52,9 +51,9 @@ def life_error(fit: Fit, specimens: Specimens, left_out: tuple[LeftOut, ...] = (
     measure = curve.load
     if measure not in specimens.values and curve.load_at_stress(1.0) is not None:
         measure = "stress_amplitude"
-    leave_out_blank(selection, measure)
+    selection.leave_out_blank("cycles", measure)
     selection.leave_out(specimens[measure] <= 0, "no-load", f"{measure} is not above zero")
-    leave_out_blank(selection, "stress_ratio")
+    selection.leave_out_blank("stress_ratio")
     leave_out_static(selection, Recipe(fit.recipe.model))
     ratio = specimens["stress_ratio"]
     if curve.only_ratio is None:

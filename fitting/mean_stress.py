@@ -11,7 +11,6 @@ from fitting.fitter import leave_out_static
 from fitting.inference.sample import Sample
 from fitting.models.life_model import leave_out_compression
 from fitting.models.line import Line, PowerLaw
-from fitting.models.strain_data import leave_out_blank
 from fitting.models.two_segment import DEFAULT_SPLIT_CYCLES
 from fitting.notes import name_rows
 from fitting.recipe import Recipe
@@ -67,7 +66,7 @@ def compare_rules(
         Selection(specimens, left_out),
         recipe.number("split_cycles", DEFAULT_SPLIT_CYCLES),
     )
-    leave_out_blank(selection, "stress_amplitude")
+    selection.leave_out_blank("cycles", "stress_amplitude")
     leave_out_static(selection, recipe)
     leave_out_compression(selection)
     selection.leave_out(~specimens.failed, "runout", "not a failure")

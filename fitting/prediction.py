@@ -20,6 +20,8 @@ BANDS: Mapping[str, Literal["quantile", "specimen", "whole-curve"]] = {
     "whole-curve": "whole-curve",
 }
 ULTIMATE, TOP_OF_CURVE, TOO_FEW_DATA = "ultimate_strength", "top_of_curve", "too_few_data"
+# How far past its ultimate strength a metal may harden under strain control.
+_HARDENING = 1.5
 _ASKED_ABOUT = {"load": "loads", "life": "lives", "stress_ratio": "stress ratios"}
 
 
@@ -124,6 +126,18 @@ class Points:
                     "No ultimate strength is known, so nothing is capped at it; give --ultimate.",
                 )
             )
+        material = self.fit.material
+        breaking = (
+            material.get("true_fracture_strength")
+            or material.get("ultimate_strength", np.inf) * _HARDENING
+        )
+        if not by_stress and np.any(self.stresses().get("stress_max", 0.0) > breaking):
+            notes.append(
+                Note(
+                    "impossible-stress",
+                    "The maximum stress that goes with this strain and ratio would break the metal.",
+                )
+            )
         if (self.limited_by == TOP_OF_CURVE).any():
             notes.append(
                 Note("top-of-curve", "The load is above the top of the curve: it gives no life.")
@@ -141,6 +155,7 @@ class Points:
 def lives(fit: Fit, load: Numbers, ratio: Numbers, level: Level = MEDIAN) -> Points:
     load, ratio = _checked(fit, level, fit.life_curve.load, load, ratio)
     cycles = _cycles(_read(fit, level, "log_life", np.log10(load), ratio))
+    cycles = np.where(cycles < 0.25, 0.0, cycles)
     limited_by = np.where(cycles == 0, TOP_OF_CURVE, "")
     too_high = load >= _highest_amplitude(fit, ratio) * (1 - 1e-12)
     cycles, limited_by = np.where(too_high, 0.0, cycles), np.where(too_high, ULTIMATE, limited_by)
@@ -246,6 +261,6 @@ def _checked(
         raise FitError("this curve has no scatter, so it gives the median only")
     if level.confidence is not None and fit.source.assumptions:
         raise FitError(
-            f"settle this before asking for a bound: {fit.source.assumptions[0].message}"
+            f"settle this before asking for a bound: {' '.join(note.message for note in fit.source.assumptions)}"
         )
     return values, ratio

@@ -21,6 +21,12 @@ class Relation(Curve):
     def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
         """What follows from the given quantities. Bands are put on the first."""
 
+    def context(
+        self, used: Specimens | None, statistics: Mapping[str, float]
+    ) -> dict[str, str | float | None]:
+        """What must be said beside an answer for it to be understood."""
+        return {}
+
     @abstractmethod
     def charts(
         self, specimens: Specimens | None, used: Array, unit: str, band: Bander

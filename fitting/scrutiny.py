@@ -62,7 +62,7 @@ def _about_constants(
             "Test a wider range of loads, hold a constant with --fix, or choose a simpler model."
         )
         notes.append(Note("unidentified", message))
-    if recipe.fixed and (estimate.bounds or estimate.lower_bound):
+    if recipe.fixed and (estimate.bounds or estimate.lower_bound or estimate.draws):
         fixed = ", ".join(f"{name} = {value:.6g}" for name, value in recipe.fixed.items())
         notes.append(
             Note(

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fitting.arrays import Array
+from fitting.cycle import STRESSES
 from fitting.errors import FitError
 from fitting.notes import SYNTHETIC, Note, count
 
@@ -14,7 +15,7 @@ FAILED, RUNOUT, OUTSIDE_GAUGE = "failed", "runout", "failed_outside_gauge"
 STATUSES = (FAILED, RUNOUT, OUTSIDE_GAUGE)
 
 STRESS_PROPERTIES = ("ultimate_strength", "yield_strength", "modulus", "true_fracture_strength")
-STRESS_COLUMNS = ("load", "stress_max", "stress_amplitude", "stress_mean", *STRESS_PROPERTIES)
+STRESS_COLUMNS = ("load", *STRESSES, *STRESS_PROPERTIES)
 
 NOT_SELECTED = "not-selected"
 _CURVE_POINTS = Note(
@@ -131,6 +132,14 @@ class Selection:
         if going.any():
             self.left_out.append(LeftOut(code, reason, going))
             self.mask = self.mask & ~going
+
+    def leave_out_blank(self, *names: str) -> None:
+        for name in names:
+            self.leave_out(
+                ~np.isfinite(self.all[name]),
+                f"no-{name.replace('_', '-')}",
+                f"{name} is missing or undefined",
+            )
 
     def kept(self) -> Specimens:
         if not self.mask.any():

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array
+from fitting.arrays import Array, Numbers
 from fitting.curves import LifeCurve
 from fitting.cycle import measures_at
 from fitting.specimens import Specimens
 
 Range = tuple[float, float]
 _SLACK = 1e-6
+_ESTIMATED_STRESS_ROOM = 1.1
 
 
 @dataclass(frozen=True)
@@ -31,14 +32,14 @@ class Validity:
         failed, cycles = used.failed, used["cycles"]
         ratio = used["stress_ratio"][failed]
         log_load, _ = curve.collapse(np.log10(used[curve.load][failed]), 0.0, ratio)
-        by_stress = curve.load == "stress_amplitude" and curve.only_ratio is None
-        extremes = measures_at(used[curve.load][failed], ratio)
+        stress = used.values.get("stress_amplitude") if curve.only_ratio is None else None
+        extremes = measures_at(1.0 if stress is None else stress[failed], ratio)
         return cls(
             (float(10 ** log_load.min()), float(10 ** log_load.max())),
             (float(cycles[failed].min()), float(cycles.max())),
             (float(ratio.min()), float(ratio.max())),
             (float(extremes["stress_min"].min()), float(extremes["stress_max"].max()))
-            if by_stress
+            if stress is not None
             else None,
         )
 
@@ -53,9 +54,16 @@ class Validity:
     ) -> dict[str, Array]:
         with np.errstate(divide="ignore"):
             equivalent = 10 ** curve.collapse(np.log10(load), 0.0, ratio)[0]
-        stresses, (lowest, highest) = measures_at(load, ratio), self.stress or (-np.inf, np.inf)
+        # A strain-life curve only estimates the stress, so it gets some room.
+        room = 1.0 if curve.load == "stress_amplitude" else _ESTIMATED_STRESS_ROOM
+        amplitude: Numbers = load if self.stress is None else curve.stress_amplitude(load)
+        amplitude = amplitude / room
+        stresses, (lowest, highest) = (
+            measures_at(amplitude, ratio),
+            self.stress or (-np.inf, np.inf),
+        )
         too_high = stresses["stress_max"] > highest * (1 + _SLACK)
-        too_high |= stresses["stress_min"] < min(lowest, 0) * (1 + _SLACK) - _SLACK * load
+        too_high |= stresses["stress_min"] < min(lowest, 0) * (1 + _SLACK) - _SLACK * amplitude
         other_ratio = ~self.covers(ratio, curve.only_ratio)
         return {
             "load": _beyond(equivalent, self.load) | too_high,

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matdb.dataset import Dataset
     from matdb.demonstration import demo
     from matdb.fitted import Fit, MatdbWarning
+    from matdb.reduction import reduce
     from matdb.sources import catalogue, import_data, load, load_fit, save_fit
 
 __all__ = [
@@ -50,6 +51,7 @@ __all__ = [
     "import_data",
     "load",
     "load_fit",
+    "reduce",
     "save_fit",
 ]
 
@@ -67,6 +69,7 @@ _HOMES = {
     "matdb.dataset": ("Dataset",),
     "matdb.demonstration": ("demo",),
     "matdb.fitted": ("Fit", "MatdbWarning"),
+    "matdb.reduction": ("reduce",),
     "matdb.sources": ("catalogue", "import_data", "load", "load_fit", "save_fit"),
 }
 

@@ -26,6 +26,7 @@ from matdb.constants import estimated_fit
 from matdb.dataset import Dataset
 from matdb.fields import STRENGTHS
 from matdb.fitted import Fit, Share, level_of
+from matdb.interpret import UNSIGNED
 from matdb.reading.options import pairs
 from matdb.results import BasisValues
 from matdb.sources import Pairs, Source, load
@@ -103,15 +104,7 @@ def compare(
     states none. `beside` are other fits to draw. `options` are those of `fit`.
     """
     settings = {name: options.pop(name) for name in _RECIPE_OPTIONS if name in options}
-    try:
-        table, own = _load_apart(data, options)
-        lacks_ratio = any(note.code == "assumed-stress-ratio" for note in table.warnings)
-    except DataError:
-        if stress_ratio is None:
-            raise
-        lacks_ratio = True
-    if lacks_ratio and stress_ratio is not None:
-        table, own = _load_apart(data, options | {"stress_ratio": stress_ratio})
+    table, own = _load_apart(data, options | {"default_stress_ratio": stress_ratio})
     recipe = Recipe(
         AUTOMATIC, where=where, options=own, runout_at=table._metadata.runout_at, **settings
     )
@@ -173,7 +166,11 @@ def estimate(
     Give `ultimate`, `modulus` and `reduction_of_area`, or a tensile table, whose means are used
     for any that are not given. `material_class` is steel, aluminium, titanium, cast-iron or nickel.
     """
-    reading = {name: properties.pop(name) for name in ("db", "columns") if name in properties}
+    reading = {
+        name: properties.pop(name)
+        for name in ("db", "columns", "sheet", "decimal", "encoding")
+        if name in properties
+    }
     data = None if tensile is None else load(tensile, **reading)
     return Fit(
         estimated_fit(model, data, properties, material_class), None if data is None else data._path
@@ -215,6 +212,8 @@ def prepare(
 ) -> tuple[Specimens, tuple[LeftOut, ...]]:
     """The specimens in the unit asked for, and those that `where` sets aside."""
     specimens, mask = data._specimens, _selected(data, where)
+    if data._meaning.unsigned is not None:
+        data._table.refuse(data._meaning.unsigned & mask, UNSIGNED)
     for name in data._metadata.never_pool:
         groups = conditions.groups(data, name, mask)
         if len(groups) > 1:

@@ -9,7 +9,8 @@ from matdb.constants import published_fit
 from matdb.dataset import Dataset
 from matdb.metadata import Metadata
 from matdb.reading.columns import read_table
-from matdb.reading.grid import grid_of_csv
+from matdb.reading.containers import sheet_of
+from matdb.reading.layout import grid_of_sheet
 from matdb.reading.options import ReadingOptions
 
 _FOLDER = files("raw_data")
@@ -43,6 +44,9 @@ def fit(name: str) -> Fit:
 
 @cache
 def dataset(name: str) -> Dataset:
-    table = read_table(grid_of_csv((_FOLDER / f"{name}.csv").read_bytes()), ReadingOptions())
+    table = read_table(
+        grid_of_sheet(sheet_of((_FOLDER / f"{name}.csv").read_bytes(), ReadingOptions())),
+        ReadingOptions(),
+    )
     described = tomllib.loads((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
     return Dataset(name, table, Metadata().updated(described), revision=1)

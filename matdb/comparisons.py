@@ -147,7 +147,7 @@ class ModelRanking(Illustrated):
             {
                 "model": each.fit.recipe.model,
                 "options": dict(each.fit.recipe.options),
-                "parameters": each.parameters,
+                "parameter_count": each.parameters,
                 "log_likelihood": each.fit.log_likelihood,
                 "aic": each.aic,
                 "small_sample_aic": each.small_sample_aic,

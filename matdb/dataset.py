@@ -12,14 +12,14 @@ import numpy as np
 
 from fitting.arrays import Array, distinct
 from fitting.document import cells_of
-from fitting.errors import DataError
 from fitting.levels import LevelSummary, summarise_levels
 from fitting.notes import SYNTHETIC, Note
 from fitting.specimens import Source, Specimens
-from matdb.fields import NUMERIC_FIELDS
+from matdb.fields import FIELDS, NUMERIC_FIELDS
+from matdb.files import naming_errors
 from matdb.interpret import Meaning, interpret
 from matdb.metadata import Metadata
-from matdb.reading.status import texts
+from matdb.reading.grid import texts
 from matdb.table import Table
 from matdb.units import STRESS, magnitude, split_quantity, stress_factor, tidy_unit
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Any other measure of the cycle follows from these, and is not carried into a fit.
-_REDUNDANT = ("stress_min", "stress_range", "strain_range")
+_REDUNDANT = ("stress_min", "stress_range")
 _LOADS = (
     "strain_amplitude",
     "plastic_strain_amplitude",
@@ -45,7 +45,7 @@ _NO_NOMINAL_ULTIMATE = Note(
 class Original:
     """The file that a table was read from, and the options that it was read with."""
 
-    path: Path
+    path: Path | None
     content: bytes
     options: Mapping[str, Any]
 
@@ -124,7 +124,15 @@ class Dataset:
             "rows": len(self),
             "content_hash": self.content_hash,
             "stress_unit": unit,
-            "columns": [{"name": column.name, "unit": column.unit} for column in columns],
+            "columns": [
+                {
+                    "name": column.name,
+                    "unit": column.unit,
+                    "read_from": column.read_from,
+                    "assumed": column.assumed,
+                }
+                for column in columns
+            ],
             "metadata": self.metadata,
             "warnings": [note.to_dict() for note in self.warnings],
             "levels": [_level_row(level, unit, self.kind) for level in self._levels(unit)],
@@ -142,19 +150,18 @@ class Dataset:
 
     @cached_property
     def _meaning(self) -> Meaning:
-        try:
-            return interpret(self._table, self.unit, self._metadata.runout_at)
-        except DataError as error:
-            raise DataError(f"{self.name}: {error}") from error
+        with naming_errors(self.name):
+            return interpret(self._table, self.unit, self._metadata)
 
     @cached_property
     def _specimens(self) -> Specimens:
-        meaning, metadata = self._meaning, self._metadata
+        meaning, metadata, table = self._meaning, self._metadata, self._table
+        renamed = any(c.read_from != c.header for c in table.columns.values() if c.name in FIELDS)
         source = Source(
             self.name,
             self.content_hash,
             self.revision,
-            metadata.details(),
+            metadata.details() | ({"read_as": table.reading()} if renamed else {}),
             metadata.synthetic,
             metadata.curve_points,
             tuple(meaning.assumptions),
@@ -165,7 +172,11 @@ class Dataset:
             for column in self._table.columns.values()
             if column.name not in NUMERIC_FIELDS and column.name not in ("status", *meaning.values)
         }
-        values = {name: v for name, v in meaning.values.items() if name not in _REDUNDANT}
+        values = {
+            name: v
+            for name, v in meaning.values.items()
+            if name not in _REDUNDANT or self.kind == "staircase"
+        }
         material = metadata.properties(self.unit)
         if (
             "ultimate_strength" in values
@@ -221,7 +232,10 @@ class Dataset:
         keys[load] = values[load] * (
             stress_factor(self.unit, unit) if NUMERIC_FIELDS[load] is STRESS else 1
         )
-        return summarise_levels(keys, life, self._specimens.failed)
+        known = ~np.isnan(life)
+        return summarise_levels(
+            {n: v[known] for n, v in keys.items()}, life[known], self._specimens.failed[known]
+        )
 
 
 def _level_row(summary: LevelSummary, unit: str, kind: str) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from fitting.cycle import STRESSES
 from matdb.units import COUNT, FRACTION, PLAIN, STRAIN, STRESS, Dimension
 
-STRAINS = ("strain_amplitude", "strain_range", "plastic_strain_amplitude")
+STRAINS = ("strain_amplitude", "strain_range", "plastic_strain_amplitude", "plastic_strain_range")
 # An amplitude this large can only be a percentage that has lost its sign.
 LARGEST_STRAIN = 0.15
 STRENGTHS = ("yield_strength", "ultimate_strength")

@@ -3,7 +3,8 @@
 import json
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,14 +14,28 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 
 def is_file(source: PathLike) -> bool:
-    return os.path.isfile(source)
+    """Pipes count, as in <(command) or /dev/stdin."""
+    return os.path.exists(source) and not os.path.isdir(source)
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, most: int = -1) -> bytes:
     try:
-        return Path(path).read_bytes()
+        with open(path, "rb") as file:
+            return file.read(most)
     except OSError as error:
         raise DataError(f"cannot read {path}: {error.strerror}") from error
+
+
+def starts_like_json(path: PathLike) -> bool:
+    return b"{" in read_bytes(path, 8)
+
+
+@contextmanager
+def naming_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{name}: {error}") from error
 
 
 def as_json(document: object) -> str:

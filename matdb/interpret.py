@@ -8,14 +8,19 @@ import numpy as np
 from fitting.arrays import Array
 from fitting.cycle import MEASURES, STRESSES, amplitude_and_mean, measures, single_ratio
 from fitting.errors import DataError
-from fitting.notes import Note, count
+from fitting.notes import Note, count, name_rows
 from fitting.specimens import FAILED, RUNOUT, STATUSES
-from matdb.fields import LARGEST_STRAIN, LOAD, NUMERIC_FIELDS, STRAINS, STRENGTHS
+from matdb.fields import FIELDS, LARGEST_STRAIN, LOAD, NUMERIC_FIELDS, STRAINS, STRENGTHS
+from matdb.metadata import Metadata
 from matdb.table import Table
 
 # A third measure of the cycle may differ by this share of the peak stress, for rounding.
 _AGREEMENT = 0.015
 _PILE = 2
+UNSIGNED = (
+    "with R above 1 the whole cycle is compressive, yet the stress is positive, so it may be a "
+    'magnitude; give it with its sign, or fit the other rows with --where "stress_ratio < 1"'
+)
 
 
 @dataclass
@@ -25,9 +30,10 @@ class Meaning:
     status: Array
     assumptions: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
+    unsigned: Array | None = None
 
 
-def interpret(table: Table, stress_unit: str, runout_at: float | None) -> Meaning:
+def interpret(table: Table, stress_unit: str, metadata: Metadata) -> Meaning:
     values = {
         name: table.numbers(name, stress_unit) for name in table.columns if name in NUMERIC_FIELDS
     }
@@ -36,11 +42,11 @@ def interpret(table: Table, stress_unit: str, runout_at: float | None) -> Meanin
         if "status" in table
         else np.full(len(table.rows), "", object)
     )
-    meaning = Meaning(_kind(table), values, status)
+    meaning = Meaning(_kind(table), values, status, warnings=list(table.notes))
     for name in ("cycles", "reversals", "blocks", *STRENGTHS, "modulus"):
         if name in values:
             table.refuse(values[name] <= 0, f"{name} must be above zero")
-    _complete_strains(table, values)
+    _complete_strains(table, values, np.inf if metadata.curve_points else LARGEST_STRAIN)
     if meaning.kind == "staircase":
         _complete_life(table, meaning)
         values[LOAD] = _staircase_load(table, values)
@@ -49,7 +55,8 @@ def interpret(table: Table, stress_unit: str, runout_at: float | None) -> Meanin
     if meaning.kind in ("stress-life", "strain-life"):
         _complete_life(table, meaning)
         _complete_cycle(table, meaning)
-    _complete_status(table, meaning, runout_at)
+    _complete_status(table, meaning, metadata.runout_at)
+    _note_assumed_columns(table, meaning)
     return meaning
 
 
@@ -68,27 +75,48 @@ def _kind(table: Table) -> str:
     if not has_life and any(name in table for name in STRENGTHS):
         return "tensile"
     missing = "load column, such as 'stress_max [MPa]'" if has_life else "life column, 'cycles'"
-    headers = ", ".join(repr(column.header) for column in table.columns.values())
+    unplaced = ", ".join(
+        repr(column.read_from[:60])
+        for column in list(table.columns.values())[:40]
+        if column.name not in FIELDS
+    )
+    among = f"; these could not be placed: {unplaced}" if unplaced else ""
     raise DataError(
-        f"there is no {missing}, among {headers}; name one with --column 'HEADER=FIELD [UNIT]'"
+        f"there is no {missing}{among}. Name columns with --column 'HEADER=FIELD [UNIT]', by header or number"
     )
 
 
-def _complete_strains(table: Table, values: dict[str, Array]) -> None:
-    if "strain_range" in values:
-        halved = values["strain_range"] / 2
-        amplitude = values.get("strain_amplitude", halved)
-        table.refuse(
-            np.abs(amplitude - halved) > 0.03 * halved, "strain_range is not twice strain_amplitude"
-        )
-        values["strain_amplitude"] = np.where(np.isnan(amplitude), halved, amplitude)
+def _note_assumed_columns(table: Table, meaning: Meaning) -> None:
+    for column in table.columns.values():
+        if column.assumed and meaning.kind != "staircase":
+            option = f"--column '{column.read_from}={column.name}'"
+            ratio = meaning.values.get("stress_ratio", np.array(-1.0))
+            if column.name == "stress_amplitude" and (np.abs(ratio + 1) > 1e-9).any():
+                raise DataError(
+                    f"column {column.read_from!r} may be amplitude, maximum or range, which differ at these "
+                    f"stress ratios: say which, as in {option} or --column '{column.read_from}=stress_max'"
+                )
+            message = f"Column {column.read_from!r} is assumed to be {column.name}; confirm it with {option}."
+            meaning.assumptions.append(Note("assumed-amplitude", message))
+
+
+def _complete_strains(table: Table, values: dict[str, Array], largest: float) -> None:
     for name in ("strain_amplitude", "plastic_strain_amplitude"):
-        if name in values:
-            header = name if name in table else "strain_range"
+        doubled = name.replace("amplitude", "range")
+        if doubled in values:
+            halved = values.pop(doubled) / 2
+            amplitude = values.get(name, halved)
             table.refuse(
-                values[name] >= LARGEST_STRAIN,
+                np.abs(amplitude - halved) > 0.03 * np.abs(halved) + 1e-5,
+                f"{doubled} is not twice {name}",
+            )
+            values[name] = np.where(np.isnan(amplitude), halved, amplitude)
+        if name in values:
+            column = table.columns[name if name in table else doubled]
+            table.refuse(
+                values[name] >= largest,
                 f"a {name} of {LARGEST_STRAIN:.0%} or more is not a fatigue test; if the values are "
-                f"percentages, head the column '{header} [%]' or give --column '{header}={header} [%]'",
+                f"percentages, give --column '{column.read_from}={column.name} [%]'",
             )
     if "strain_amplitude" in values:
         total = values["strain_amplitude"]
@@ -145,19 +173,30 @@ def _complete_life(table: Table, meaning: Meaning) -> None:
     if "cycles" not in values:
         return
     cycles = values["cycles"]
-    table.refuse(np.isnan(cycles), "the life is blank")
+    _note_blank(table, meaning, np.isnan(cycles), "life")
     table.refuse(
         (cycles < 0.25) | (cycles > 1e15), "no test lasts so few or so many cycles; check the unit"
     )
 
 
+def _note_blank(table: Table, meaning: Meaning, blank: Array, what: str) -> None:
+    if blank.all():
+        raise DataError(f"the {what} is missing in every row")
+    if blank.any():
+        message = f"The {what} is missing in {name_rows(table.rows[blank])}, which no curve of life can use."
+        meaning.warnings.append(Note("missing-values", message))
+
+
 def _complete_status(table: Table, meaning: Meaning, runout_at: float | None) -> None:
     unmarked, cycles = meaning.status == "", meaning.values.get("cycles", np.zeros(len(table.rows)))
     if runout_at is None and (meaning.status == FAILED).any():
-        table.refuse(unmarked, f"status is blank; write one of {', '.join(STATUSES)}")
+        table.refuse(
+            unmarked & ~np.isnan(cycles), f"status is blank; write one of {', '.join(STATUSES)}"
+        )
     inferred = np.where(cycles >= (runout_at or np.inf), RUNOUT, FAILED)
     meaning.status = np.where(unmarked, inferred, meaning.status).astype(str)
-    longest = cycles.max()
+    _note_inverted_marks(meaning, cycles)
+    longest = np.nanmax(cycles)
     piled = (cycles == longest) & (meaning.status == FAILED)
     if piled.sum() >= _PILE and longest >= 1e5 and float(f"{longest:.2g}") == longest:
         message = (
@@ -168,6 +207,15 @@ def _complete_status(table: Table, meaning: Meaning, runout_at: float | None) ->
         meaning.warnings.append(Note("possible-runouts", message))
 
 
+def _note_inverted_marks(meaning: Meaning, cycles: Array) -> None:
+    runouts, failures = (
+        cycles[(meaning.status == each) & (cycles > 0)] for each in (RUNOUT, FAILED)
+    )
+    if len(runouts) > 1 and len(failures) and np.median(runouts) < np.median(failures):
+        message = "The runouts are mostly shorter than the failures, so the marks look inverted; check --runout-when."
+        meaning.warnings.append(Note("inverted-runouts", message))
+
+
 def _complete_cycle(table: Table, meaning: Meaning) -> None:
     values = meaning.values
     given = {name: values[name] for name in MEASURES if name in values}
@@ -176,9 +224,7 @@ def _complete_cycle(table: Table, meaning: Meaning) -> None:
     elif given.keys() <= {"stress_amplitude", "stress_range"}:
         given["stress_ratio"] = values["stress_ratio"] = np.full(len(table.rows), -1.0)
         message = "No stress ratio or mean stress is given, so R = -1 is assumed; state it with --stress-ratio."
-        (meaning.assumptions if meaning.kind == "stress-life" else meaning.warnings).append(
-            Note("assumed-stress-ratio", message)
-        )
+        meaning.assumptions.append(Note("assumed-stress-ratio", message))
     if len(given) == 1:
         if "stress_ratio" in given:
             return
@@ -190,14 +236,19 @@ def _complete_cycle(table: Table, meaning: Meaning) -> None:
     for first, second in sorted(combinations(given, 2), key=lambda pair: pair[1] != "stress_ratio"):
         solved = amplitude_and_mean(first, given[first], second, given[second])
         amplitude, mean = np.where(np.isnan(amplitude), solved, (amplitude, mean))
+    unsigned = (amplitude < 0) & (given.get("stress_ratio", 0.0) > 1)
+    table.refuse((amplitude <= 0) & ~unsigned, "the stress amplitude is not above zero")
     if meaning.kind == "stress-life":
-        table.refuse(
-            np.isnan(amplitude), f"the cells in {', '.join(given)} do not define the cycle"
+        _note_blank(table, meaning, np.isnan(amplitude), f"load ({', '.join(given)})")
+    if unsigned.any():
+        meaning.unsigned = unsigned
+        meaning.warnings.append(
+            Note(
+                "unsigned-compression",
+                f"{name_rows(table.rows[unsigned]).capitalize()}: {UNSIGNED}.",
+            )
         )
-    table.refuse(
-        amplitude <= 0,
-        "the stress amplitude is not above zero (for R above 1, stress_max must be negative)",
-    )
+        amplitude, mean = np.where(unsigned, np.nan, (amplitude, mean))
     found = measures(amplitude, mean)
     _check_agreement(table, given, found)
     for name, column in given.items():

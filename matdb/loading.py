@@ -6,7 +6,7 @@ import numpy as np
 
 from fitting.arrays import Numbers
 from fitting.cycle import MEASURES, STRESSES, amplitude_and_mean, measures
-from fitting.errors import DataError, UsageError
+from fitting.errors import DataError, FitError, UsageError
 from fitting.fit import Fit
 from fitting.notes import Note, flag
 from matdb.fields import LARGEST_STRAIN, NUMERIC_FIELDS, STRAINS
@@ -33,6 +33,10 @@ def amplitude_and_ratio(
     if curve.load != "stress_amplitude" and load.keys() & set(STRAINS):
         return _strain_and_ratio(fit, load, bounded)
     amplitude, ratio, notes = _stress_and_ratio(fit, load, bounded)
+    if curve.load != "stress_amplitude" and fit.model_warned("elastic-branch-misses-stress"):
+        raise FitError(
+            "this curve's elastic branch misses the measured stresses, so give it a strain, not a stress"
+        )
     own_load = curve.load_at_stress(amplitude)
     if own_load is None or (bounded and curve.load != "stress_amplitude"):
         raise UsageError(

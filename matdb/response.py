@@ -62,7 +62,12 @@ class Response(TableResult):
                 if n.startswith(_WITH_UNIT)
             }
             beyond = [name for name, mask in self._answer.outside.items() if mask[at]]
-            row |= {"extrapolated": bool(beyond), "extrapolated_in": beyond, "band": None}
+            row |= {
+                **self._answer.context,
+                "extrapolated": bool(beyond),
+                "extrapolated_in": beyond,
+                "band": None,
+            }
             if self._answer.band is not None:
                 lower, upper = (
                     float(end[at]) if np.isfinite(end[at]) else None for end in self._answer.band
@@ -82,7 +87,11 @@ class Response(TableResult):
         return rows
 
     def _blocks(self) -> list[Block]:
-        return answer_blocks(self._fit, self._rows(), list(self._values))
+        return answer_blocks(
+            self._fit,
+            self._rows(),
+            [*self._values, *(name for name, v in self._answer.context.items() if v is not None)],
+        )
 
     def _with_unit(self, name: str, values: Any) -> Any:
         plain = scalar_or_array(values)

@@ -11,12 +11,17 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from fitting.document import from_document, headline, to_document
 from fitting.errors import DataError, UsageError
 from matdb import bundled
+from matdb.announcing import announce
 from matdb.dataset import Dataset, Original
-from matdb.files import PathLike, is_file, read_bytes
+from matdb.fields import FIELDS
+from matdb.files import PathLike, is_file, naming_errors, read_bytes, starts_like_json
 from matdb.fitted import Fit
 from matdb.metadata import Metadata
-from matdb.reading.columns import read_table
-from matdb.reading.grid import grid_of_csv, grid_of_frame
+from matdb.reading.columns import defines_cycle, read_table
+from matdb.reading.containers import STANDARD_INPUT, content_of, sheet_of
+from matdb.reading.grid import Cells, Grid, grid_of_frame
+from matdb.reading.headers import Header
+from matdb.reading.layout import grid_of_sheet
 from matdb.reading.options import ReadingOptions, pairs, runout_marks
 from matdb.store import location
 from matdb.units import PLAIN, magnitude
@@ -36,28 +41,39 @@ def load(
     columns: Pairs = None,
     stress_ratio: float | None = None,
     runout_when: Pairs = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
     **metadata: Any,
 ) -> Dataset:
-    """Read a table: a file, a stored or bundled name, or a DataFrame with clean headers.
+    """Read a table: a file as it was saved, "-" for standard input, a name, or a DataFrame.
 
     `columns` maps a header (or its number from 1) to 'field [unit]'; `runout_when` maps a header to
     the value that marks a runout; `stress_ratio` is for a table without one. `metadata` adds to
     or overrides what is known: `ultimate="82.5 ksi"`, `modulus`, `runout_at`, `material`, `kt` and
     the others listed in docs/data.md.
     """
-    described = Metadata().updated(metadata)
+    # `compare` passes the ratio of its allowables, which is also that of a table that has none.
+    fallback = metadata.pop("default_stress_ratio", None)
+    stress_ratio = fallback if stress_ratio is None else stress_ratio
     options = ReadingOptions(
         {k: str(v) for k, v in pairs(columns, "--column 'HEADER=FIELD [UNIT]'").items()},
         None if stress_ratio is None else float(magnitude(stress_ratio, PLAIN, "stress_ratio")),
         runout_marks(runout_when),
+        sheet,
+        decimal,
+        encoding,
+        fallback is not None,
     )
-    if isinstance(table, Dataset) or (isinstance(table, str) and not is_file(table)):
+    if isinstance(table, Dataset) or (
+        isinstance(table, str) and not is_file(table) and table != STANDARD_INPUT
+    ):
         data = table if isinstance(table, Dataset) else _named_dataset(table, db)
         data = _read_again(data, options)
         if any(value is not None for value in metadata.values()):
             data = replace(data, _metadata=data._metadata.updated(metadata))
     else:
-        data = _read(table, options, described)
+        data = _read(table, options, metadata)
     data._meaning  # noqa: B018 - checks the rows now, rather than at the first fit
     return data
 
@@ -81,16 +97,19 @@ def load_any(source: PathLike, db: PathLike | None, **reading: Any) -> Dataset |
 
 
 def import_data(
-    table: Source, name: str, *, db: PathLike | None = None, **options: Any
+    table: Source, name: str, *, db: PathLike | None = None, dry_run: bool = False, **options: Any
 ) -> dict[str, Any]:
     """Store a table under a name, with its original file. `options` are those of `load`.
 
-    In the result, `changed` is False if the same content was already there.
+    In the result, `changed` is False if the same content was already there, or with `dry_run`,
+    which only reads the table.
     """
     from matdb.store import database, stored_datasets
 
     _check_name(name)
     data = load(table, db=db, **options)
+    if dry_run:
+        return data.summary() | {"changed": False}
     with database.writing(db) as connection:
         changed = stored_datasets.add(connection, name, data)
     return replace(data, name=name, revision=1).summary() | {"changed": changed}
@@ -135,26 +154,59 @@ def catalogue(*, db: PathLike | None = None) -> dict[str, list[dict[str, Any]]]:
 
 
 def _read(
-    source: "PathLike | pd.DataFrame", options: ReadingOptions, described: Metadata
+    source: "PathLike | pd.DataFrame", options: ReadingOptions, metadata: Mapping[str, Any]
 ) -> Dataset:
-    if isinstance(source, str | os.PathLike):
-        original = Original(Path(source).absolute(), read_bytes(source), asdict(options))
-        try:
-            table = read_table(grid_of_csv(original.content), options)
-        except DataError as error:
-            raise DataError(f"{original.path.name}: {error}") from error
-        return Dataset(original.path.name, table, described, _original=original)
-    if not hasattr(source, "iloc") or source.ndim != 2:
-        raise UsageError(f"a table is a name, a path or a DataFrame, not a {type(source).__name__}")
-    return Dataset("DataFrame", read_table(grid_of_frame(source), options), described)
+    described = Metadata().updated(metadata)
+    if not isinstance(source, str | os.PathLike):
+        if not hasattr(source, "iloc") or source.ndim != 2:
+            raise UsageError(
+                f"a table is a name, a path or a DataFrame, not a {type(source).__name__}"
+            )
+        return Dataset("DataFrame", read_table(grid_of_frame(source), options), described)
+    path = None if source == STANDARD_INPUT else Path(source).absolute()
+    name = "standard input" if path is None else path.name
+    with naming_errors(name):
+        content = content_of(source)
+        sheet = sheet_of(content, options)
+        if sheet.metadata:
+            described = Metadata().updated(sheet.metadata).updated(metadata)
+        grid = grid_of_sheet(sheet)
+        del sheet  # its rows are as large again as the grid's columns
+        table = read_table(grid, options)
+    announce(f"Read {name} as {table.reading()}.")
+    return Dataset(name, table, described, _original=Original(path, content, asdict(options)))
 
 
 def _read_again(data: Dataset, options: ReadingOptions) -> Dataset:
     """Apply reading options to a table that was read before, as when settling an assumption."""
+    if options.ratio_is_default and defines_cycle(data._table.columns):
+        options = replace(options, stress_ratio=None, ratio_is_default=False)
     if options == ReadingOptions():
         return data
-    grid = replace(grid_of_frame(data.to_frame()), rows=data._table.rows)
-    return replace(data, _table=read_table(grid, options), revision=None)
+    if options.sheet or options.decimal or options.encoding:
+        raise UsageError(
+            f"{data.name} is already read, so --sheet, --decimal and --encoding do not apply"
+        )
+    old = list(data._table.columns.values())
+    # Status is listed under its own name, as it may have come from a column that is still there.
+    headers = [column.header if column.name == "status" else column.read_from for column in old]
+    known = {
+        h: Header(c.name, c.unit, c.name in FIELDS, c.assumed, c.assumed)
+        for h, c in zip(headers, old, strict=True)
+    }
+    by_field = {column.name: str(at) for at, column in enumerate(old, 1) if column.name in FIELDS}
+    options = replace(
+        options,
+        columns={by_field.get(name, name): field for name, field in options.columns.items()},
+    )
+    cells: list[Cells] = [
+        column.values if column.is_numeric else column.values.tolist() for column in old
+    ]
+    grid = Grid(headers, cells, data._table.rows, data._table.described_as, notes=data._table.notes)
+    table = read_table(grid, options, known.__getitem__)
+    return replace(
+        data, _table=replace(table, notes=tuple(dict.fromkeys(table.notes))), revision=None
+    )
 
 
 def _named_dataset(name: str, db: PathLike | None) -> Dataset:
@@ -174,9 +226,9 @@ def _named_dataset(name: str, db: PathLike | None) -> Dataset:
 
 def _find_fit(source: PathLike, db: PathLike | None) -> Fit | None:
     if is_file(source):
-        content = read_bytes(source)
-        if not (b"{" in content[:8] or os.fspath(source).lower().endswith(".json")):
+        if not (starts_like_json(source) or os.fspath(source).lower().endswith(".json")):
             return None
+        content = read_bytes(source)
         try:
             return Fit(from_document(json.loads(content)), Path(source).absolute())
         except (ValueError, RecursionError) as error:

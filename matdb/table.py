@@ -6,18 +6,20 @@ from dataclasses import dataclass
 from fitting.arrays import Array
 from fitting.cycle import STRESSES
 from fitting.errors import DataError
-from fitting.notes import name_rows
-from matdb.fields import LOAD, NUMERIC_FIELDS, STRAINS
+from fitting.notes import Note, name_rows
+from matdb.fields import FIELDS, LOAD, NUMERIC_FIELDS, STRAINS
 from matdb.units import STRESS, factor, stress_factor
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Floats with NaN for blanks, or strings."""
+    """Floats with NaN for blanks, or strings. `assumed` marks a field that the header did not prove."""
 
     name: str
     unit: str
     values: Array
+    read_from: str = ""
+    assumed: bool = False
 
     @property
     def is_numeric(self) -> bool:
@@ -34,6 +36,8 @@ class Table:
 
     columns: Mapping[str, Column]
     rows: Array
+    notes: tuple[Note, ...] = ()
+    described_as: str = ""
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
@@ -57,6 +61,35 @@ class Table:
         if dimension is STRESS:
             return column.values * stress_factor(column.unit, stress_unit)
         return column.values * factor(column.unit, dimension)
+
+    def reading(self) -> str:
+        """How each column was taken, in one line."""
+        fields = [
+            (
+                column.header
+                if column.read_from == column.header
+                else f"{column.read_from!r} as {column.header}"
+            )
+            + " (assumed)" * column.assumed
+            for column in self.columns.values()
+            if column.name in FIELDS
+        ]
+        marks = self.columns["status"].read_from.split(" and ") if "status" in self else []
+        others = [
+            repr(column.name)
+            for column in self.columns.values()
+            if column.name not in FIELDS and column.read_from not in marks
+        ]
+        return "; ".join(
+            filter(
+                None,
+                [
+                    self.described_as,
+                    ", ".join(fields),
+                    "kept but not used: " * bool(others) + ", ".join(others),
+                ],
+            )
+        )
 
     def refuse(self, mask: Array, problem: str) -> None:
         if mask.any():

@@ -16,7 +16,9 @@ from fitting.notes import flag
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.ASCII | re.DOTALL)
-_PLAIN_UNIT = re.compile(r"[^\W\d][\w²]{0,24}(?:\s?[/*]\s?[^\W\d]{1,12}(?:(?:\^|\*\*)?\d|²)?){0,2}")
+_PLAIN_UNIT = re.compile(
+    r"[^\W\d][\w²]{0,24}(?:(?:\^|\*\*)\d)?(?:\s?[/*]\s?[^\W\d]{1,12}(?:(?:\^|\*\*)?\d|²)?){0,2}"
+)
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,19 @@ STRESS = Dimension(
     "MPa or ksi",
     {unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "psi", "ksi")}
     | {"n/mm2": "N/mm**2", "dan/mm2": "daN/mm**2", "kgf/mm2": "kgf/mm**2", "msi": "Mpsi"}
-    | {"kg/mm2": "kgf/mm**2", "kp/mm2": "kgf/mm**2", "hbar": "hectobar"},
+    | {
+        "kg/mm2": "kgf/mm**2",
+        "kp/mm2": "kgf/mm**2",
+        "hbar": "hectobar",
+        "mn/m2": "MPa",
+        "n/m2": "Pa",
+    },
 )
 FORCE = Dimension(
     "force", "N", "kN or lbf", {"n": "N", "kn": "kN", "lb": "lbf", "lbs": "lbf", "kips": "kip"}
+)
+AREA = Dimension(
+    "area", "mm**2", "mm2 or in2", {"mm2": "mm**2", "cm2": "cm**2", "m2": "m**2", "in2": "inch**2"}
 )
 LENGTH = Dimension("length", "mm", "mm or in", {"in": "inch"})
 STRAIN = Dimension(
@@ -51,7 +62,9 @@ STRAIN = Dimension(
         **dict.fromkeys(("mm/mm", "in/in", "m/m", "strain"), 1.0),
         **dict.fromkeys(("%", "percent"), 0.01),
         **dict.fromkeys(("‰", "mm/m"), 1e-3),
-        **dict.fromkeys(("µε", "με", "microstrain", "µm/m", "μm/m", "um/m"), 1e-6),
+        **dict.fromkeys(
+            ("µε", "με", "microstrain", "ue", "µe", "μe", "µm/m", "μm/m", "um/m"), 1e-6
+        ),
     },
 )
 FRACTION = Dimension("fraction", None, "%", _BARE | {"%": 0.01, "percent": 0.01})
@@ -59,7 +72,18 @@ COUNT = Dimension(
     "count",
     None,
     "cycles or kcycles",
-    _BARE | {"cycle": 1.0, "cycles": 1.0, "kcycles": 1e3, "thousands": 1e3, "millions": 1e6},
+    _BARE
+    | {
+        "cycle": 1.0,
+        "cycles": 1.0,
+        "n": 1.0,
+        "lw": 1.0,
+        "zyklen": 1.0,
+        "reversals": 1.0,
+        "kcycles": 1e3,
+        "thousands": 1e3,
+        "millions": 1e6,
+    },
 )
 PLAIN = Dimension("plain number", None, "none", _BARE)
 
@@ -72,11 +96,20 @@ def registry() -> Any:
     return pint.get_application_registry()  # type: ignore[no-untyped-call]
 
 
+def _key(unit: str) -> str:
+    return re.sub(r"\s|\^|\*\*", "", unit.replace("²", "2"))
+
+
 def _spelled(unit: str, dimension: Dimension) -> str | float:
-    key = re.sub(r"\s|\^|\*\*", "", unit.replace("²", "2"))
+    key = _key(unit)
     if key == "mPa":
         raise DataError("the unit 'mPa' means millipascals; for megapascals write MPa")
     return dimension.spellings.get(key.lower(), unit)
+
+
+def is_spelled(unit: str, dimension: Dimension) -> bool:
+    """Whether this is one of the usual spellings, without asking pint."""
+    return bool(unit) and _key(unit).lower() in dimension.spellings
 
 
 def load_dimension(unit: str) -> Dimension:

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 _NOT_CELLS = ("band", "model", "origin", "source", "warnings")
@@ -12,9 +12,6 @@ def result_csv(document: Mapping[str, Any]) -> str:
     """One line for each of the document's rows, with its source and warnings on every line."""
     rows, source = document.get("rows", [document]), document["source"]
     rows = [{name: v for name, v in row.items() if name not in _NOT_CELLS} for row in rows]
-    units = {
-        name: cell["unit"] for row in rows for name, cell in row.items() if isinstance(cell, dict)
-    }
     shared = {
         "model": document.get("model"),
         "source": source["name"] + (" (synthetic)" if source["synthetic"] else ""),
@@ -25,18 +22,30 @@ def result_csv(document: Mapping[str, Any]) -> str:
         ),
     }
     shared = {name: value for name, value in shared.items() if value is not None}
+    return rows_csv([{**row, **shared} for row in rows])
+
+
+def flattened(rows: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[Any]]]:
+    """Headers that carry the units, and bare values."""
+    units = {
+        name: cell["unit"] for row in rows for name, cell in row.items() if isinstance(cell, dict)
+    }
+    headers = [f"{name} [{units[name]}]" if name in units else name for name in rows[0]]
+    return headers, [
+        [cell["value"] if isinstance(cell, dict) else cell for cell in row.values()] for row in rows
+    ]
+
+
+def rows_csv(rows: Sequence[Mapping[str, Any]]) -> str:
+    headers, cells = flattened(rows)
     output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\n")
-    writer.writerow(
-        [f"{name} [{units[name]}]" if name in units else name for name in (*rows[0], *shared)]
+    csv.writer(output, lineterminator="\n").writerows(
+        [headers, *([_cell(cell) for cell in row] for row in cells)]
     )
-    writer.writerows([_cell(cell) for cell in (*row.values(), *shared.values())] for row in rows)
     return output.getvalue()
 
 
 def _cell(value: object) -> object:
-    if isinstance(value, dict):
-        return value["value"]
     if isinstance(value, list):
         return " ".join(value)
     if isinstance(value, bool):

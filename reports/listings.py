@@ -57,7 +57,7 @@ def dataset_blocks(summary: Entry) -> list[Block]:
     metadata = summary["metadata"]
     revision = f", revision {summary['revision']}" if summary["revision"] else ""
     label = f" ({_SYNTHETIC})" if metadata.get("synthetic") else ""
-    headers = [c["name"] + (f" [{c['unit']}]" if c["unit"] else "") for c in summary["columns"]]
+    headers = [_column(each) for each in summary["columns"]]
     facts = [
         ("Table", f"{summary['kind']}, {summary['rows']:,} rows{revision}"),
         ("Columns", ", ".join(headers)),
@@ -77,6 +77,12 @@ def dataset_blocks(summary: Entry) -> list[Block]:
             "Runouts count at the life where they were stopped."
         )
     return [*blocks, *_table(summary["specimens"], "")] if "specimens" in summary else blocks
+
+
+def _column(column: Entry) -> str:
+    header = column["name"] + (f" [{column['unit']}]" if column["unit"] else "")
+    origin = "" if column["read_from"] in (header, "") else f" from {column['read_from']!r}"
+    return str(header + origin + " (assumed)" * column["assumed"])
 
 
 def _fact(value: object) -> str:

@@ -109,7 +109,7 @@ def overlay(comparison: Comparison, beside: Sequence[Fit]) -> Chart:
                 "solid" if each.fit is chosen else _STYLES[series % 2],
             )
         )
-    layers += [Trace(lives, median(fit), fit.source.name, style="dotted") for fit in beside]
+    layers += [Trace(lives, median(fit), _short_name(fit), style="dotted") for fit in beside]
     return Chart(
         f"Median curves at R = {ratio:g}",
         Axis("Life [cycles]", limits=(lives[0], lives[-1])),
@@ -117,3 +117,9 @@ def overlay(comparison: Comparison, beside: Sequence[Fit]) -> Chart:
         layers,
         "The solid curve is the chosen model, whose mean-stress rule brings the specimens to this ratio.",
     )
+
+
+def _short_name(fit: Fit) -> str:
+    if fit.origin == "estimated":
+        return f"{fit.recipe.model} (ESTIMATE)"
+    return f"{fit.recipe.model} (SYNTHETIC)" if fit.source.synthetic else fit.source.name

@@ -41,7 +41,7 @@ class Marks:
             none, no = np.zeros(0), np.zeros(0, bool)
             return cls(none, none, none, none, no, no)
         load, ratio = specimens[curve.load], specimens["stress_ratio"]
-        shown = fit.selected_mask & (load > 0) & np.isfinite(ratio)
+        shown = fit.selected_mask & (load > 0) & np.isfinite(ratio + specimens["cycles"])
         shown &= (
             ratio < 1
             if curve.only_ratio is None

@@ -163,7 +163,7 @@ class Residuals:
         worst = np.median(ratio[groups == self._weakest(groups)])
         message = (
             f"Stress ratio still matters after the mean-stress correction ({_p(found[1])}); the curve "
-            f"is most optimistic near R = {round(worst, 2) + 0:g}. Fit that ratio alone, with --where or --by stress_ratio."
+            f"is most optimistic near R = {round(worst, 2) + 0:g}. Fit that ratio alone, with --where."
         )
         return Check("no effect of R left", *found, Note("stress-ratio-effect", message))
 

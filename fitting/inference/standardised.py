@@ -11,6 +11,8 @@ from fitting.inference.sample import Responses
 
 # z and its gradient; then the log of dz/d(log life), and its gradient.
 Standardised = tuple[Array, Array, Array, Array]
+# A specimen that breaks on first loading shows only that its strength was below the load.
+TORN_LOG_LIFE = float(np.log10(0.5))
 
 
 class StandardisedFamily(Family):
@@ -29,6 +31,12 @@ class StandardisedFamily(Family):
             theta, sample.log_load, sample.ratio, responses.log_life
         )
         value, slope, curvature = self.distribution.contribution(z, failed)
+        torn = failed & (responses.log_life <= TORN_LOG_LIFE)
+        if torn.any():
+            share = np.maximum(self.distribution.cdf(z[torn]), 1e-300)
+            reversed_hazard = np.exp(value[torn]) / share
+            curvature[torn] = np.maximum(reversed_hazard * (reversed_hazard + slope[torn]), 0)
+            value[torn], slope[torn], failed = np.log(share), -reversed_hazard, failed & ~torn
         return (
             (value + np.where(failed, log_slope, 0.0)).sum(axis=1),
             weighted_sum(failed * 1.0, d_slope) - weighted_sum(slope, d_z),

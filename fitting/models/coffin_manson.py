@@ -26,7 +26,7 @@ from fitting.models.strain_data import (
     FEWEST_PLASTIC_POINTS,
     PLASTIC_THRESHOLD,
     Strains,
-    leave_out_blank,
+    leave_out_blank_strain,
     modulus_of,
 )
 from fitting.models.strain_family import StrainLifeFamily, StressAndLifeFamily
@@ -62,8 +62,8 @@ class CoffinManson(LifeModel):
                 small, "small-plastic-strain", f"plastic strain is blank or under {threshold:g}"
             )
         else:
-            leave_out_blank(selection, "strain_amplitude")
-        leave_out_blank(selection, "stress_ratio")
+            leave_out_blank_strain(selection)
+        selection.leave_out_blank("stress_ratio")
         if single_ratio(selection.kept()["stress_ratio"]) is None:
             share = recipe.number("max_mean_share", ZERO_MEAN_SHARE)
             selection.leave_out(
@@ -93,7 +93,7 @@ class CoffinManson(LifeModel):
         used = selection.kept()
         strains = Strains.of(used, recipe)
         statistics = {**estimate.statistics, **_compatibility(estimate.curve, strains)}
-        estimate = replace(estimate, statistics=statistics).noting(*strains.negative_notes())
+        estimate = replace(estimate, statistics=statistics).noting(*strains.notes())
         return estimate.noting(*_stress_notes(estimate.curve, used, strains))
 
     def likelihood(self, specimens: Specimens, recipe: Recipe) -> Estimate:

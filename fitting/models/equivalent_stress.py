@@ -42,6 +42,7 @@ INTERCEPT_AND_SLOPE = {
 _SUPPORT = 2.706
 # Faster growth would turn the curve for high reliability back on itself.
 _MOST_GROWTH = 0.3
+_NEAR_LIMIT = 1.1
 _SLOPES = (-80.0, -0.05)
 
 
@@ -104,6 +105,15 @@ class EquivalentStressCurve(LifeCurve):
         median = start + np.where(past > 0, past / np.maximum(1 + z * growth, 0.01), past)
         log_gap = np.clip((median - self["A1"]) / self["A2"], -200, 200)
         return np.log10(self["A4"] + 10**log_gap) - self._to_equivalent(ratio)
+
+    def cautions(self, load: Numbers, ratio: Numbers) -> list[Note]:
+        if not np.any(load * 10 ** self._to_equivalent(ratio) < _NEAR_LIMIT * self["A4"]):
+            return []
+        message = (
+            "This load is near or below A4, a limit that this equation gives no scatter, so even a high "
+            "reliability claims too long a life there. Use stussi or random-fatigue-limit instead."
+        )
+        return [Note("limit-without-scatter", message)]
 
     def deviate(self, log_load: Numbers, log_life: Numbers, ratio: Numbers) -> Numbers:
         median, (growth, start) = np.minimum(self.log_life(log_load, ratio), 1e3), self._growth()

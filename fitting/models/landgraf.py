@@ -21,7 +21,7 @@ from fitting.notes import Note, count, name_rows
 from fitting.recipe import Recipe
 from fitting.specimens import Selection
 
-_STRAIN_DRIFT = 0.1
+_STRAIN_DRIFT, _GROWTH, _ERRATIC = 0.1, 0.005, 0.2
 _SECOND_RANGE_P = 0.01
 _TWO_TESTS = Note(
     "no-intervals",
@@ -202,6 +202,15 @@ def _notes(tests: list[RelaxationTest], ranges: list[StrainRange]) -> tuple[Note
     if late := [test.name for test in tests if test.log_cycles[0] > 0]:
         message = f"Cycle 1 was not recorded for {', '.join(late)}, so the initial mean stress is extrapolated."
         notes.append(Note("initial-stress-extrapolated", message))
+    if growing := [test.name for test in tests if test.exponent > _GROWTH]:
+        message = f"Mean stress grows in {', '.join(growing)}, which this model cannot predict; check those tests."
+        notes.append(Note("mean-stress-grows", message))
+    if ranges[-1].regression.coefficients[1] > 0:
+        message = "Relaxation weakens as strain rises, against the model's premise; check the strain column."
+        notes.append(Note("implausible-constant", message))
+    if erratic := [test.name for test in tests if test.worst_miss > _ERRATIC]:
+        message = f"A reading is far off its test's power law in {', '.join(erratic)}; check cycle 1 first."
+        notes.append(Note("outliers", message))
     if any(each.regression.freedom == 0 for each in ranges):
         notes.append(_TWO_TESTS)
     elif all(each.regression.scatter < 1e-7 for each in ranges):

@@ -61,7 +61,9 @@ class LifeModel(Model):
         leave_out_compression(selection)
 
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
-        selection.all["cycles"]  # says so, if the table has no lives
+        selection.leave_out_blank(
+            "cycles", *["stress_amplitude"] * (selection.all.kind == "stress-life")
+        )
         self.select(selection, recipe)
         specimens = selection.kept()
         if not specimens.failed.any():

@@ -15,13 +15,14 @@ from fitting.models.base import Estimate, Model
 from fitting.models.branches import PowerFit
 from fitting.models.life_model import ONE_LEVEL, scatterless
 from fitting.models.strain_curves import CYCLIC, cyclic_yield, solve_two_powers
-from fitting.models.strain_data import Strains, leave_out_blank, modulus_of
+from fitting.models.strain_data import Strains, leave_out_blank_strain, modulus_of
+from fitting.notes import Note, name_rows
 from fitting.recipe import Recipe
 from fitting.relation import Bander, Relation
 from fitting.specimens import Selection, Specimens
 
 _NAMES = ("H", "n")
-_HARDENING = (1e-3, 0.9)
+_HARDENING, _USUAL_HARDENING = (1e-3, 0.9), (0.01, 0.4)
 
 
 class CyclicCurve(Relation):
@@ -104,7 +105,7 @@ class RambergOsgood(Model):
 
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
         modulus = modulus_of(selection.all)
-        leave_out_blank(selection, "strain_amplitude")
+        leave_out_blank_strain(selection)
         selection.leave_out(
             ~(_stresses(selection.all, modulus) > 0), "no-stress", "there is no stress amplitude"
         )
@@ -144,10 +145,22 @@ class RambergOsgood(Model):
             curve,
             len(regression.coefficients) + 1,
             intervals=lambda: drawn_intervals(draws()) | fit.intervals() | scatter,
-            notes=tuple(strains.negative_notes()),
+            notes=(*strains.notes(), *_doubts(curve, specimens, strains)),
             statistics={"plastic_points": int(chosen.sum())},
             draws=draws,
         )
+
+
+def _doubts(curve: CyclicCurve, specimens: Specimens, strains: Strains) -> list[Note]:
+    notes = []
+    if not _USUAL_HARDENING[0] <= curve["n"] <= _USUAL_HARDENING[1]:
+        message = f"n = {curve['n']:.2g} is unusual for a metal: check the modulus, and the units of stress and strain."
+        notes.append(Note("implausible-constant", message))
+    misses = np.abs(np.log10(strains.stress / curve.stress(specimens["strain_amplitude"])))
+    if (far := misses > max(6 * np.median(misses), np.log10(1.1))).any():
+        message = f"Possible outliers, kept in the fit: stress is far off the curve in {name_rows(strains.rows[far])}."
+        notes.append(Note("outliers", message))
+    return notes
 
 
 def _on_total_strain(total: Array, strains: Strains, modulus: float, start: PowerFit) -> PowerFit:

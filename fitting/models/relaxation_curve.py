@@ -61,6 +61,12 @@ class RelaxationTest:
         """Eq. 29(a), by regression through the origin."""
         return float(self.log_cycles @ np.log10(self.stress / self.initial) / self.weight)
 
+    @property
+    def worst_miss(self) -> float:
+        """The largest distance of a reading from the test's own law, as a share of its largest stress."""
+        own = self.initial * 10 ** (self.exponent * self.log_cycles)
+        return float(np.abs(self.stress - own).max() / np.abs(self.stress).max())
+
 
 class Relaxation(Relation):
     glossary: ClassVar[Mapping[str, Constant]] = {

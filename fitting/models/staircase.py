@@ -28,6 +28,7 @@ from fitting.specimens import OUTSIDE_GAUGE, RUNOUT, Selection, Specimens
 # A short staircase cannot rule out any scatter, however large, so bounds assume no more than this.
 MOST_VARIATION = 0.2
 _RELIABLE_SPECIMENS = 28
+_MEASURES = ("stress_amplitude", "stress_max", "stress_range", "stress_min")
 # Short staircases understate their scatter. Simulation of 8 to 60 tests, with steps of half to
 # twice the standard deviation, puts the bias in the signed likelihood root under this over sqrt(n).
 _SMALL_SAMPLE_ALLOWANCE = 3.2
@@ -53,6 +54,21 @@ class StrengthDistribution(Relation):
         if np.any(strength <= 0):
             raise FitError("the scatter is too large for any load to reach this reliability")
         return {"strength": strength}
+
+    def context(
+        self, used: Specimens | None, statistics: Mapping[str, float]
+    ) -> dict[str, str | float | None]:
+        if used is None:
+            return {}
+        stepped = [
+            name for name in _MEASURES if np.array_equal(used.values.get(name, ()), _loads(used))
+        ]
+        ratio = single_ratio(used["stress_ratio"]) if "stress_ratio" in used.values else None
+        return {
+            "measure": next(iter(stepped), "load"),
+            "stress_ratio": ratio,
+            "cycles": statistics.get("at_cycles"),
+        }
 
     def charts(
         self, specimens: Specimens | None, used: Array, unit: str, band: Bander
@@ -225,6 +241,9 @@ def _outcomes(selection: Selection, recipe: Recipe) -> tuple[Specimens, Array, d
             everything.status == OUTSIDE_GAUGE, "stopped-early", "neither passed nor failed"
         )
         return selection.kept(), selection.kept().failed, {}
+    selection.leave_out_blank(
+        "cycles", "load" if everything.kind == "staircase" else "stress_amplitude"
+    )
     kept = selection.kept()
     if "stress_ratio" in kept.values and single_ratio(kept["stress_ratio"]) is None:
         raise FitError("a staircase is at one stress ratio: choose it with --where")

@@ -13,6 +13,7 @@ from fitting.specimens import Selection, Specimens
 PLASTIC_THRESHOLD = 0.00025
 FEWEST_PLASTIC_POINTS = 3
 _ALL_RUNS = 60
+_IMBALANCE = 0.2
 
 
 def modulus_of(specimens: Specimens) -> float:
@@ -21,14 +22,10 @@ def modulus_of(specimens: Specimens) -> float:
     return specimens.material["modulus"]
 
 
-def leave_out_blank(selection: Selection, name: str) -> None:
-    if name == "strain_amplitude" and name not in selection.all.values:
+def leave_out_blank_strain(selection: Selection) -> None:
+    if "strain_amplitude" not in selection.all.values:
         modulus_of(selection.all)  # with it, the total would have been summed from its parts
-    selection.leave_out(
-        ~np.isfinite(selection.all[name]),
-        f"no-{name.replace('_', '-')}",
-        f"{name} is blank or undefined",
-    )
+    selection.leave_out_blank("strain_amplitude")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,20 +36,27 @@ class Strains:
     stress: Array
     plastic: Array
     threshold: float
+    unbalanced: Array
 
     @classmethod
     def of(cls, specimens: Specimens, recipe: Recipe) -> "Strains":
         blank = np.full(len(specimens), np.nan)
         stress = specimens.values.get("stress_amplitude", blank)
         plastic = specimens.values.get("plastic_strain_amplitude", blank)
+        unbalanced = np.zeros(len(specimens), bool)
         if np.isnan(stress + plastic).any() or "modulus" in specimens.material:
             total, nominal = specimens.values.get("strain_amplitude", blank), modulus_of(specimens)
             modulus = np.nan_to_num(specimens.values.get("modulus", blank), nan=nominal)
             _check_scale(stress / modulus / total)
+            unbalanced = np.abs(stress / modulus + plastic - total) > _IMBALANCE * total
             plastic = np.where(np.isnan(plastic), total - stress / modulus, plastic)
             stress = np.where(np.isnan(stress), (total - plastic) * modulus, stress)
         return cls(
-            specimens.rows, stress, plastic, recipe.number("plastic_threshold", PLASTIC_THRESHOLD)
+            specimens.rows,
+            stress,
+            plastic,
+            recipe.number("plastic_threshold", PLASTIC_THRESHOLD),
+            unbalanced,
         )
 
     @property
@@ -68,7 +72,16 @@ class Strains:
                 "lower --plastic-threshold, or fit a stress-life model"
             )
 
-    def negative_notes(self) -> list[Note]:
+    def notes(self) -> list[Note]:
+        if not self.unbalanced.any():
+            return self._negative_notes()
+        message = (
+            f"Elastic and plastic strain do not add up to the total in {name_rows(self.rows[self.unbalanced])}; "
+            "check the modulus, the units, and whether a column is a range."
+        )
+        return [Note("strains-do-not-add-up", message), *self._negative_notes()]
+
+    def _negative_notes(self) -> list[Note]:
         negative = self.plastic < -1e-9
         if not negative.any():
             return []

@@ -18,7 +18,7 @@ from fitting.cycle import log_ratio_term
 from fitting.distributions import DISTRIBUTIONS
 from fitting.inference.family import LOG_SCALE_FLOOR, columns, held_scale, stack
 from fitting.inference.sample import Responses, Sample
-from fitting.inference.standardised import Standardised, StandardisedFamily
+from fitting.inference.standardised import TORN_LOG_LIFE, Standardised, StandardisedFamily
 from fitting.models.life_model import RISING, LifeModel
 from fitting.models.stress_axis import StressAxis
 from fitting.recipe import Recipe
@@ -26,7 +26,6 @@ from fitting.specimens import Specimens
 
 _SHAPE = ("sigma_e", "sigma_u", "N0", "beta")
 _DECADES_BEYOND = 3.0
-_SHORTEST_LOG_LIFE = -0.3
 
 
 class StussiCurve(LifeCurve):
@@ -205,15 +204,7 @@ class StussiFamily(StandardisedFamily):
         return {RISING: theta[:, 1] <= theta[:, 0]}
 
     def draw_lives(self, theta: Array, rng: np.random.Generator, count: int) -> Array:
-        """A specimen that tore on first loading would not be in a fatigue table, so none is drawn."""
-        curve, sample = self.curve(theta), self.sample
-        torn = self.distribution.cdf(
-            curve.deviate(sample.log_load, _SHORTEST_LOG_LIFE, sample.ratio)
-        )
-        z = self.distribution.quantile(torn + (1 - torn) * rng.random((count, len(sample))))
-        return np.asarray(
-            np.maximum(curve.log_life(sample.log_load, sample.ratio, z), _SHORTEST_LOG_LIFE)
-        )
+        return np.maximum(super().draw_lives(theta, rng, count), TORN_LOG_LIFE)
 
 
 class Stussi(LifeModel):

@@ -19,7 +19,7 @@ from fitting.models.life_model import (
 )
 from fitting.models.line import Line, LineFit
 from fitting.models.strain_curves import PlasticLine, StrainLife
-from fitting.models.strain_data import Strains, leave_out_blank, modulus_of
+from fitting.models.strain_data import Strains, leave_out_blank_strain, modulus_of
 from fitting.models.strain_family import StressAndLifeFamily
 from fitting.models.two_segment import LaterStage, SplitRegression
 from fitting.recipe import Recipe
@@ -44,13 +44,13 @@ class WalkerStrainLife(LifeModel):
         }
         if about_knee and not _with_knee(recipe):
             raise UsageError(f"{about_knee.pop()} has no part in a curve with --segments 1")
-        leave_out_blank(selection, "strain_amplitude")
-        leave_out_blank(selection, "stress_amplitude")
+        leave_out_blank_strain(selection)
+        selection.leave_out_blank("stress_amplitude")
         leave_out_compression(selection)
 
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
         estimate = super().estimate(selection, recipe)
-        return estimate.noting(*Strains.of(selection.kept(), recipe).negative_notes())
+        return estimate.noting(*Strains.of(selection.kept(), recipe).notes())
 
     def family(self, specimens: Specimens, recipe: Recipe) -> StressAndLifeFamily:
         sample, modulus = (

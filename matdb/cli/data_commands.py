@@ -5,9 +5,10 @@ from typing import Annotated, Any
 import typer
 
 import matdb
+from fitting.errors import UsageError
 from matdb.cli.app import command
-from matdb.cli.options import METADATA, READING, Db, Json, Source, Unit
-from matdb.cli.output import emit, show, warn
+from matdb.cli.options import COLUMNS, METADATA, READING, Db, Json, Source, Unit, stated
+from matdb.cli.output import emit, say, show, warn
 from matdb.files import as_json
 from reports.listings import catalogue_blocks, dataset_blocks
 from reports.terminal import plain_text, printable
@@ -58,17 +59,70 @@ def show_name(
 @command("import", READING, METADATA)
 def import_table(
     file: Source,
-    name: Annotated[str, typer.Option("--name", metavar="NAME", help="Name to store it under.")],
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="Name to store it under.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how it would be read, and store nothing.")
+    ] = False,
     db: Db = None,
     json: Json = False,
     **options: Any,
 ) -> None:
     """Store a table with its units, its metadata and the original file."""
-    stored = matdb.import_data(file, name, db=db, **options)
+    if name is None and not dry_run:
+        raise UsageError("give --name NAME, or --dry-run")
+    stored = matdb.import_data(file, name or "unnamed", db=db, dry_run=dry_run, **options)
     done = f"Stored {name}" if stored["changed"] else f"Nothing changed: {name} is already stored"
-    show(
-        as_json(stored)
-        if json
-        else printable(f"{done} ({stored['kind']}, {stored['rows']:,} rows).")
-    )
+    if json:
+        show(as_json(stored))
+    elif dry_run:
+        show(plain_text([*dataset_blocks(stored), "This was a dry run: nothing is stored."]))
+    else:
+        show(printable(f"{done} ({stored['kind']}, {stored['rows']:,} rows)."))
     warn(note["message"] for note in stored["warnings"])
+
+
+@command("reduce", COLUMNS)
+def reduce(
+    files: Annotated[
+        list[str],
+        typer.Argument(help="Loops or per-cycle peaks from a test machine.", show_default=False),
+    ],
+    area: Annotated[
+        str | None, typer.Option(metavar="Q", help='Cross-section, to use force: "19.6 mm2".')
+    ] = None,
+    modulus: Annotated[
+        str | None, typer.Option(metavar="Q", help="Instead of measuring it on the loop.")
+    ] = None,
+    load_drop: Annotated[
+        str | None,
+        typer.Option(metavar="X", help="Fall in peak stress that is failure (default: 25%)."),
+    ] = None,
+    life: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SPECIMEN=N", help="Life, for a partial record; just N for one specimen."
+        ),
+    ] = None,
+    runout: Annotated[
+        list[str] | None, typer.Option(metavar="SPECIMEN", help="A specimen that did not fail.")
+    ] = None,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="PATH", help="NAME.csv or a folder, for the tables and plots."
+        ),
+    ] = None,
+    unit: Unit = None,
+    json: Json = False,
+    **reading: Any,
+) -> None:
+    """Turn test machine output into a strain-life table, a relaxation table, and plots."""
+    asked = stated(
+        area=area, modulus=modulus, load_drop=load_drop, life=life or None, runout=runout or None
+    )
+    found = matdb.reduce(files, unit=unit, **asked, **reading)
+    for path in found.write(output) if output is not None else ():
+        say(f"Wrote {path}.")
+    emit(found, json)

@@ -21,6 +21,7 @@ from matdb.cli.options import (
     Json,
     Output,
     Reliability,
+    Replace,
     Source,
     Unit,
     Where,
@@ -53,9 +54,7 @@ def fit(
     save: Annotated[
         str | None, typer.Option(metavar="NAME", help="Store the fit under this name.")
     ] = None,
-    replace: Annotated[
-        bool, typer.Option("--replace", help="With --save: add a version to a taken name.")
-    ] = False,
+    replace: Replace = False,
     output: Output = None,
     unit: Unit = None,
     db: Db = None,
@@ -198,4 +197,4 @@ def report(
         output, **stated(reliability=reliability, confidence=confidence, against=tests)
     )
     show(as_json({"report": str(path)}) if json else f"Wrote {path}.")
-    warn(note.message for note in found.warnings)
+    warn(note.message for note in (tests or found).warnings)

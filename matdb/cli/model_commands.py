@@ -21,6 +21,7 @@ from matdb.cli.options import (
     Json,
     Output,
     Reliability,
+    Replace,
     Source,
     Unit,
     Where,
@@ -92,6 +93,7 @@ def estimate(
     save: Annotated[
         str | None, typer.Option(metavar="NAME", help="Store the estimate under this name.")
     ] = None,
+    replace: Replace = False,
     output: Output = None,
     unit: Unit = None,
     db: Db = None,
@@ -106,7 +108,7 @@ def estimate(
     if output is not None:
         say(f"Wrote {found.write(output)}.")
     if save is not None:
-        say(f"Stored as {save}, version {matdb.save_fit(found, save, db=db)}.")
+        say(f"Stored as {save}, version {matdb.save_fit(found, save, db=db, replace=replace)}.")
     if error is None:
         emit(found, json)
         return

@@ -41,7 +41,10 @@ Where = Annotated[
     typer.Option(metavar="EXPR", help='Rows to use: "stress_ratio == -1 and stress_max < 60 ksi".'),
 ]
 Source = Annotated[
-    str, typer.Argument(help="A file, or a stored or bundled name.", show_default=False)
+    str,
+    typer.Argument(
+        help="A file, a stored or bundled name, or - for standard input.", show_default=False
+    ),
 ]
 FitName = Annotated[
     str,
@@ -61,6 +64,9 @@ Confidence = Annotated[
 Output = Annotated[
     str | None, typer.Option("--output", "-o", metavar="FILE", help="Also write a file.")
 ]
+Replace = Annotated[
+    bool, typer.Option("--replace", help="With --save: add a version to a taken name.")
+]
 Against = Annotated[
     str | None,
     typer.Option(metavar="SOURCE", help="Tests to hold the curve against, for its life error."),
@@ -75,6 +81,13 @@ COLUMNS: Group = {
         panel=_READING,
         kind=list[str],
     ),
+}
+COLUMNS |= {
+    "sheet": text("The sheet of a workbook, by name or number.", "NAME", panel=_READING),
+    "decimal": text(
+        "The decimal mark, where the numbers do not show it.", "point|comma", panel=_READING
+    ),
+    "encoding": text("The text encoding, if the guess is wrong: cp1253.", "NAME", panel=_READING),
 }
 READING: Group = COLUMNS | {
     "stress_ratio": text(

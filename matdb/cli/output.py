@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from fitting import progress
+from matdb.announcing import collecting_announcements, take_announcements
 from matdb.files import as_json
 from reports.terminal import printable
 
@@ -22,6 +23,9 @@ def say(message: str) -> None:
 
 
 def show(text: str) -> None:
+    """A result. How its files were read is said only now, so that an error stays one line."""
+    for message in take_announcements():
+        say(message)
     _BARS.clear()
     print(text.removesuffix("\n"), flush=True)
 
@@ -97,7 +101,7 @@ _BARS = _Bars()
 def showing_progress() -> Iterator[None]:
     _BARS.wait()
     try:
-        with progress.listening(_BARS):
+        with progress.listening(_BARS), collecting_announcements():
             yield
     finally:
         _BARS.clear(for_good=True)

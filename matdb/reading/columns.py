@@ -1,139 +1,254 @@
-"""Names each column of a grid and reads its cells."""
+"""Reads the cells of a grid into a table, reporting every bad cell at once."""
 
 import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from fitting.arrays import Array
-from fitting.errors import DataError, UsageError
-from fitting.notes import name_rows
-from matdb.fields import FIELDS, NUMERIC_FIELDS, TEXT_FIELDS
-from matdb.reading.grid import Cells, Grid
+from fitting.cycle import MEASURES
+from fitting.errors import DataError
+from fitting.notes import Note, name_rows
+from matdb.fields import LOAD, NUMERIC_FIELDS, STRAINS
+from matdb.reading.grid import Cells, Grid, texts
+from matdb.reading.headers import Header, read_header
+from matdb.reading.naming import column_position, name_columns
+from matdb.reading.numbers import NumberColumn, Parsed
 from matdb.reading.options import ReadingOptions
-from matdb.reading.status import read_status, texts
+from matdb.reading.status import read_status
 from matdb.table import Column, Table
-from matdb.units import COUNT, NUMBER, factor
+from matdb.units import COUNT, STRESS, Dimension, factor, is_spelled
 
-_HEADER = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
-_NUMBER = re.compile(NUMBER, re.ASCII)
-_THOUSANDS_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-# A column that says this much about the cycle must not be passed over in favour of an assumption.
-_MEAN_STRESS_HEADER = re.compile(r"^r$|^r[_ -]|ratio|mean|^s_?m$|min", re.IGNORECASE)
+_LIVES = ("cycles", "reversals")
+_OPTION = {".": "point", ",": "comma"}
+_BLANK_SHARE_OF_GROUPS = 0.25
+# Whatever says this much about the cycle must not be passed over in favour of an assumption.
+_MEAN_STRESS_HEADER = re.compile(
+    r"^r\b|^r_|ratio|verh[aä]e?ltnis|\bmean\b|mittel|^min\b", re.IGNORECASE
+)
+_STATED_RATIO = re.compile(r"(?:\bR|ratio)\s*[=:]?\s*([-−+]?\d*[.,]?\d+)", re.IGNORECASE)
 
 
-def read_table(grid: Grid, options: ReadingOptions) -> Table:
-    headers = list(grid.headers)
-    for header, meaning in options.columns.items():
-        position = column_position(grid, header)
-        name, unit = _split_header(meaning)
-        if name not in FIELDS:
-            raise UsageError(
-                f"--column: there is no field {name!r}; choose from {', '.join(FIELDS)}"
-            )
-        headers[position] = f"{name} [{unit or _split_header(grid.headers[position])[1]}]"
-    columns: dict[str, Column] = {}
-    problems = []
-    for position, (header, cells) in enumerate(zip(headers, grid.columns, strict=True)):
-        if not header and not any(texts(cells)):
+def read_table(
+    grid: Grid, options: ReadingOptions, read: Callable[[str], Header] = read_header
+) -> Table:
+    headers, notes = name_columns(grid.headers, options.columns, read)
+    numeric = {
+        at: each
+        for at, each in enumerate(headers)
+        if each.known and each.name in (*NUMERIC_FIELDS, LOAD)
+    }
+    parsed = read_numbers(grid, numeric, options, NUMERIC_FIELDS)
+    columns, marked = {}, np.zeros(len(grid.rows), bool)
+    for at, (header, cells) in enumerate(zip(headers, grid.columns, strict=True)):
+        if at in parsed:
+            marked |= parsed[at].runouts
+            values, unit = parsed[at].values, header.unit or parsed[at].unit
+        elif grid.headers[at] or header.known or any(texts(cells)):
+            values, unit = _label(cells, header.known), header.unit
+        else:
             continue
-        name, unit = _split_header(header or f"column {position + 1}")
-        if name in columns:
-            raise DataError(f"two columns are named {name!r}")
-        try:
-            columns[name] = _column(name, unit, cells, grid.rows)
-        except DataError as error:
-            problems.append(f"column {grid.headers[position]!r}: {error}")
-    if problems:
-        raise DataError("; ".join(problems))
-    _add_stress_ratio(columns, options.stress_ratio, len(grid.rows))
-    marks = [(grid.columns[column_position(grid, h)], h, v) for h, v in options.runout_when.items()]
-    status = read_status(Table(columns, grid.rows), marks)
-    if status is not None:
-        columns["status"] = Column("status", "", status)
-    return Table(columns, grid.rows)
+        columns[header.name] = Column(
+            header.name, unit, values, grid.headers[at] or f"column {at + 1}", header.bare
+        )
+    notes += _fill_groups(
+        columns, {h.name: grid.columns[at] for at, h in numeric.items()}, grid.rows
+    )
+    unneeded = options.ratio_is_default and defines_cycle(columns)
+    _settle_ratio(columns, None if unneeded else options.stress_ratio, grid)
+    stated = [
+        (headers[column_position(grid.headers, h)].name, values)
+        for h, values in options.runout_when.items()
+    ]
+    table = Table(columns, grid.rows, (*grid.notes, *notes), grid.described_as)
+    return read_status(table, marked, stated)
 
 
-def column_position(grid: Grid, header: str) -> int:
-    """By its header, with or without the unit, or by its number from 1."""
-    for names in (grid.headers, [_split_header(each)[0] for each in grid.headers]):
-        if names.count(header) == 1:
-            return names.index(header)
-    if header.isdecimal() and 1 <= int(header) <= len(grid.headers):
-        return int(header) - 1
-    raise DataError(
-        f"there is no one column {header!r}; the headers are {', '.join(map(repr, grid.headers))}"
+def defines_cycle(columns: Mapping[str, Column]) -> bool:
+    measures = columns.keys() & set(MEASURES)
+    return "stress_ratio" in measures or (
+        len(measures) > 1 and measures != {"stress_range", "stress_amplitude"}
     )
 
 
-def _split_header(header: str) -> tuple[str, str]:
-    match = _HEADER.fullmatch(header)
-    name, unit = (match[1], match[2] or match[3] or "") if match and match[1] else (header, "")
-    field = re.sub(r"[\s-]+", "_", name.lower())
-    return (field if field in FIELDS else name), unit.strip()
-
-
-def _column(name: str, unit: str, cells: Cells, rows: Array) -> Column:
-    if name in NUMERIC_FIELDS:
-        scale = factor(unit, NUMERIC_FIELDS[name])
-        if NUMERIC_FIELDS[name] is COUNT and scale == 1 and not unit:
-            _refuse_ambiguous_count(name, cells)
-        return Column(name, unit, _numbers(cells, rows))
-    if name not in TEXT_FIELDS and _is_numeric(cells):
-        return Column(name, unit, _numbers(cells, rows))
-    return Column(name, unit, np.array(texts(cells), object))
-
-
-def _is_numeric(cells: Cells) -> bool:
-    """Labels such as 007, or 1.1 beside 1.10, stay text: as numbers they would change."""
-    if isinstance(cells, np.ndarray):
-        return not np.isinf(cells).any()
-    seen = set(cells) - {""}
-    if not all(_NUMBER.fullmatch(cell) and not re.match(r"0\d|\d{16}", cell) for cell in seen):
-        return False
-    numbers = {float(cell) for cell in seen}
-    return 0 < len(numbers) == len(seen) and bool(np.isfinite(list(numbers)).all())
-
-
-def _numbers(cells: Cells, rows: Array) -> Array:
-    if isinstance(cells, np.ndarray):
-        values = cells
-    else:
-        values = np.array(
-            [float(c) if _NUMBER.fullmatch(c) else np.inf if c else np.nan for c in cells]
+def read_numbers(
+    grid: Grid,
+    headers: Mapping[int, Header],
+    options: ReadingOptions,
+    dimensions: Mapping[str, Dimension],
+) -> dict[int, Parsed]:
+    columns = {at: NumberColumn(grid.columns[at]) for at in headers}
+    proofs = {column.evidence for column in columns.values()} - {None}
+    in_file = proofs.pop() if len(proofs) == 1 else None
+    found, problems = {}, []
+    for at, column in columns.items():
+        header, label = (
+            headers[at],
+            f"column {grid.headers[at]!r}" if grid.headers[at] else f"column {at + 1}",
         )
-    bad = np.abs(values) > 1e30
-    if bad.any():
-        raise DataError(
-            f"{name_rows(rows[bad])}: {str(cells[int(np.argmax(bad))])[:40]!r} is not a usable number"
-        )
-    return values
-
-
-def _refuse_ambiguous_count(name: str, cells: Cells) -> None:
-    dotted = [] if isinstance(cells, np.ndarray) else [cell for cell in cells if "." in cell]
-    if dotted and all(_THOUSANDS_OR_DECIMAL.fullmatch(cell) for cell in dotted):
-        raise DataError(
-            f"the point in {dotted[0]!r} may mark thousands or decimals; remove it, or head the "
-            f"column '{name} [cycles]' for decimals"
-        )
-
-
-def _add_stress_ratio(columns: dict[str, Column], ratio: float | None, size: int) -> None:
-    if ratio is None:
-        settled = {"stress_ratio", "stress_mean", "stress_max", "stress_min"} & columns.keys()
-        suspects = [n for n in columns if n not in FIELDS and _MEAN_STRESS_HEADER.search(n)]
-        if suspects and not settled and {"stress_amplitude", "stress_range"} & columns.keys():
-            raise DataError(
-                f"column {suspects[0]!r} may give the stress ratio or mean stress: name it with "
-                f"--column '{suspects[0]}=stress_ratio', or give --stress-ratio"
+        dimension = dimensions.get(header.name)
+        try:
+            whole = dimension is COUNT and factor(header.unit, COUNT) == 1
+            parsed = column.parse(
+                options.decimal_mark or _decimal_mark(column, whole, in_file, grid.delimiter)
             )
-        return
-    if not np.isfinite(ratio):
-        raise DataError("--stress-ratio must be a finite number")
-    stated = columns["stress_ratio"].values if "stress_ratio" in columns else np.full(size, np.nan)
-    if (np.abs(stated - ratio) > 1e-9).any():
+            bad = parsed.bad | (parsed.runouts & (header.name not in _LIVES))
+            if parsed.unit and not _unit_in_cells_fits(parsed.unit, header.unit, dimension):
+                bad |= np.array([parsed.unit in cell for cell in texts(column.cells)])
+            if bad.any():
+                cells = texts(column.cells)
+                shown = ", ".join(repr(str(cells[i])[:30]) for i in np.flatnonzero(bad)[:5])
+                raise DataError(
+                    f"{name_rows(grid.rows[bad], 40)}: {shown} cannot be read as {header.name}"
+                )
+            if dimension is not None:
+                _check_unit(
+                    header.unit or parsed.unit,
+                    dimension,
+                    f"{grid.headers[at] or at + 1}={header.name}",
+                )
+            found[at] = parsed
+        except DataError as error:
+            problems.append(f"{label}: {error}")
+    if problems:
+        raise DataError("; ".join(problems))
+    return found
+
+
+def _check_unit(unit: str, dimension: Dimension, option: str) -> None:
+    try:
+        factor(unit, dimension)
+    except DataError as error:
+        raise DataError(f"{error}, with --column '{option} [UNIT]'") from error
+
+
+def _unit_in_cells_fits(unit: str, stated: str, dimension: Dimension | None) -> bool:
+    if dimension is None or not is_spelled(unit, dimension) or unit in ("-", "1"):
+        return False
+    return (
+        factor(unit, dimension) == factor(stated, dimension)
+        if stated
+        else dimension is not COUNT or factor(unit, COUNT) == 1
+    )
+
+
+def _decimal_mark(
+    column: NumberColumn, whole: bool, in_file: str | None, delimiter: str | None
+) -> str:
+    """`whole` is for counts, where three decimals are as unlikely as they are possible."""
+    if column.doubtful is None:
+        return column.evidence or "."
+    mark = "." if "." in column.doubtful else ","
+    likely = in_file or ("." if delimiter == "," or (mark == "." and delimiter != ";") else None)
+    if likely is None or (whole and likely == mark):
+        other = "," if mark == "." else "."
         raise DataError(
-            "--stress-ratio is for a file without one, and this file has other ratios; "
-            f'to choose rows use --where "stress_ratio == {ratio:g}"'
+            f"{column.doubtful!r} is ambiguous: give --decimal {_OPTION[other]} if its "
+            f"{_OPTION[mark]} marks thousands, or --decimal {_OPTION[mark]} if it marks decimals"
         )
-    columns["stress_ratio"] = Column("stress_ratio", "", np.full(size, float(ratio)))
+    return likely
+
+
+def _label(cells: Cells, is_text: bool) -> Array:
+    """Numbers if they all are; but labels such as 007, or 1.1 beside 1.10, would change as numbers."""
+    if isinstance(cells, np.ndarray):
+        return (
+            cells if not is_text and not np.isinf(cells).any() else np.array(texts(cells), object)
+        )
+    seen = list(dict.fromkeys(cells))
+    if (
+        not is_text
+        and not any(re.match(r"0\d|\d{16}", cell) for cell in seen)
+        and any(cell[:1].isdigit() or cell[:1] == "-" for cell in seen[:50])
+    ):
+        column = NumberColumn(seen)
+        parsed = column.parse(column.evidence or ".")
+        known = parsed.values[~np.isnan(parsed.values)]
+        clear = not (
+            parsed.bad.any()
+            or parsed.runouts.any()
+            or parsed.unit
+            or "," in (column.doubtful or "")
+        )
+        if clear and 0 < len(known) == len(set(known)):
+            lookup = dict(zip(seen, parsed.values, strict=True))
+            return np.array([lookup[cell] for cell in cells])
+    return np.array(
+        [str(cell) for cell in cells] if any(type(cell) is not str for cell in seen) else cells,
+        object,
+    )
+
+
+def _fill_groups(columns: dict[str, Column], cells: Mapping[str, Cells], rows: Array) -> list[Note]:
+    """A load written once for each group: many blanks, and never the same value twice running."""
+    strained = any(name in columns for name in STRAINS)
+    loads = (
+        [name for name in (*STRAINS[:2], "stress_ratio") if name in columns]
+        if strained
+        else [n for n in MEASURES if n in columns]
+    )
+    if len(loads) > 2 or not any(name in columns for name in _LIVES):
+        return []
+    written = {name: ~np.isnan(columns[name].values) for name in loads}
+    empty = {
+        name: np.array([not cell for cell in texts(cells[name])])
+        for name in loads
+        if not written[name].all()
+    }
+    notes = []
+    for name, blank in empty.items():
+        shown = np.column_stack([columns[each].values for each in loads])[written[name]]
+        repeats = np.all(shown[1:] == shown[:-1], axis=1).any() if name != "stress_ratio" else False
+        if blank.mean() >= _BLANK_SHARE_OF_GROUPS and written[name][0] and not repeats:
+            above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(rows))))
+            columns[name] = replace(columns[name], values=columns[name].values[above])
+            notes.append(
+                Note(
+                    "filled-down",
+                    f"{name} is blank in {name_rows(rows[blank])}, and is taken from the row above.",
+                )
+            )
+    return notes
+
+
+def _settle_ratio(columns: dict[str, Column], ratio: float | None, grid: Grid) -> None:
+    if ratio is not None:
+        stated = (
+            columns["stress_ratio"].values
+            if "stress_ratio" in columns
+            else np.full(len(grid.rows), np.nan)
+        )
+        if not np.isfinite(ratio):
+            raise DataError("--stress-ratio must be a finite number")
+        if (np.abs(stated - ratio) > 1e-9).any():
+            raise DataError(
+                "--stress-ratio is for a file without one, and this file has other ratios; "
+                f'to choose rows use --where "stress_ratio == {ratio:g}"'
+            )
+        columns["stress_ratio"] = Column(
+            "stress_ratio", "", np.full(len(grid.rows), float(ratio)), "--stress-ratio"
+        )
+        return
+    given = [name for name in MEASURES if name in columns]
+    if (
+        len(given) != 1
+        or NUMERIC_FIELDS[given[0]] is not STRESS
+        or not any(name in columns for name in _LIVES)
+    ):
+        return
+    for name, column in columns.items():
+        if (
+            name not in NUMERIC_FIELDS
+            and _MEAN_STRESS_HEADER.search(name)
+            and "strain" not in name.lower()
+        ):
+            raise DataError(
+                f"column {name!r} may give the stress ratio or mean stress: name it with "
+                f"--column '{column.read_from}=stress_ratio' (or =stress_mean), or give --stress-ratio"
+            )
+    for mention in _STATED_RATIO.finditer(" ".join([grid.titles[:20_000], *grid.headers])):
+        if (value := mention[1].replace("−", "-").replace(",", ".")) not in ("-1", "-1.0"):
+            raise DataError(
+                f"the heading says {mention[0]!r}, but no column does: give --stress-ratio {value}"
+            )

@@ -5,12 +5,26 @@ from dataclasses import dataclass, field
 
 from fitting.errors import UsageError
 
+_DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
 
 @dataclass(frozen=True)
 class ReadingOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     stress_ratio: float | None = None
     runout_when: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    sheet: str | int | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    ratio_is_default: bool = False
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, *_DECIMAL_MARKS):
+            raise UsageError(f"--decimal must be point or comma, not {self.decimal!r}")
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return _DECIMAL_MARKS.get(self.decimal or "")
 
 
 def runout_marks(given: Mapping[str, object] | Sequence[str] | str | None) -> dict[str, list[str]]:

@@ -1,79 +1,202 @@
-"""Decides which specimens failed and which were stopped."""
+"""Decides which specimens failed and which were stopped, from every column that says."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fitting.arrays import Array
 from fitting.errors import DataError
-from fitting.specimens import FAILED, OUTSIDE_GAUGE, RUNOUT, STATUSES
-from matdb.fields import FIELDS
-from matdb.reading.grid import Cells
-from matdb.table import Table
+from fitting.notes import Note, name_rows
+from fitting.specimens import FAILED, OUTSIDE_GAUGE, RUNOUT
+from matdb.fields import LOAD, NUMERIC_FIELDS
+from matdb.reading.grid import texts
+from matdb.reading.vocabulary import is_missing, key, meanings, words
+from matdb.table import Column, Table
 
-_RUNOUT_HEADER = re.compile(
-    r"run.?out|censor|suspend|durchl|^(fail(ed|ure)?|fractured?|broken?|event|r\.?o\.?|dnf|outcome|result)\??$",
+_RUNOUT_HEADER = re.compile(r"run.?out|censor|suspen|durchl", re.IGNORECASE)
+_MENTIONS_RUNOUT = re.compile(
+    r"run.?out|censored|suspended|durchl|\bdnf\b|no failure|not (fail|br[eo])|unbroken",
     re.IGNORECASE,
 )
-_RUNOUT_CELL = re.compile(
-    r"run.?out|censored|suspended|durchl|^r\.?o\.?$|\bdnf\b|no failure|not (fail|br[eo])|unbroken",
-    re.IGNORECASE,
+_HINTS_AT_STOP = re.compile(
+    r"stopped|interrupted|aborted|outside|\bgrips?\b|abgebrochen", re.IGNORECASE
 )
 
 
-def texts(cells: Cells) -> list[str]:
-    if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
-        return ["" if np.isnan(cell) else f"{cell:.15g}" for cell in cells]
-    return list(cells)
+def read_status(table: Table, marked: Array, stated: Sequence[tuple[str, Sequence[str]]]) -> Table:
+    """Adds a status column, blank where a row is unmarked, if anything marks any row.
 
-
-def read_status(table: Table, marks: Sequence[tuple[Cells, str, Sequence[str]]]) -> Array | None:
-    """Blank where a row is unmarked. `marks` are columns, with their headers and runout values."""
-    stated = np.full(len(table.rows), "", object)
-    if "status" in table:
-        words = table.columns["status"].values
-        spelled = {word: re.sub(r"[\s-]+", "_", word.lower()) for word in set(words)}
-        stated = np.array([spelled[word] for word in words], object)
-    if not marks and (stated == "").all():
-        _refuse_unread_marks(table)
-    for cells, header, values in marks:
-        words = np.array([cell.lower() for cell in texts(cells)], object)
-        for value in values:
-            if value.lower() not in words:
-                seen = ", ".join(map(repr, sorted(set(texts(cells)))[:8]))
-                raise DataError(
-                    f"--runout-when: no cell under {header!r} is {value!r}; it holds {seen}"
-                )
-        marked = np.isin(words, [value.lower() for value in values])
-        is_status = "status" in table and list(table.columns["status"].values) == texts(cells)
-        others = set(stated[~marked]) - {"", RUNOUT, OUTSIDE_GAUGE}
-        # One word besides the runout's means failed. Of two, either might be a stopped test.
-        if is_status and len(others) == 1:
-            stated = np.where(np.isin(stated, list(others)), FAILED, stated)
-        stated = np.where(marked, RUNOUT, np.where(stated == "", FAILED, stated))
-    unknown = ~np.isin(stated, ["", *STATUSES])
-    if unknown.any():
-        table.refuse(
-            unknown,
-            f"status {stated[unknown][0]!r} is not one of {', '.join(STATUSES)}; "
-            "say which values mark a runout with --runout-when 'status=VALUE'",
-        )
-    return stated.astype(object) if marks or "status" in table else None
-
-
-def _refuse_unread_marks(table: Table) -> None:
-    """Counting runouts as failures would be a silent misread."""
-    if "cycles" not in table and "reversals" not in table:
-        return
+    `marked` are lives written as runouts; `stated` are columns with their --runout-when values.
+    """
+    lasted = any(name in table for name in ("cycles", "reversals", LOAD))
+    if not (
+        lasted or stated or any(key(name) in meanings("status_headers") for name in table.columns)
+    ):
+        return table
+    verdicts = (
+        {"the life column": np.where(marked, RUNOUT, "").astype(object)} if marked.any() else {}
+    )
+    notes, given = list[Note](), dict(stated)
+    # Once the user or a status column has spoken, a remark that mentions a runout is only a remark.
+    settled = bool(given) or ("status" in table and any(table.columns["status"].values))
     for name, column in table.columns.items():
-        words = (
-            [] if column.is_numeric else [w for w in set(column.values) if _RUNOUT_CELL.search(w)]
+        if name in given:
+            verdicts[column.read_from] = _by_stated_values(column, given[name], table)
+        elif name not in NUMERIC_FIELDS and name != LOAD:
+            said = _by_header(column, table, settled)
+            said = said if said is not None else _by_remarks(column, table, settled, notes)
+            verdicts |= {column.read_from: said} if (said != "").any() else {}
+    if not verdicts and "status" not in table:
+        return replace(table, notes=(*table.notes, *notes))
+    status = Column("status", "", _agreed(verdicts, table), " and ".join(verdicts) or "status")
+    return replace(table, columns={**table.columns, "status": status}, notes=(*table.notes, *notes))
+
+
+def _mapped(column: Column, meaning: dict[str, str]) -> Array:
+    return np.array([meaning[cell] for cell in texts(column.values)], object)
+
+
+def _word(cell: str, as_status: bool) -> str | None:
+    """None if the cell is not a status word."""
+    if is_missing(cell):
+        return ""
+    word = key(cell)
+    if word in words("runout") or (as_status and word in words("runout_as_status")):
+        return RUNOUT
+    return (
+        OUTSIDE_GAUGE
+        if word in words("failed_outside_gauge")
+        else FAILED
+        if word in words("failed")
+        else None
+    )
+
+
+def _by_stated_values(column: Column, values: Sequence[str], table: Table) -> Array:
+    cells, wanted = list(dict.fromkeys(texts(column.values))), {value.lower() for value in values}
+    if len(cells) > 1 and (absent := wanted - {cell.lower() for cell in cells}):
+        seen = ", ".join(map(repr, cells[:8]))
+        raise DataError(
+            f"--runout-when: no cell under {column.read_from!r} is {absent.pop()!r}; it holds {seen}"
         )
-        if name not in FIELDS and (
-            words or (_RUNOUT_HEADER.search(name) and len(set(texts(column.values))) > 1)
-        ):
-            raise DataError(
-                f"column {name!r} seems to mark runouts: say how with "
-                f"--runout-when '{name}={min(words, default='VALUE')}', or add a status column"
+    meaning = {cell: RUNOUT if cell.lower() in wanted else _word(cell, False) for cell in cells}
+    others = [cell for cell, said in meaning.items() if said is None or said == FAILED]
+    # One word besides the runout's means failed. Of two, either might be a stopped test.
+    if (
+        key(column.name) in meanings("status_headers")
+        and len(others) > 1
+        and None in meaning.values()
+    ):
+        _refuse_unknown(column, [cell for cell in others if meaning[cell] is None], table)
+    return _mapped(column, {cell: said or FAILED for cell, said in meaning.items()})
+
+
+def _by_header(column: Column, table: Table, settled: bool) -> Array | None:
+    """None unless the header says that this column is about status."""
+    kind = meanings("status_headers").get(key(column.name)) or (
+        "either" if _RUNOUT_HEADER.search(column.name) else None
+    )
+    if kind is None:
+        return None
+    cells = list(dict.fromkeys(texts(column.values)))
+    meaning = {cell: _word(cell, True) for cell in cells}
+    flags = {
+        cell: key(cell) in words("yes") for cell in cells if key(cell) in words("yes") | words("no")
+    }
+    directed = kind in ("runout", "failed") or (
+        kind == "censored" and not any(map(str.isdecimal, flags))
+    )
+    if directed and flags:
+        meaning |= {
+            cell: FAILED if yes == (kind == "failed") else RUNOUT for cell, yes in flags.items()
+        }
+        if all(flags.values()):
+            meaning |= {
+                cell: RUNOUT if kind == "failed" else FAILED for cell in cells if is_missing(cell)
+            }
+    unknown = [cell for cell, said in meaning.items() if said is None]
+    if (
+        unknown
+        and column.name != "status"
+        and (settled or (kind in ("either", "failed") and _is_about_something_else(column, cells)))
+    ):
+        return None
+    if unknown:
+        _refuse_unknown(column, unknown, table)
+    return _mapped(column, {cell: said or "" for cell, said in meaning.items()})
+
+
+def _is_about_something_else(column: Column, cells: Sequence[str]) -> bool:
+    """Such as 'Failure' over where each broke, or 'Result' over measurements."""
+    filled = [cell for cell in cells if not is_missing(cell)]
+    many_numbers = column.is_numeric and len(filled) > 3
+    prose = not column.is_numeric and all(
+        len(cell) > 3 and _word(cell, True) != FAILED for cell in filled
+    )
+    return many_numbers or (
+        prose
+        and key(column.name) not in ("result", "outcome", "ergebnis")
+        and not _RUNOUT_HEADER.search(column.name)
+    )
+
+
+def _refuse_unknown(column: Column, unknown: Sequence[str], table: Table) -> None:
+    table.refuse(
+        np.isin(np.array(texts(column.values), object), list(unknown)),
+        f"{column.read_from} {' or '.join(map(repr, unknown[:4]))} does not say whether a specimen failed; "
+        f"give each value that marks a runout with --runout-when '{column.read_from}=VALUE'",
+    )
+
+
+def _by_remarks(column: Column, table: Table, settled: bool, notes: list[Note]) -> Array:
+    if column.is_numeric:
+        return np.full(len(table.rows), "", object)
+    cells = list(dict.fromkeys(column.values))
+    # A specimen may be called RO-1, so only there must the whole cell be the word.
+    leads = {
+        cell: cell
+        if column.name == "specimen"
+        else re.split(r"[(,;:]| (?:at|after|bei|nach) ", cell)[0]
+        for cell in cells
+    }
+    meaning = {cell: _word(lead.strip(), False) for cell, lead in leads.items()}
+    if None in meaning.values() or settled:
+        meaning = {cell: said if said == RUNOUT else "" for cell, said in meaning.items()}
+    if not settled:
+        life = table.columns.get("cycles") or table.columns.get("reversals")
+        counted = np.ones(len(table.rows), bool) if life is None else ~np.isnan(life.values)
+
+        def rows_saying(pattern: re.Pattern[str]) -> Array:
+            return np.asarray(
+                counted
+                & _mapped(
+                    column, {c: "x" * bool(not meaning[c] and pattern.search(c)) for c in cells}
+                ).astype(bool)
             )
+
+        if (unclear := rows_saying(_MENTIONS_RUNOUT)).any():
+            table.refuse(
+                unclear,
+                f"{column.read_from} mentions a runout; if these are runouts give --runout-when "
+                f"'{column.read_from}={column.values[unclear][0]}', and if not add a status column",
+            )
+        if (doubtful := rows_saying(_HINTS_AT_STOP)).any():
+            message = f"In {name_rows(table.rows[doubtful])}, {column.read_from} hints at an invalid failure."
+            notes.append(
+                Note(
+                    "possible-runouts",
+                    f"{message} It counts as one unless marked with --runout-when.",
+                )
+            )
+    return _mapped(column, {cell: said or "" for cell, said in meaning.items()})
+
+
+def _agreed(verdicts: dict[str, Array], table: Table) -> Array:
+    status = np.full(len(table.rows), "", object)
+    for said in verdicts.values():
+        clash = (status != "") & (said != "") & ((status == FAILED) != (said == FAILED))
+        table.refuse(clash, f"{' and '.join(verdicts)} disagree on whether the specimen failed")
+        status = np.where(status == "", said, status)
+    return status

@@ -39,6 +39,8 @@ batches = sa.Table(
     sa.Column("file_name", sa.Text),
     sa.Column("file_sha256", sa.ForeignKey("source_files.sha256")),
     sa.Column("reading_options", sa.JSON, nullable=False),
+    sa.Column("described_as", sa.Text, nullable=False),
+    sa.Column("notes", sa.JSON, nullable=False),
 )
 specimens = sa.Table(
     "specimens",

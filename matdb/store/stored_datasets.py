@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from fitting.document import cells_of
 from fitting.errors import DataError
+from fitting.notes import Note
 from matdb.dataset import Dataset
 from matdb.metadata import PROPERTIES, Metadata
 from matdb.store import schema
@@ -37,7 +38,12 @@ def add(connection: sa.Connection, name: str, data: Dataset) -> bool:
             raise DataError(
                 f"the name {name!r} is taken by a data set with other rows; choose another"
             )
-        if _metadata(stored).to_dict() != described:
+        before = get(connection, name)
+        if (
+            before is None
+            or before.metadata != described
+            or before._meaning.assumptions != data._meaning.assumptions
+        ):
             raise DataError(
                 f"{name!r} is stored with the same rows but other metadata; choose another name"
             )
@@ -80,10 +86,17 @@ def get(connection: sa.Connection, name: str) -> Dataset | None:
             column["name"],
             column["unit"],
             np.array([row.cells[i] for row in rows], float if column["numeric"] else object),
+            column["read_from"],
+            column["assumed"],
         )
         for i, column in enumerate(batch._mapping["columns"])
     }
-    table = Table(columns, np.array([row.row_number for row in rows]))
+    table = Table(
+        columns,
+        np.array([row.row_number for row in rows]),
+        tuple(Note(**note) for note in batch.notes),
+        batch.described_as,
+    )
     data = Dataset(name, table, _metadata(revision), revision.number)
     if data.content_hash != revision.content_hash:
         raise DataError(
@@ -135,8 +148,19 @@ def _add_batch(connection: sa.Connection, data: Dataset) -> int:
     batch = insert(
         connection,
         batches,
-        columns=[{"name": c.name, "unit": c.unit, "numeric": c.is_numeric} for c in columns],
-        file_name=original and original.path.name,
+        columns=[
+            {
+                "name": c.name,
+                "unit": c.unit,
+                "numeric": c.is_numeric,
+                "read_from": c.read_from,
+                "assumed": c.assumed,
+            }
+            for c in columns
+        ],
+        described_as=table.described_as,
+        notes=[note.to_dict() for note in table.notes],
+        file_name=original and original.path and original.path.name,
         file_sha256=digest,
         reading_options=dict(original.options) if original else {},
     )

@@ -240,3 +240,17 @@ def test_regimes_where_the_confidence_falls_short_are_warned_of(model, truth, so
         matdb.fit(synthetic(truth, 0, *design), model, resamples=200) for design in (sound, short)
     ]
     assert ["confidence-shortfall" in codes(fit) for fit in fits] == [False, True]
+
+
+def test_stussi_refits_centre_on_the_fit_though_some_simulated_specimens_tear():
+    bounds = matdb.fit(XIII, "stussi", resamples=400)._core.bounds
+    assert np.median(bounds.family.curve(bounds.refits.theta)["sigma_u"]) == pytest.approx(
+        92.2, abs=1
+    )
+
+
+def test_a_limit_without_scatter_is_warned_of():
+    fit = matdb.fit(synthetic("stromeyer"), "equivalent-stress", resamples=200)
+    assert [
+        "limit-without-scatter" in codes(fit.predict(stress_max=s)) for s in ("100 MPa", "300 MPa")
+    ] == [True, False]

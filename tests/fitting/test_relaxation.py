@@ -113,3 +113,13 @@ def test_a_missing_first_cycle_is_extrapolated_and_said():
 def test_unusable_tables_are_named(change, options, expected):
     with pytest.raises(matdb.FitError, match=expected):
         matdb.fit(change(synthetic()), "landgraf", **options)
+
+
+def test_growth_and_a_mistyped_first_reading_are_named():
+    frame = synthetic().query("strain_amplitude < 0.006")
+    assert not {"mean-stress-grows", "outliers"} & codes(matdb.fit(frame, "landgraf"))
+    frame.loc[10, MEAN] /= 10
+    messages = {
+        note.code: note.message for note in matdb.fit(frame, "landgraf", segments=1).warnings
+    }
+    assert all("synthetic-02" in messages[code] for code in ("mean-stress-grows", "outliers"))

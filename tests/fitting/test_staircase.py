@@ -82,3 +82,17 @@ def test_with_lives_a_pass_is_reaching_the_usual_runout_count():
 def test_refusals(data, method, expected):
     with pytest.raises(matdb.MatdbError, match=expected):
         matdb.fit(data, "staircase", method=method)
+
+
+def test_a_strength_says_which_measure_it_is():
+    data = staircase([280, 290, 300, 290, 280, 300], [0, 0, 0, 1, 0, 1], "stress_max [MPa]").assign(
+        stress_ratio=0.1
+    )
+    rows = [
+        matdb.fit(each, "staircase").predict().to_dict()
+        for each in (data, data.assign(cycles=np.where(data.status == "failed", 1e6, 1e7)))
+    ]
+    assert [(row["measure"], row["stress_ratio"], row["cycles"]) for row in rows] == [
+        ("stress_max", 0.1, None),
+        ("stress_amplitude", 0.1, 1e7),
+    ]

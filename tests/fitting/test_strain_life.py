@@ -352,3 +352,32 @@ def test_noise_free_cyclic_tables_return_their_constants(alloy, method):
         1e-6,
         **entry["constants"],
     )
+
+
+def test_stresses_that_no_test_reached_are_flagged():
+    assert zhao("walker-strain-life").predict(strain_amplitude=0.005, stress_ratio=0.5).extrapolated
+    found = matdb.load_fit("dowling-7075-t6511").predict(strain_amplitude=0.007, stress_ratio=0.8)
+    assert "impossible-stress" in codes(found)
+    with pytest.raises(matdb.FitError, match="give it a strain"):
+        zhao("coffin-manson").life(stress_amplitude="600 MPa")
+
+
+def test_compression_earns_no_credit_above_the_knee():
+    lives = matdb.load_fit("dowling-7075-t6511").life(strain_amplitude=0.008, stress_ratio=[-1, -2])
+    assert lives[0] == lives[1]
+
+
+def test_the_cyclic_fit_names_a_wrong_modulus_a_stray_row_and_strains_that_do_not_add_up():
+    frame = synthetic_strains(1)
+    assert not codes(matdb.fit(frame, "ramberg-osgood", modulus="200 GPa"))
+    small = frame.assign(plastic_strain_amplitude=frame.plastic_strain_amplitude / 2)
+    assert "strains-do-not-add-up" in codes(matdb.fit(small, "ramberg-osgood", modulus="200 GPa"))
+    frame.loc[6, "stress_amplitude [MPa]"] *= 0.6
+    messages = {
+        note.code: note.message
+        for note in matdb.fit(frame, "ramberg-osgood", modulus="200 GPa").warnings
+    }
+    assert "row 7." in messages["outliers"]
+    assert "implausible-constant" in codes(
+        matdb.fit(f"{STRAIN}-cyclic", "ramberg-osgood", modulus="210 GPa")
+    )

@@ -23,12 +23,11 @@ UNREADABLE = {
     "header only": (HEAD, "empty"),
     "zero life": (GOOD + "280,-1,0,failed\n", "row 7: cycles must be above zero"),
     "negative life": (GOOD + "\n280,-1,-5,failed\n", "row 8: cycles must be above zero"),
-    "blank life": (GOOD + "280,-1,,failed\n", "row 7: the life is blank"),
-    "nan life": (GOOD + "280,-1,nan,failed\n", "column 'cycles': row 7: 'nan'"),
-    "blank stress": (GOOD + ",-1,100,failed\n", "row 7: the cells in stress_max, stress_ratio"),
+    "no life in any row": (HEAD + "280,-1,,failed\n", "the life is missing in every row"),
+    "infinite life": (GOOD + "280,-1,inf,failed\n", "column 'cycles': row 7: 'inf'"),
     "R = 1": (GOOD + "280,1,1e5,failed\n", "row 7: stress_ratio is 1"),
-    "positive peak in compression": (
-        GOOD + "280,10,1e5,failed\n",
+    "negative peak in tension": (
+        GOOD + "-280,0,1e5,failed\n",
         "row 7: the stress amplitude is not above zero",
     ),
     "wrong dimension": (GOOD.replace("MPa", "mm"), "'mm' is not a unit of stress"),
@@ -40,18 +39,18 @@ UNREADABLE = {
         "row 3: the columns",
     ),
     "no ratio": ("stress_max [MPa],cycles\n400,10\n", "--stress-ratio"),
-    "no life": ("stress_max [MPa],stress_ratio,N?\n400,0,10\n", "no life column"),
+    "no life": ("stress_max [MPa],stress_ratio,hours\n400,0,10\n", "no life column"),
     "unknown status": (GOOD + "280,-1,1e5,maybe\n", "row 7: status 'maybe'"),
     "blank status": (GOOD + "280,-1,1e5,\n", "row 7: status is blank"),
-    "unquoted thousands": (GOOD + "280,-1,1,200,000,failed\n", "row 7: the number of cells"),
-    "point as thousands": (HEAD + "400,-1,1.200,failed\n", "thousands or decimals"),
-    "same column twice": ("cycles,cycles\n1,2\n", "two columns"),
+    "unquoted thousands": (GOOD + "280,-1,1,200,000,failed\n", "row 7: there are more cells"),
+    "point as thousands": (HEAD + "400,-1,1.200,failed\n", "'1.200' is ambiguous"),
+    "same column twice": ("cycles,cycles\n1,2\n", "could each be cycles"),
     "runouts under another header": (
         GOOD.replace("status", "censor").replace("failed", "1") + "200,-1,3e6,0\n",
         "--runout-when",
     ),
     "runouts in a note": (
-        GOOD.replace("status", "note").replace("failed", "") + "200,-1,3e6,did not fail\n",
+        GOOD.replace("status", "note").replace("failed", "") + "200,-1,3e6,a runout I think\n",
         "--runout-when",
     ),
     "percent without its sign": (
@@ -67,7 +66,7 @@ UNREADABLE = {
         "row 2: cycle_number",
     ),
     "ratio under another header": (
-        "stress_amplitude [MPa],load ratio?,cycles\n400,0.1,10\n",
+        "stress_amplitude [MPa],R (nominal) value,cycles\n400,0.1,10\n",
         "may give the stress ratio",
     ),
 }

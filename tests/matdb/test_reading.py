@@ -104,7 +104,7 @@ def test_where_agrees_with_pandas(where, query):
 
 def test_a_third_status_word_is_not_taken_for_a_failure():
     text = "stress_max [ksi],stress_ratio,cycles,status\n40,0,10,broke\n30,0,99,RO\n35,0,20,grip\n"
-    with pytest.raises(matdb.DataError, match="status 'broke'"):
+    with pytest.raises(matdb.DataError, match="status 'broke' or 'grip'|status 'grip'"):
         read(text, runout_when="status=RO")
     assert list(read(text, runout_when=["status=RO", "status=grip"]).status) == [
         "failed",

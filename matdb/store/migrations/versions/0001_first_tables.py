@@ -35,7 +35,7 @@ def upgrade() -> None:
     op.create_table(
         "batches",
         _key(),
-        *_required(columns=sa.JSON, reading_options=sa.JSON),
+        *_required(columns=sa.JSON, reading_options=sa.JSON, described_as=sa.Text, notes=sa.JSON),
         sa.Column("file_name", sa.Text),
         sa.Column("file_sha256", digest, sa.ForeignKey("source_files.sha256")),
     )

@@ -1,0 +1,114 @@
+"""What a header says: which field, in which unit."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from matdb.fields import FIELDS, LOAD, NUMERIC_FIELDS
+from matdb.reading.numbers import tidy
+from matdb.reading.vocabulary import key, meanings, section
+from matdb.units import COUNT, FORCE, STRAIN, STRESS, Dimension, is_spelled
+
+_BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
+_BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=[%×])")
+_POWER = re.compile(r"(?:in)?[x×*]?(?:10\^([36])|1e\+?0?([36])|1(0{3}|0{6}))(?:cycles)?")
+_SCALE_NAMES = {3: "thousands", 6: "millions"}
+_LONGEST = 120
+
+
+@dataclass(frozen=True)
+class Header:
+    """`name` is a field if `known`. A `weak` one yields to any other claim; a `bare` one is assumed."""
+
+    name: str
+    unit: str = ""
+    known: bool = False
+    weak: bool = False
+    bare: bool = False
+
+
+def split_bracket(text: str) -> tuple[str, str]:
+    match = _BRACKETED.fullmatch(text) if len(text) <= 4 * _LONGEST else None
+    return (match[1], (match[2] or match[3] or "").strip()) if match and match[1] else (text, "")
+
+
+def name_and_unit(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to part a header, the likeliest first."""
+    yield split_bracket(text)
+    for gap in _BEFORE_UNIT.finditer(text):
+        name, unit = text[: gap.start()], text[gap.end() :].strip("[]() ")
+        if name and (
+            count_unit(unit) or any(is_spelled(unit, each) for each in (STRESS, STRAIN, FORCE))
+        ):
+            yield name, unit
+
+
+def count_unit(unit: str) -> str | None:
+    """'thousands' for x1000, 10^3, kcycles and the like."""
+    power = _POWER.fullmatch(re.sub(r"[\s,.]", "", tidy(unit).lower()))
+    if power:
+        return _SCALE_NAMES[int(power[1] or power[2] or len(power[3]))]
+    return meanings("count_scales").get(key(unit)) or (
+        key(unit) if key(unit) in _SCALE_NAMES.values() else None
+    )
+
+
+@lru_cache(maxsize=4096)
+def read_header(text: str) -> Header:
+    if len(text) <= _LONGEST:
+        if scale := meanings("count_scales").get(key(split_bracket(text)[0])):
+            return Header("cycles", scale, True)
+        for name, unit in name_and_unit(text):
+            inner = _field(unit, "")
+            found = _field(name, unit) or _field(" ".join(split_bracket(name)), unit)
+            if (
+                found
+                and inner
+                and not _is_unit(unit, found.name)
+                and (found.bare or inner.name == found.name)
+            ):
+                # In "Life (Nf)" the bracket holds a symbol, not a unit.
+                found, unit = (inner if found.bare else found), ""
+            if found:
+                counted = NUMERIC_FIELDS.get(found.name) is COUNT
+                return Header(
+                    found.name, (counted and count_unit(unit)) or unit, True, found.weak, found.bare
+                )
+    return Header(*split_bracket(text))
+
+
+def _is_unit(unit: str, field: str) -> bool:
+    dimension: Dimension | None = NUMERIC_FIELDS.get(field)
+    return dimension is not None and is_spelled(unit, dimension)
+
+
+def _field(name: str, unit: str) -> Header | None:
+    if found := _one_name(key(name), unit):
+        return found
+    parts = re.split(r"[\s,]+", name.strip())
+    for cut in range(1, min(len(parts), 7)):
+        pair = [_one_name(key("".join(side)), unit) for side in (parts[:cut], parts[cut:])]
+        if pair[0] and pair[1]:
+            vague, precise = sorted((pair[0], pair[1]), key=lambda each: not each.bare)
+            if vague.name == precise.name or (vague.bare and vague.name[:6] == precise.name[:6]):
+                return Header(
+                    precise.name, known=True, weak=vague.weak and precise.weak, bare=precise.bare
+                )
+    return None
+
+
+def _one_name(word: str, unit: str) -> Header | None:
+    field = next((name for name in FIELDS if key(name) == word), None) or meanings("fields").get(
+        word
+    )
+    if field == LOAD and is_spelled(unit, STRESS):
+        return Header("stress_amplitude", known=True, weak=True, bare=True)
+    if field:
+        return Header(field, known=True, weak=field == LOAD)
+    if field := meanings("weak_fields").get(word):
+        return Header(field, known=True, weak=True)
+    if field := meanings("bare").get(word):
+        return Header(field, known=True, weak=True, bare=True)
+    options = [name for name in section("by_unit").get(word, ()) if unit and _is_unit(unit, name)]
+    return Header(options[0], known=True, weak=True) if options else None

@@ -1,0 +1,218 @@
+"""Test machine output: loops or peaks, in one block or in many under repeated headers."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import zip_longest
+
+import numpy as np
+
+from fitting.arrays import Array
+from fitting.errors import DataError
+from fitting.notes import Note, name_rows
+from matdb.fields import LARGEST_STRAIN
+from matdb.reading.columns import read_numbers
+from matdb.reading.grid import Grid, texts
+from matdb.reading.headers import Header, name_and_unit, split_bracket
+from matdb.reading.layout import Row, best_headers
+from matdb.reading.naming import numbered, stated_columns
+from matdb.reading.numbers import looks_numeric
+from matdb.reading.options import ReadingOptions
+from matdb.reading.sheet import Sheet
+from matdb.reading.vocabulary import key, meanings, section
+from matdb.units import FORCE, STRAIN, STRESS, factor
+
+_SIGNALS = {"strain": STRAIN, "stress": STRESS, "force": FORCE}
+_DIMENSIONS = {
+    f"{name}{end}": dimension
+    for name, dimension in _SIGNALS.items()
+    for end in ("", "_max", "_min")
+}
+_NOISE = re.compile(r"^(?:ch(?:annel)?\s*\d+|axial|achse\s*\d*)\s+|\s+\d$", re.IGNORECASE)
+_COUNTERS = ("cycle_number", "segments")
+
+
+@dataclass(frozen=True, eq=False)
+class Channels:
+    """Stresses are in `stress_unit`. `read_as` says how the columns were taken."""
+
+    values: Mapping[str, Array]
+    specimens: Array | None
+    stress_unit: str
+    read_as: str
+    notes: tuple[Note, ...]
+
+
+@lru_cache(maxsize=1024)
+def _channel(text: str) -> Header:
+    for name, unit in name_and_unit(text) if len(text) < 120 else ():
+        word = key(_NOISE.sub("", name))
+        if channel := meanings("channels").get(word) or next(
+            (c for c in section("channels") if key(c) == word), None
+        ):
+            return Header(channel, unit, True)
+    return Header(*split_bracket(text))
+
+
+def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None) -> Channels:
+    grid, notes = _joined_blocks(sheet, options)
+    chosen = _choose(grid.headers, options, area_mm2 is not None)
+    counter = next(name for name in _COUNTERS if name in chosen)
+    signals = {at: header for name, (at, header) in chosen.items() if name in _DIMENSIONS}
+    parsed = read_numbers(grid, signals, options, _DIMENSIONS)
+    values, unit = {"cycle_number": _cycle_numbers(grid, chosen[counter][0], counter)}, "MPa"
+    for at, header in signals.items():
+        name, own = header.name, header.unit or parsed[at].unit
+        values[name.replace("force", "stress")] = (
+            parsed[at].values
+            * factor(own, _DIMENSIONS[name])
+            / (area_mm2 or 1.0 if "force" in name else 1.0)
+        )
+        unit = own if name.startswith("stress") else unit
+        if (
+            name.startswith("strain")
+            and np.median(np.abs(np.nan_to_num(values[name]))) >= LARGEST_STRAIN / 3
+        ):
+            raise DataError(
+                f"the strains can only be percentages: give --column '{grid.headers[at]}={name} [%]'"
+            )
+    values |= {
+        name: column / factor(unit, STRESS)
+        for name, column in values.items()
+        if name.startswith("stress")
+    }
+    whole = ~np.isnan(sum(values.values()))
+    if not whole.any():
+        raise DataError("no row has a cycle, a strain and a load together")
+    if not whole.all():
+        notes.append(
+            Note(
+                "skipped-rows", f"Not read, as a value is missing: {name_rows(grid.rows[~whole])}."
+            )
+        )
+    names = (
+        np.array(texts(grid.columns[chosen["specimen"][0]]), object)[whole]
+        if "specimen" in chosen
+        else None
+    )
+    read_as = ", ".join(f"{grid.headers[at]!r} as {name}" for name, (at, _) in chosen.items())
+    return Channels(
+        {n: v[whole] for n, v in values.items()},
+        names,
+        unit,
+        f"{sheet.described_as}; {read_as}",
+        tuple(notes),
+    )
+
+
+def _blocks(sheet: Sheet) -> Iterator[tuple[tuple[str, ...], list[int]]]:
+    """Each run of rows of numbers, with the headers above it."""
+    above, members, headers = list[Row](), list[int](), tuple[str, ...]()
+    for at, row in enumerate(sheet.rows):
+        numeric = 0
+        for cell in row:
+            numeric += looks_numeric(cell)
+            if numeric == 3:
+                break
+        # Two numbers with words are a line of the machine's log, such as its time stamp.
+        if numeric == 3 or (numeric == 2 and sum(map(bool, row)) <= 3):
+            if above:
+                headers, above = (
+                    tuple(best_headers(above[-4:], lambda text: _channel(text).known)[1]),
+                    [],
+                )
+            members.append(at)
+        else:
+            if members:
+                yield headers, members
+            above, members = [*above[-3:], row], []
+    if members:
+        yield headers, members
+
+
+def _joined_blocks(sheet: Sheet, options: ReadingOptions) -> tuple[Grid, list[Note]]:
+    blocks: dict[tuple[str, ...], list[int]] = {}
+    for headers, members in _blocks(sheet):
+        blocks.setdefault(headers, []).extend(members)
+    if not blocks:
+        raise DataError("no rows of numbers were found")
+    best = max(
+        blocks,
+        key=lambda headers: (sum(_channel(text).known for text in headers), len(blocks[headers])),
+    )
+    members = blocks.pop(best)
+    columns = list(zip_longest(*(sheet.rows[at] for at in members), fillvalue=""))
+    named = [*best, *[""] * (len(columns) - len(best))]
+    columns += [("",) * len(members)] * (len(named) - len(columns))
+    others = [sheet.numbers[at] for rows in blocks.values() for at in rows]
+    notes = (
+        [Note("skipped-rows", f"Not read, being under other headers: {name_rows(others)}.")]
+        if others
+        else []
+    )
+    return Grid(
+        named,
+        list(columns),
+        np.array([sheet.numbers[at] for at in members]),
+        delimiter=sheet.delimiter,
+    ), notes
+
+
+def _choose(
+    headers: Sequence[str], options: ReadingOptions, has_area: bool
+) -> dict[str, tuple[int, Header]]:
+    stated = stated_columns(headers, options.columns, list(section("channels")), _channel)
+    found: dict[str, tuple[int, Header]] = {
+        header.name: (at, header) for at, header in stated.items() if header.known
+    }
+    rivals = {}
+    for at, text in enumerate(headers):
+        if (
+            at not in stated
+            and (header := _channel(text)).known
+            and found.setdefault(header.name, (at, header))[0] not in (at, *stated)
+        ):
+            rivals[header.name] = at
+    load = "force" if has_area else "stress"
+    for ends in (("",), ("_max", "_min")):
+        needed = [name + end for name in ("strain", load) for end in ends]
+        counter = [name for name in _COUNTERS if name in found][:1]
+        if counter and all(name in found for name in needed):
+            if doubled := [name for name in (*counter, *needed) if name in rivals]:
+                raise DataError(
+                    f"several columns could be {doubled[0]}: try --column '{rivals[doubled[0]] + 1}={doubled[0]}'"
+                )
+            return {name: found[name] for name in (*counter, *needed, "specimen") if name in found}
+    lacking = [
+        name
+        for name, kinds in (("cycle_number", _COUNTERS), ("strain", ("strain",)), (load, (load,)))
+        if not any(f.startswith(kinds) for f in found)
+    ]
+    hint = (
+        ", or give --area to use the force"
+        if "stress" in lacking and any(name.startswith("force") for name in found)
+        else ""
+    )
+    raise DataError(
+        f"there is no {' or '.join(lacking or ['matching maximum and minimum'])} column among {numbered(headers)}; "
+        f"name them with --column 'HEADER=CHANNEL [UNIT]'{hint}"
+    )
+
+
+def _cycle_numbers(grid: Grid, at: int, counter: str) -> Array:
+    """A label such as '50% Nf: Cycle 5200' counts by its last number. Two segments make a cycle."""
+    cells, numbers = texts(grid.columns[at]), {"": np.nan}
+    for cell in set(cells) - {""}:
+        last = re.search(
+            r"(?<![\d.,])(?:(\d{1,3}(?:[,.]\d{3})+)(?<!000)|(\d{1,12})(?:[.,]\d+)?)\D{0,40}$",
+            cell[-80:],
+            re.ASCII,
+        )
+        if last is None or last[1]:
+            raise DataError(
+                f"column {grid.headers[at]!r}: {cell[:30]!r} is not plainly a cycle number"
+            )
+        numbers[cell] = float(last[2])
+    found = np.array([numbers[cell] for cell in cells])
+    return np.asarray(np.ceil(found / 2) if counter == "segments" else found)

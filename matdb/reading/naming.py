@@ -1,0 +1,110 @@
+"""Decides which field each column is, from its header and from what the user says."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from fitting.cycle import STRESSES
+from fitting.errors import DataError, UsageError
+from fitting.notes import Note
+from matdb.fields import FIELDS, LOAD, STRAINS
+from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
+
+OTHER = "other"
+# Two of these may stand side by side unread: a fit can do without them.
+_OPTIONAL = ("plastic_strain_amplitude", "plastic_strain_range", "specimen", "modulus", LOAD)
+
+
+def column_position(headers: Sequence[str], wanted: str) -> int:
+    """By its header, with or without the unit, or by its number from 1."""
+    for names in (
+        list(headers),
+        [split_bracket(each)[0] for each in headers],
+        [each.lower() for each in headers],
+    ):
+        if names.count(wanted) == 1:
+            return names.index(wanted)
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(headers):
+        return int(wanted) - 1
+    raise DataError(f"there is no one column {wanted!r}; the columns are {numbered(headers)}")
+
+
+def numbered(headers: Sequence[str]) -> str:
+    named = [f"{at} {header[:60]!r}" for at, header in enumerate(headers[:40], 1) if header]
+    return ", ".join(named) or f"1 to {len(headers)}, with no header"
+
+
+def stated_columns(
+    headers: Sequence[str],
+    stated: Mapping[str, str],
+    fields: Sequence[str],
+    read: Callable[[str], Header],
+) -> dict[int, Header]:
+    """A --column with no unit keeps the one in the header."""
+    found = {}
+    for wanted, meaning in stated.items():
+        at, (name, unit) = column_position(headers, wanted), split_bracket(meaning)
+        if name not in (*fields, OTHER):
+            raise UsageError(
+                f"--column: there is no field {name!r}; choose from {', '.join(fields)} or {OTHER}"
+            )
+        own = read(headers[at])
+        unit = unit or (
+            own.unit if own.known else next((u for _, u in name_and_unit(headers[at]) if u), "")
+        )
+        found[at] = Header(name, count_unit(unit) or unit, name != OTHER)
+    return found
+
+
+def name_columns(
+    headers: Sequence[str], stated: Mapping[str, str], read: Callable[[str], Header]
+) -> tuple[list[Header], list[Note]]:
+    chosen = stated_columns(headers, stated, FIELDS, read)
+    found = [chosen.get(at) or read(text) for at, text in enumerate(headers)]
+    notes, problems = [], []
+    precise = {each.name for each in found if each.known and not each.bare}
+    for field in dict.fromkeys(each.name for each in found if each.known):
+        claims = [at for at, each in enumerate(found) if each.known and each.name == field]
+        rank = {at: (at in chosen, not found[at].weak) for at in claims}
+        best = [at for at in claims if rank[at] == max(rank.values())]
+        if found[best[0]].bare and _outranked(field, precise):
+            best = []
+        if len(best) > 1 and field not in _OPTIONAL:
+            listed = " and ".join(f"{at + 1} {headers[at]!r}" for at in best)
+            problems.append(
+                f"columns {listed} could each be {field}: choose with --column '{best[-1] + 1}={field}'"
+            )
+        elif len(best) > 1:
+            notes.append(
+                Note(
+                    "unread-column",
+                    f"Several columns could be {field}, so none is used; choose with --column.",
+                )
+            )
+        for at in claims:
+            if [at] != best:
+                found[at] = replace(found[at], known=False)
+    if problems:
+        raise DataError("; ".join(problems))
+    return _with_labels(headers, found), notes
+
+
+def _outranked(field: str, precise: set[str]) -> bool:
+    """A bare 'Stress' is the load only if no other column, beside a mean, says what the load is."""
+    rivals = (
+        STRAINS[:2]
+        if field in STRAINS
+        else [name for name in STRESSES if name not in ("stress_mean", "stress_min")]
+    )
+    return any(name in precise for name in rivals)
+
+
+def _with_labels(headers: Sequence[str], found: Sequence[Header]) -> list[Header]:
+    """Columns that are not fields keep their own names, made unique."""
+    taken, named = set(FIELDS), []
+    for at, (text, each) in enumerate(zip(headers, found, strict=True), 1):
+        if not each.known:
+            name, unit = split_bracket(text or f"column {at}")
+            each = Header(f"{name} {at}" if name.lower() in taken else name, unit)
+            taken.add(each.name.lower())
+        named.append(each)
+    return named

@@ -1,0 +1,221 @@
+"""Text files: their encoding, and what parts their cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from fitting.errors import DataError, UsageError
+from matdb.reading.headers import read_header
+from matdb.reading.numbers import looks_numeric, written
+from matdb.reading.sheet import MOST_COLUMNS, Sheet, check_size
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030"]
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_SAMPLE_LINES = 400
+_LONGEST_LINE = 100 * MOST_COLUMNS
+_TOKEN = re.compile(r"""(?:"[^"]*"|[^ \t]+)(?: ?(?:\[[^\]]{0,20}\]|\([^)]{0,20}\)))?""")
+_SPACED_CELL = re.compile(r"[^ ]+(?: [^ ]+)*")
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text with plain line ends, and the name of its encoding."""
+    encoding = (
+        encoding
+        or next((name for mark, name in _MARKS if content.startswith(mark)), None)
+        or _guess(content)
+    )
+    try:
+        text = content.decode(encoding)
+    except LookupError as error:
+        raise UsageError(f"--encoding: there is no text encoding {encoding!r}") from error
+    except UnicodeError as error:
+        raise DataError(f"it is not valid {encoding}; name its encoding with --encoding") from error
+    text = text.rstrip("\0\x1a").lstrip("\ufeff")
+    if "\0" in text:
+        raise DataError("it is neither text nor an xlsx, xls or ods workbook")
+    return re.sub("\r+\n|\r", "\n", text) if "\r" in text else text, encoding.removesuffix("-sig")
+
+
+def _guess(content: bytes) -> str:
+    start = content[:2000]
+    for name, zeros in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if zeros.count(0) > len(start) / 4:
+            return name
+    try:
+        content.decode()
+    except UnicodeError:
+        from charset_normalizer import from_bytes
+
+        # A few accents are too little to guess from, so the commonest page wins unless ruled out.
+        foreign = b"\n".join(
+            islice((line for line in io.BytesIO(content) if not line.isascii()), 200)
+        )
+        if not re.search(rb"[\x80-\xff]{4}", foreign) and not re.search(
+            rb"[\x81\x8d\x8f\x90\x9d]", content
+        ):
+            return "cp1252"
+        best = from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
+        return best.encoding if best else "latin-1"
+    return "utf-8"
+
+
+def sheet_of_text(text: str, encoding: str) -> Sheet:
+    check_size(rows=text.count("\n"))
+    sample = [
+        line
+        for line in islice(io.StringIO(text[: _SAMPLE_LINES * 2000]), _SAMPLE_LINES)
+        if line.strip()
+    ]
+    if any(len(line) > _LONGEST_LINE for line in sample):
+        raise DataError(
+            f"it has a line of over {_LONGEST_LINE:,} characters; the limit is {MOST_COLUMNS:,} columns"
+        )
+    declared = re.match(r'"?sep=([\t;|,])"?\n', text)
+    delimiter = declared[1] if declared else _delimiter(sample)
+    rows, numbers = [], []
+    for number, cells in (
+        _aligned(text.split("\n")) if delimiter == " " else _delimited(text, delimiter)
+    ):
+        if any(cells) and not (declared and number == 1):
+            check_size(columns=len(cells))
+            rows.append(cells)
+            numbers.append(number)
+    return Sheet(rows, numbers, f"{encoding} text parted by {_DELIMITERS[delimiter]}", delimiter)
+
+
+def _delimited(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:
+    reader, number = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
+    try:
+        for record in reader:
+            # An unclosed quote would swallow the specimens after it.
+            if reader.line_num > number and any(_holds_rows(cell, delimiter) for cell in record):
+                raise DataError(f"row {number} opens a quotation mark that runs on over other rows")
+            yield number, tuple(map(str.strip, record))
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise DataError(f"row {number} cannot be parted into cells: {error}") from error
+
+
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    return any(
+        sum(looks_numeric(part.strip()) for part in line.split(delimiter)) > 1
+        for line in cell.split("\n")[1:]
+    )
+
+
+def _delimiter(sample: Sequence[str]) -> str:
+    """Of those that give rows of numbers, the one that shows most known headers; then by priority."""
+    scores = {}
+    for delimiter in _DELIMITERS:
+        if delimiter == " ":
+            rows = [_tokens(line.rstrip("\n")) for line in sample]
+        else:
+            rows = [[cell.strip(' "\n') for cell in line.split(delimiter)] for line in sample]
+        rows = [row[:40] for row in rows if len(row) > 1]
+        known = max((sum(read_header(cell).known for cell in row) for row in rows[:60]), default=0)
+        scores[delimiter] = sum(_is_parted(row, delimiter) for row in rows), known
+    most = max(parted for parted, _ in scores.values())
+    likely = [each for each, (parted, _) in scores.items() if parted >= most / 2]
+    explicit = [each for each in likely if each != " " and (each != "," or scores[each][1] >= 2)]
+    return max(explicit or likely, key=lambda each: min(scores[each][1], 2))
+
+
+def _is_parted(row: Sequence[str], delimiter: str) -> bool:
+    """Whether it has a number, and no cell is several numbers run together."""
+    numeric = [looks_numeric(cell) for cell in row]
+    joined = (
+        re.fullmatch(r"[-\d.,eE]*\d[\t;| ]+[-\d].*", cell)
+        for cell, n in zip(row, numeric, strict=True)
+        if not n
+    )
+    return (
+        any(numeric)
+        and not (delimiter == "," and any(joined))
+        and not (delimiter == " " and sum(numeric) < 2)
+    )
+
+
+def _tokens(line: str) -> list[str]:
+    return [token.strip('"') for token in _TOKEN.findall(line)]
+
+
+def _aligned(lines: list[str]) -> Iterator[tuple[int, tuple[str, ...]]]:
+    """Cells lie between gaps that run down the whole table; failing such gaps, between any spaces."""
+    lines = [line.expandtabs().rstrip() for line in lines]
+    body = [
+        line
+        for line in lines
+        if not line.lstrip().startswith("#") and any(map(written, line.split()[:40]))
+    ]
+    body = [
+        line
+        for line in body
+        if sum(map(looks_numeric, line.split()[:40])) >= min(2, len(line.split()))
+    ]
+    spans = _spans(body)
+    width = max((len(_tokens(line)) for line in body[:_SAMPLE_LINES]), default=0)
+    for number, line in enumerate(lines, 1):
+        if line.lstrip().startswith("#") and len(_tokens(line.lstrip("# "))) < 2:
+            yield number, (line.strip(),)
+        elif spans:
+            yield number, _by_position(line, spans)
+        else:
+            wide = _SPACED_CELL.findall(line)
+            cells = wide if len(wide) == width else _tokens(re.sub(r"^\s*# +", "#", line))
+            if line in body[:_SAMPLE_LINES] or len(cells) < width:
+                _refuse_gap(cells, width, body, number)
+            yield number, tuple(cells)
+
+
+def _refuse_gap(cells: Sequence[str], width: int, body: Sequence[str], number: int) -> None:
+    numeric = sum(map(looks_numeric, cells))
+    if 0 < numeric == len(cells) < width and numeric < max(
+        sum(map(looks_numeric, _tokens(line))) for line in body[:20]
+    ):
+        raise DataError(
+            f"row {number} lacks a number, and spaces do not show which; write n/a in its place"
+        )
+
+
+def _spans(body: Sequence[str]) -> list[tuple[int, int]]:
+    filled = bytearray(b" " * max(map(len, body), default=0))
+    for line in body:
+        for match in _SPACED_CELL.finditer(line):
+            filled[match.start() : match.end()] = b"x" * len(match[0])
+    spans = [match.span() for match in re.finditer(rb"x+(?: x+)*", filled)]
+    several = re.compile(r"\S*\d\S* +[-+>]?\d.*|[\d.,e]+ +[^\W\d]{4,}")
+    crowded = any(
+        several.fullmatch(c) and not looks_numeric(c)
+        for line in body[:_SAMPLE_LINES]
+        for a, b in spans
+        if (c := line[a:b].strip())
+    )
+    return spans if len(spans) > 1 and not crowded else []
+
+
+def _by_position(line: str, spans: Sequence[tuple[int, int]]) -> tuple[str, ...]:
+    """Each piece goes to the column that it lies nearest, as headers seldom sit exactly on theirs."""
+    pieces = list(_SPACED_CELL.finditer(line))
+    if len(pieces) == len(spans):
+        return tuple(piece[0] for piece in pieces)
+    tokens = _tokens(line.lstrip("# "))
+    if len(tokens) == len(spans) and not any(map(looks_numeric, tokens)):
+        return tuple(tokens)
+    cells = [""] * len(spans)
+    for piece in pieces:
+        at = min(
+            range(len(spans)),
+            key=lambda i: max(spans[i][0], piece.start()) - min(spans[i][1], piece.end()),
+        )
+        cells[at] = f"{cells[at]} {piece[0]}".strip()
+    return tuple(cells)

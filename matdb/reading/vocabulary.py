@@ -1,0 +1,44 @@
+"""Looks words up in vocabulary.toml."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+_SPELLED = {"σ": "sigma", "ς": "sigma", "ε": "eps", "epsilon": "eps", "δ": "delta", "∆": "delta"}
+_SPELLINGS = re.compile("|".join(_SPELLED))
+_IGNORED = re.compile(r"[\s_.,:;'’?#*$\\{}]|-(?!>)")
+
+
+def key(text: str) -> str:
+    lowered = unicodedata.normalize("NFKC", text).lower()
+    return _IGNORED.sub("", _SPELLINGS.sub(lambda match: _SPELLED[match[0]], lowered))
+
+
+@cache
+def section(name: str) -> dict[str, Any]:
+    return dict(
+        tomllib.loads((files(__package__) / "vocabulary.toml").read_text(encoding="utf-8"))[name]
+    )
+
+
+@cache
+def meanings(name: str) -> dict[str, str]:
+    """For one section, the heading that each word stands under."""
+    return {key(word): heading for heading, words in section(name).items() for word in words}
+
+
+@cache
+def words(heading: str) -> frozenset[str]:
+    return frozenset(key(word) for word in section("words")[heading])
+
+
+@cache
+def _missing() -> frozenset[str]:
+    return frozenset(["", *section("words")["missing"]])
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _missing()
