@@ -21,6 +21,7 @@ from fitting.recipe import Recipe
 from fitting.relation import Bander, Relation
 from fitting.specimens import Selection, Specimens
 
+_WELL_BELOW = 0.4
 _NAMES = ("H", "n")
 _HARDENING, _USUAL_HARDENING = (1e-3, 0.9), (0.01, 0.4)
 
@@ -156,6 +157,16 @@ def _doubts(curve: CyclicCurve, specimens: Specimens, strains: Strains) -> list[
     if not _USUAL_HARDENING[0] <= curve["n"] <= _USUAL_HARDENING[1]:
         message = f"n = {curve['n']:.2g} is unusual for a metal: check the modulus, and the units of stress and strain."
         notes.append(Note("implausible-constant", message))
+    lowest = int(np.argmin(strains.stress))
+    far_below_flow = strains.stress[lowest] < _WELL_BELOW * strains.stress.max()
+    if (
+        far_below_flow
+        and strains.plastic[lowest] > _WELL_BELOW * specimens["strain_amplitude"][lowest]
+    ):
+        message = (
+            "Even the lowest stress seems to give much plastic strain: the modulus may be too high."
+        )
+        notes.append(Note("implausible-modulus", message))
     misses = np.abs(np.log10(strains.stress / curve.stress(specimens["strain_amplitude"])))
     if (far := misses > max(6 * np.median(misses), np.log10(1.1))).any():
         message = f"Possible outliers, kept in the fit: stress is far off the curve in {name_rows(strains.rows[far])}."

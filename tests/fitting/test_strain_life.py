@@ -378,6 +378,6 @@ def test_the_cyclic_fit_names_a_wrong_modulus_a_stray_row_and_strains_that_do_no
         for note in matdb.fit(frame, "ramberg-osgood", modulus="200 GPa").warnings
     }
     assert "row 7." in messages["outliers"]
-    assert "implausible-constant" in codes(
+    assert "implausible-modulus" in codes(
         matdb.fit(f"{STRAIN}-cyclic", "ramberg-osgood", modulus="210 GPa")
     )
