@@ -114,6 +114,11 @@ def reduce_record(
         life, life_from = float(record.cycle[-1]), "end of the record"
     elif life is None:
         life, life_from = _life_at_drop(specimen, peaks, load_drop, notes)
+    if runout and (dropped := _life_at_drop(specimen, peaks, load_drop, [])[0]) is not None:
+        message = (
+            f"{specimen} is given as a runout, but its load dropped near cycle {dropped:,.0f}."
+        )
+        notes.append(Note("runout-with-load-drop", message))
     half = (life or peaks.cycle[-1]) / 2
     at = int(np.argmin(np.abs(np.log(peaks.cycle / half))))
     if life is not None and not 0.5 <= peaks.cycle[at] / half <= 1.6:

@@ -8,7 +8,7 @@ import numpy as np
 from fitting.arrays import Array
 from fitting.cycle import MEASURES, STRESSES, amplitude_and_mean, measures, single_ratio
 from fitting.errors import DataError
-from fitting.notes import Note, count, name_rows
+from fitting.notes import Note, name_rows
 from fitting.specimens import FAILED, RUNOUT, STATUSES
 from matdb.fields import FIELDS, LARGEST_STRAIN, LOAD, NUMERIC_FIELDS, STRAINS, STRENGTHS
 from matdb.metadata import Metadata
@@ -17,6 +17,7 @@ from matdb.table import Table
 # A third measure of the cycle may differ by this share of the peak stress, for rounding.
 _AGREEMENT = 0.015
 _PILE = 2
+_SMALLEST_TEST_STRAIN = 0.0004
 UNSIGNED = (
     "with R above 1 the whole cycle is compressive, yet the stress is positive, so it may be a "
     'magnitude; give it with its sign, or fit the other rows with --where "stress_ratio < 1"'
@@ -81,6 +82,9 @@ def _kind(table: Table) -> str:
         if column.name not in FIELDS
     )
     among = f"; these could not be placed: {unplaced}" if unplaced else ""
+    among += " (if they look garbled, give --encoding)" * (
+        table.described_as.startswith("cp") and not unplaced.isascii()
+    )
     raise DataError(
         f"there is no {missing}{among}. Name columns with --column 'HEADER=FIELD [UNIT]', by header or number"
     )
@@ -118,6 +122,16 @@ def _complete_strains(table: Table, values: dict[str, Array], largest: float) ->
                 f"a {name} of {LARGEST_STRAIN:.0%} or more is not a fatigue test; if the values are "
                 f"percentages, give --column '{column.read_from}={column.name} [%]'",
             )
+    total_column = table.columns.get("strain_amplitude") or table.columns.get("strain_range")
+    if (
+        total_column
+        and total_column.unit == "%"
+        and not (values["strain_amplitude"] >= _SMALLEST_TEST_STRAIN).any()
+    ):
+        raise DataError(
+            f"every strain is under {_SMALLEST_TEST_STRAIN:.2%}, as when cells formatted as percentages hold "
+            f"fractions: give --column '{total_column.read_from}={total_column.name} [mm/mm]'"
+        )
     if "strain_amplitude" in values:
         total = values["strain_amplitude"]
         table.refuse(total <= 0, "strain_amplitude must be above zero")
@@ -198,10 +212,11 @@ def _complete_status(table: Table, meaning: Meaning, runout_at: float | None) ->
     _note_inverted_marks(meaning, cycles)
     longest = np.nanmax(cycles)
     piled = (cycles == longest) & (meaning.status == FAILED)
-    if piled.sum() >= _PILE and longest >= 1e5 and float(f"{longest:.2g}") == longest:
+    lone = (piled & unmarked).any() and longest >= 1e6 and float(f"{longest:.1g}") == longest
+    if lone or (piled.sum() >= _PILE and longest >= 1e5 and float(f"{longest:.2g}") == longest):
         message = (
-            f"{count(int(piled.sum()), 'failure')} share the longest life, {longest:,.0f} cycles, as "
-            "runouts would. If they are runouts, mark them"
+            f"The longest life is a round {longest:,.0f} cycles, as at a stopping limit, yet counts as a "
+            f"failure in {name_rows(table.rows[piled])}. If those are runouts, mark them"
             + (f", or give --runout-at {longest:.0f}." if unmarked[piled].all() else ".")
         )
         meaning.warnings.append(Note("possible-runouts", message))

@@ -156,6 +156,7 @@ def _records(channels: Channels, default_name: str, unit: str) -> dict[str, Loop
     }
     cycle = values.pop("cycle_number")
     names = np.full(len(cycle), "", object) if channels.specimens is None else channels.specimens
+    names = names[np.maximum.accumulate(np.where(names == "", 0, np.arange(len(names))))]
     kind = Loops if "strain" in values else Peaks
     return {
         name or default_name: kind(

@@ -79,7 +79,6 @@ COUNT = Dimension(
         "n": 1.0,
         "lw": 1.0,
         "zyklen": 1.0,
-        "reversals": 1.0,
         "kcycles": 1e3,
         "thousands": 1e3,
         "millions": 1e6,

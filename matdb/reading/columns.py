@@ -1,8 +1,9 @@
 """Reads the cells of a grid into a table, reporting every bad cell at once."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -17,15 +18,17 @@ from matdb.reading.naming import column_position, name_columns
 from matdb.reading.numbers import NumberColumn, Parsed
 from matdb.reading.options import ReadingOptions
 from matdb.reading.status import read_status
+from matdb.reading.vocabulary import is_summary
 from matdb.table import Column, Table
 from matdb.units import COUNT, STRESS, Dimension, factor, is_spelled
 
 _LIVES = ("cycles", "reversals")
 _OPTION = {".": "point", ",": "comma"}
 _BLANK_SHARE_OF_GROUPS = 0.25
+_AVERAGE = re.compile("av|mean|median|mittel|durchschn", re.IGNORECASE)
 # Whatever says this much about the cycle must not be passed over in favour of an assumption.
 _MEAN_STRESS_HEADER = re.compile(
-    r"^r\b|^r_|ratio|verh[aä]e?ltnis|\bmean\b|mittel|^min\b", re.IGNORECASE
+    r"^r\b|^r_|ratio|verh[aä]e?ltnis|\bmean\b|mittel|^min\b|^σ_?u$", re.IGNORECASE
 )
 _STATED_RATIO = re.compile(r"(?:\bR|ratio)\s*[=:]?\s*([-−+]?\d*[.,]?\d+)", re.IGNORECASE)
 
@@ -34,6 +37,8 @@ def read_table(
     grid: Grid, options: ReadingOptions, read: Callable[[str], Header] = read_header
 ) -> Table:
     headers, notes = name_columns(grid.headers, options.columns, read)
+    grid = _without_summaries(grid, headers, notes)
+    _refuse_split_thousands(grid, headers)
     numeric = {
         at: each
         for at, each in enumerate(headers)
@@ -65,6 +70,49 @@ def read_table(
     return read_status(table, marked, stated)
 
 
+def _without_summaries(grid: Grid, headers: Sequence[Header], notes: list[Note]) -> Grid:
+    """'Average' where a name or a number belongs, or as a column's only remark. Elsewhere it may be a label."""
+    found = np.zeros(len(grid.rows), bool)
+    for header, cells in zip(headers, grid.columns, strict=True):
+        worded = (
+            set()
+            if isinstance(cells, np.ndarray)
+            else {cell for cell in set(cells) if cell[:1].isalpha()}
+        )
+        summaries = set(filter(is_summary, worded))
+        if not summaries:
+            continue
+        here = np.array([cell in summaries for cell in cells])
+        if header.known or (summaries == set(cells) - {""} and here.mean() <= 0.5):
+            found |= here
+        elif any(_AVERAGE.match(cell) for cell in summaries):
+            message = f"In {name_rows(grid.rows[here])}, {header.name} suggests an average, but is read as a test."
+            notes.append(Note("possible-summary", message))
+    if not found.any() or found.all():
+        return grid
+    notes.append(
+        Note("skipped-rows", f"Not read as specimens: {name_rows(grid.rows[found])} (summary).")
+    )
+    columns: list[Cells] = [
+        c[~found] if isinstance(c, np.ndarray) else list(compress(c, ~found)) for c in grid.columns
+    ]
+    return replace(grid, columns=columns, rows=grid.rows[~found])
+
+
+def _refuse_split_thousands(grid: Grid, headers: Sequence[Header]) -> None:
+    """An unquoted 45,000 can fill a spare column so neatly that no row is too long."""
+    for at, (life, after) in enumerate(pairwise(headers) if grid.delimiter == "," else ()):
+        if life.known and life.name in _LIVES and not after.known and "000" in grid.columns[at + 1]:
+            split = [
+                len(a) < 4 and len(b) == 3 and b.isdecimal()
+                for a, b in zip(*grid.columns[at : at + 2], strict=True)
+            ]
+            if any(split):
+                raise DataError(
+                    f"{name_rows(grid.rows[split])}: a comma in the life has split it over two cells; put it in quotes"
+                )
+
+
 def defines_cycle(columns: Mapping[str, Column]) -> bool:
     measures = columns.keys() & set(MEASURES)
     return "stress_ratio" in measures or (
@@ -89,7 +137,9 @@ def read_numbers(
         )
         dimension = dimensions.get(header.name)
         try:
-            whole = dimension is COUNT and factor(header.unit, COUNT) == 1
+            whole = (
+                dimension is COUNT and factor(header.unit, COUNT) == 1
+            ) or header.unit.lower() == "psi"
             parsed = column.parse(
                 options.decimal_mark or _decimal_mark(column, whole, in_file, grid.delimiter)
             )
@@ -141,7 +191,7 @@ def _decimal_mark(
         return column.evidence or "."
     mark = "." if "." in column.doubtful else ","
     likely = in_file or ("." if delimiter == "," or (mark == "." and delimiter != ";") else None)
-    if likely is None or (whole and likely == mark):
+    if likely is None or (likely == mark and (whole or column.has_hundreds)):
         other = "," if mark == "." else "."
         raise DataError(
             f"{column.doubtful!r} is ambiguous: give --decimal {_OPTION[other]} if its "
@@ -188,17 +238,22 @@ def _fill_groups(columns: dict[str, Column], cells: Mapping[str, Cells], rows: A
         if strained
         else [n for n in MEASURES if n in columns]
     )
-    if len(loads) > 2 or not any(name in columns for name in _LIVES):
+    if not any(name in columns for name in _LIVES):
         return []
     written = {name: ~np.isnan(columns[name].values) for name in loads}
+    entered = np.column_stack([np.zeros(len(rows)), *(columns[name].values for name in loads)])
     empty = {
         name: np.array([not cell for cell in texts(cells[name])])
         for name in loads
         if not written[name].all()
     }
+    if len(loads) > 2:
+        # With measures to spare, a blank may just be one that this row does without.
+        bare = ~np.any([written[name] for name in loads if name != "stress_ratio"], axis=0)
+        empty = {name: blank & bare for name, blank in empty.items()}
     notes = []
     for name, blank in empty.items():
-        shown = np.column_stack([columns[each].values for each in loads])[written[name]]
+        shown = entered[written[name]]
         repeats = np.all(shown[1:] == shown[:-1], axis=1).any() if name != "stress_ratio" else False
         if blank.mean() >= _BLANK_SHARE_OF_GROUPS and written[name][0] and not repeats:
             above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(rows))))

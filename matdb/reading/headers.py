@@ -39,7 +39,9 @@ def name_and_unit(text: str) -> Iterator[tuple[str, str]]:
     for gap in _BEFORE_UNIT.finditer(text):
         name, unit = text[: gap.start()], text[gap.end() :].strip("[]() ")
         if name and (
-            count_unit(unit) or any(is_spelled(unit, each) for each in (STRESS, STRAIN, FORCE))
+            count_unit(unit)
+            or unit.lower() == "reversals"
+            or any(is_spelled(unit, each) for each in (STRESS, STRAIN, FORCE))
         ):
             yield name, unit
 
@@ -62,6 +64,13 @@ def read_header(text: str) -> Header:
         for name, unit in name_and_unit(text):
             inner = _field(unit, "")
             found = _field(name, unit) or _field(" ".join(split_bracket(name)), unit)
+            if (
+                found
+                and inner
+                and inner.name == "reversals"
+                and found.name in ("cycles", "reversals")
+            ):
+                return Header("reversals", known=True)
             if (
                 found
                 and inner

@@ -11,9 +11,9 @@ from fitting.notes import Note, name_rows
 from matdb.fields import NUMERIC_FIELDS
 from matdb.reading.grid import Grid
 from matdb.reading.headers import count_unit, read_header, split_bracket
-from matdb.reading.numbers import looks_numeric
+from matdb.reading.numbers import looks_numeric, tidy
 from matdb.reading.sheet import MOST_ROWS, Sheet, check_size
-from matdb.reading.vocabulary import is_missing, key, words
+from matdb.reading.vocabulary import is_missing, is_summary, key, words
 from matdb.units import FORCE, STRAIN, STRESS, is_spelled
 
 Row = Sequence[str]
@@ -24,31 +24,35 @@ _EMPTY = "the table is empty: it needs a row for each specimen"
 
 
 def is_data(row: Row) -> bool:
-    filled = [cell for cell in row if not is_missing(cell)]
-    numeric = sum(map(looks_numeric, filled[:60]))
-    if numeric > 1:
-        return not _is_units(row)
-    return (
-        numeric == 1
-        and len(filled) <= 3
-        and not _is_units(row)
-        and not any(read_header(c).known for c in filled)
-    )
+    """Even with a bad cell: a specimen must never pass for a line of the header."""
+    filled = [cell for cell in row[:200] if not is_missing(cell)]
+    numeric = sum(map(looks_numeric, filled))
+    if not numeric or _is_units(row):
+        return False
+    return numeric > 1 or not any(read_header(cell).known for cell in filled)
 
 
 def _is_unit(cell: str) -> bool:
     bare = cell.strip("[]() ")
     return bool(cell) and (
         any(is_spelled(bare, each) for each in (STRESS, STRAIN, FORCE))
-        or bare.lower() in ("cycles", "n")
+        or bare.lower() in ("cycles", "reversals", "segments", "n")
         or bool(count_unit(bare))
     )
 
 
 def _is_units(row: Row) -> bool:
     """A row such as 'MPa, -, 10^3', though part of it looks like a number."""
-    return all(_is_unit(cell) for cell in row if looks_numeric(cell)) and any(
-        _is_unit(c) and not looks_numeric(c) and c != "-" for c in row
+    plainly = [
+        cell
+        for cell in row
+        if not is_missing(cell) and (not looks_numeric(cell) or "^" in tidy(cell))
+    ]
+    numbers = [cell for cell in row if looks_numeric(cell)]
+    return (
+        all(map(_is_unit, numbers))
+        and any(map(_is_unit, plainly))
+        and (len(numbers) < 2 or not set(plainly) <= set(numbers))
     )
 
 
@@ -77,10 +81,14 @@ def best_headers(block: Sequence[Row], known: Callable[[str], bool]) -> tuple[in
                 break
             continue
         variants = [joined_headers(rows), joined_headers([_spread(rows[0], rows[1:]), *rows[1:]])]
-        # A lower row such as "MPa, -" or a second language must not hide a known upper one.
-        variants += [joined_headers(rows[:1])] * (
-            depth > 1 and not any(map(_is_unit, rows[-1])) and not any(map(known, rows[-1]))
-        )
+        # A lower row may be passed over only if it says nothing about the known columns.
+        upper = joined_headers(rows[:1])
+        if not any(
+            known(text) and not is_missing(cell)
+            for row in rows[1:]
+            for text, cell in zip(upper, row, strict=False)
+        ):
+            variants.append(upper)
         options += [
             (sum(map(known, headers)), depth == 1 + _is_units(block[-1]), depth, headers)
             for headers in variants
@@ -122,7 +130,14 @@ def grid_of_sheet(sheet: Sheet) -> Grid:
         Note("skipped-rows", f"Not read as specimens: {name_rows(each)} ({why}).")
         for why, each in skipped.items()
     ]
-    titles = " ".join(" ".join(row) for _, row in above)
+    aside = {number for each in skipped.values() for number in each} | {
+        number for number, _ in above
+    }
+    titles = " ".join(
+        " ".join(row)
+        for number, row in zip(sheet.numbers, sheet.rows, strict=True)
+        if number in aside
+    )
     return Grid(
         headers,
         list(columns),
@@ -225,9 +240,7 @@ def _why_not_data(row: Row, header_rows: Sequence[Row], numeric: Sequence[int]) 
         return "repeated header"
     if _is_remark(row) or (row[0].startswith("#") and 0 in numeric):
         return "comment"
-    if len(lead) < 60 and key(re.split(r"[(=]| (?:of|at|for|life|cycles) ?", lead)[0]) in words(
-        "summary"
-    ):
+    if is_summary(lead):
         return "summary"
     cells = [row[at] for at in numeric if at < len(row)] if numeric else row
     has_digits = any(

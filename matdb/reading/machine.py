@@ -14,14 +14,14 @@ from fitting.notes import Note, name_rows
 from matdb.fields import LARGEST_STRAIN
 from matdb.reading.columns import read_numbers
 from matdb.reading.grid import Grid, texts
-from matdb.reading.headers import Header, name_and_unit, split_bracket
+from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
 from matdb.reading.layout import Row, best_headers
 from matdb.reading.naming import numbered, stated_columns
-from matdb.reading.numbers import looks_numeric
+from matdb.reading.numbers import looks_numeric, written
 from matdb.reading.options import ReadingOptions
 from matdb.reading.sheet import Sheet
 from matdb.reading.vocabulary import key, meanings, section
-from matdb.units import FORCE, STRAIN, STRESS, factor
+from matdb.units import COUNT, FORCE, STRAIN, STRESS, factor
 
 _SIGNALS = {"strain": STRAIN, "stress": STRESS, "force": FORCE}
 _DIMENSIONS = {
@@ -51,8 +51,14 @@ def _channel(text: str) -> Header:
         if channel := meanings("channels").get(word) or next(
             (c for c in section("channels") if key(c) == word), None
         ):
-            return Header(channel, unit, True)
+            return Header("segments" if _in_segments(unit) else channel, unit, True)
+        if word == "count" and unit.lower() in ("cycles", "segments"):
+            return Header("segments" if _in_segments(unit) else "cycle_number", unit, True)
     return Header(*split_bracket(text))
+
+
+def _in_segments(unit: str) -> bool:
+    return unit.lower().startswith("segment")
 
 
 def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None) -> Channels:
@@ -61,7 +67,7 @@ def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None)
     counter = next(name for name in _COUNTERS if name in chosen)
     signals = {at: header for name, (at, header) in chosen.items() if name in _DIMENSIONS}
     parsed = read_numbers(grid, signals, options, _DIMENSIONS)
-    values, unit = {"cycle_number": _cycle_numbers(grid, chosen[counter][0], counter)}, "MPa"
+    values, unit = {"cycle_number": _cycle_numbers(grid, *chosen[counter])}, "MPa"
     for at, header in signals.items():
         name, own = header.name, header.unit or parsed[at].unit
         values[name.replace("force", "stress")] = (
@@ -118,10 +124,9 @@ def _blocks(sheet: Sheet) -> Iterator[tuple[tuple[str, ...], list[int]]]:
         # Two numbers with words are a line of the machine's log, such as its time stamp.
         if numeric == 3 or (numeric == 2 and sum(map(bool, row)) <= 3):
             if above:
-                headers, above = (
-                    tuple(best_headers(above[-4:], lambda text: _channel(text).known)[1]),
-                    [],
-                )
+                depth, found, _ = best_headers(above[-4:], lambda text: _channel(text).known)
+                # A line of the log, such as "Test paused", starts no new table.
+                headers, above = tuple(found) if depth and len(found) >= len(row) else headers, []
             members.append(at)
         else:
             if members:
@@ -200,19 +205,23 @@ def _choose(
     )
 
 
-def _cycle_numbers(grid: Grid, at: int, counter: str) -> Array:
+def _cycle_numbers(grid: Grid, at: int, header: Header) -> Array:
     """A label such as '50% Nf: Cycle 5200' counts by its last number. Two segments make a cycle."""
     cells, numbers = texts(grid.columns[at]), {"": np.nan}
     for cell in set(cells) - {""}:
-        last = re.search(
-            r"(?<![\d.,])(?:(\d{1,3}(?:[,.]\d{3})+)(?<!000)|(\d{1,12})(?:[.,]\d+)?)\D{0,40}$",
-            cell[-80:],
-            re.ASCII,
-        )
-        if last is None or last[1]:
+        label = re.fullmatch(r".*[^\W\d][\s:#]*(\d{1,12})", cell[-80:], re.ASCII)
+        form = written(cell) if looks_numeric(cell) else written(label[1]) if label else None
+        readings = {form.value(mark) for mark in form.marks()} if form else set()
+        if len(readings) > 1 and grid.delimiter == ",":
+            readings = {form and form.value(".")}
+        if len(readings) != 1 or not 0 <= (number := readings.pop() or 0.0) < 1e12:
             raise DataError(
                 f"column {grid.headers[at]!r}: {cell[:30]!r} is not plainly a cycle number"
             )
-        numbers[cell] = float(last[2])
+        numbers[cell] = number
     found = np.array([numbers[cell] for cell in cells])
-    return np.asarray(np.ceil(found / 2) if counter == "segments" else found)
+    if header.name == "segments" or _in_segments(header.unit):
+        return np.asarray(np.ceil(found / 2))
+    return np.asarray(
+        np.floor(found * factor(count_unit(header.unit) or header.unit, COUNT) + 1e-6)
+    )

@@ -1,5 +1,6 @@
 """Decides which field each column is, from its header and from what the user says."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -8,8 +9,13 @@ from fitting.errors import DataError, UsageError
 from fitting.notes import Note
 from matdb.fields import FIELDS, LOAD, STRAINS
 from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
+from matdb.reading.numbers import tidy
 
 OTHER = "other"
+_SCALE_WORD = re.compile(
+    r"(?P<thousands>thousand|tausend|kilo|\bk ?cyc)|(?P<millions>million|mega)|10 ?\^|000|1e\d|\blog",
+    re.IGNORECASE,
+)
 # Two of these may stand side by side unread: a fit can do without them.
 _OPTIONAL = ("plastic_strain_amplitude", "plastic_strain_range", "specimen", "modulus", LOAD)
 
@@ -51,6 +57,16 @@ def stated_columns(
         unit = unit or (
             own.unit if own.known else next((u for _, u in name_and_unit(headers[at]) if u), "")
         )
+        if (
+            name in ("cycles", "reversals")
+            and not unit
+            and (scale := _SCALE_WORD.search(tidy(headers[at])))
+        ):
+            if scale.lastgroup is None:
+                raise DataError(
+                    f"column {headers[at]!r} seems scaled: give its unit, as in --column '{wanted}={name} [thousands]'"
+                )
+            unit = scale.lastgroup
         found[at] = Header(name, count_unit(unit) or unit, name != OTHER)
     return found
 

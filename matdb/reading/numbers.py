@@ -47,6 +47,8 @@ class Written(NamedTuple):
         return {mark for mark in ".," if self.value(mark) is not None}
 
     def value(self, decimal: str) -> float | None:
+        if self.exponent is not None:
+            decimal = "," if "," in self.digits else "."  # a mantissa is never grouped
         group = "," if decimal == "." else "."
         whole, _, fraction = re.sub("[ ']", "", self.digits).partition(decimal)
         if group in whole:
@@ -114,13 +116,25 @@ class NumberColumn:
                 {
                     c: f.marks()
                     for c, f in self.forms.items()
-                    if f and not isinstance(c, Exact) and re.search("[.,]", f.digits)
+                    if f
+                    and f.exponent is None
+                    and not isinstance(c, Exact)
+                    and re.search("[.,]", f.digits)
                 }
             )
         elif not isinstance(cells, np.ndarray):
             self._weigh_points(
-                cell for cell in cells if "." in cell and not isinstance(cell, Exact)
+                cell
+                for cell in cells
+                if "." in cell and "e" not in cell.lower() and not isinstance(cell, Exact)
             )
+
+    @property
+    def has_hundreds(self) -> bool:
+        """Beside 950, a cell of 1.200 is more likely 1200 than it is 1.2."""
+        return not isinstance(self.cells, np.ndarray) and any(
+            len(cell) > 2 and cell.isdecimal() for cell in self.cells
+        )
 
     def _weigh_points(self, dotted: Iterable[str]) -> None:
         for cell in dotted:

@@ -14,14 +14,23 @@ from matdb.fields import LOAD, NUMERIC_FIELDS
 from matdb.reading.grid import texts
 from matdb.reading.vocabulary import is_missing, key, meanings, words
 from matdb.table import Column, Table
+from matdb.units import NUMBER
 
 _RUNOUT_HEADER = re.compile(r"run.?out|censor|suspen|durchl", re.IGNORECASE)
 _MENTIONS_RUNOUT = re.compile(
-    r"run.?out|censored|suspended|durchl|\bdnf\b|no failure|not (fail|br[eo])|unbroken",
+    r"run.?out|censored|suspended|durchl|\bdnf\b|no failure|not (fail|br[eo])|unbroken|survived"
+    r"|(?-i:^RO\b(?![-_]?\d+$))",
     re.IGNORECASE,
 )
+_OUTCOME_HEADER = re.compile(
+    r"fail|fractur|bruch|brok|ruptur|crack|status|result|^f/[sr]$", re.IGNORECASE
+)
+_FLAG_PADDING = re.compile(
+    r"^(?:is|has|specimen|test)[ _]|[ _](?:y/n|yes/no|ja/nein|occurred)$", re.IGNORECASE
+)
 _HINTS_AT_STOP = re.compile(
-    r"stopped|interrupted|aborted|outside|\bgrips?\b|abgebrochen", re.IGNORECASE
+    r"stopped|discontinued|terminated|intact|no crack|^DL$|^NF$|interrupted|aborted|outside|\bgrips?\b|abgebrochen",
+    re.IGNORECASE,
 )
 
 
@@ -75,7 +84,16 @@ def _word(cell: str, as_status: bool) -> str | None:
 
 
 def _by_stated_values(column: Column, values: Sequence[str], table: Table) -> Array:
-    cells, wanted = list(dict.fromkeys(texts(column.values))), {value.lower() for value in values}
+    cells = list(dict.fromkeys(texts(column.values)))
+    numbers = [
+        float(value)
+        for value in values
+        if column.is_numeric and re.fullmatch(NUMBER, value, re.ASCII)
+    ]
+    wanted = {
+        value.lower()
+        for value in (texts(np.array(numbers)) if len(numbers) == len(values) else values)
+    }
     if len(cells) > 1 and (absent := wanted - {cell.lower() for cell in cells}):
         seen = ", ".join(map(repr, cells[:8]))
         raise DataError(
@@ -90,17 +108,28 @@ def _by_stated_values(column: Column, values: Sequence[str], table: Table) -> Ar
         and None in meaning.values()
     ):
         _refuse_unknown(column, [cell for cell in others if meaning[cell] is None], table)
+    if "status" not in table and (unclear := [c for c in others if _MENTIONS_RUNOUT.search(c)]):
+        _refuse_unknown(column, unclear, table)
     return _mapped(column, {cell: said or FAILED for cell, said in meaning.items()})
 
 
 def _by_header(column: Column, table: Table, settled: bool) -> Array | None:
     """None unless the header says that this column is about status."""
-    kind = meanings("status_headers").get(key(column.name)) or (
-        "either" if _RUNOUT_HEADER.search(column.name) else None
-    )
-    if kind is None:
+    kind = meanings("status_headers").get(key(_FLAG_PADDING.sub("", column.name)))
+    if (
+        kind is None
+        and not _RUNOUT_HEADER.search(column.name)
+        and not _OUTCOME_HEADER.search(column.name)
+    ):
         return None
     cells = list(dict.fromkeys(texts(column.values)))
+    coded = 1 < len(cells) <= 3 and all(
+        len(cell) < 2 or key(cell) in words("yes") | words("no") for cell in cells
+    )
+    if kind is None and not (coded or _RUNOUT_HEADER.search(column.name)):
+        return None
+    # A header such as "Failure (1=runout)" may point against its own name.
+    kind = "either" if kind is None or "=" in column.unit else kind
     meaning = {cell: _word(cell, True) for cell in cells}
     flags = {
         cell: key(cell) in words("yes") for cell in cells if key(cell) in words("yes") | words("no")
@@ -114,13 +143,20 @@ def _by_header(column: Column, table: Table, settled: bool) -> Array | None:
         }
         if all(flags.values()):
             meaning |= {
-                cell: RUNOUT if kind == "failed" else FAILED for cell in cells if is_missing(cell)
+                cell: RUNOUT if kind == "failed" else FAILED for cell in cells if cell in ("", "-")
             }
     unknown = [cell for cell, said in meaning.items() if said is None]
     if (
         unknown
         and column.name != "status"
-        and (settled or (kind in ("either", "failed") and _is_about_something_else(column, cells)))
+        and (
+            settled
+            or (
+                not coded
+                and kind in ("either", "failed")
+                and _is_about_something_else(column, cells)
+            )
+        )
     ):
         return None
     if unknown:
@@ -162,6 +198,10 @@ def _by_remarks(column: Column, table: Table, settled: bool, notes: list[Note]) 
         for cell in cells
     }
     meaning = {cell: _word(lead.strip(), False) for cell, lead in leads.items()}
+    if column.name == "specimen" or any(
+        said is None and cell.isupper() and len(cell) < 4 for cell, said in meaning.items()
+    ):
+        meaning |= {cell: None for cell in cells if cell == "RO"}  # among names or initials
     if None in meaning.values() or settled:
         meaning = {cell: said if said == RUNOUT else "" for cell, said in meaning.items()}
     if not settled:

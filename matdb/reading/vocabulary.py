@@ -9,6 +9,7 @@ from typing import Any
 
 _SPELLED = {"σ": "sigma", "ς": "sigma", "ε": "eps", "epsilon": "eps", "δ": "delta", "∆": "delta"}
 _SPELLINGS = re.compile("|".join(_SPELLED))
+_AFTER_SUMMARY = re.compile(r"[(=]| (?:of|at|for|life|cycles)\b| \d+ ?[A-Za-z]", re.IGNORECASE)
 _IGNORED = re.compile(r"[\s_.,:;'’?#*$\\{}]|-(?!>)")
 
 
@@ -42,3 +43,8 @@ def _missing() -> frozenset[str]:
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _missing()
+
+
+def is_summary(cell: str) -> bool:
+    """Such as 'Average', 'Mean life' or 'Average 400 MPa'."""
+    return len(cell) < 60 and key(_AFTER_SUMMARY.split(cell)[0]) in words("summary")

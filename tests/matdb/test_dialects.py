@@ -88,6 +88,16 @@ SAME = {
     "thousands of cycles": with_lives(12.5, 45, 1200, ">10000", header="Thousands of Cycles"),
     "scale in the unit": with_lives(12.5, 45, 1200, ">10000", header="N (×10³)"),
     "reversals": with_lives(25000, 90000, 2400000, ">2e7", header="2Nf"),
+    "reversals as a unit": with_lives(25000, 90000, 2400000, ">2e7", header="Life (reversals)"),
+    "reversals as a symbol": with_lives(25000, 90000, 2400000, ">2e7", header="Life (2Nf)"),
+    "scale row": with_lives(12.5, 45, 1200, ">10000", header="Nf\n-\t10^3"),
+    "exponent among thousands": "Sa [MPa];Nf\n400,5;12.500\n400,5;45.000\n300;1.2E+06\n300;>1.0e7\n",
+    "average under a name": "Sa [MPa],Specimen,Nf\n400.5,A,12500\n400.5,B,45000\n400.5,Average,28750\n300,C,1200000\n300,D,>1e7\n",
+    "average with its load": CLEAN.replace("300,12", "Average 400 MPa,28750,\n300,12"),
+    "three measures once a group": "Smax [MPa],Smin [MPa],R,N\n400.5,-400.5,-1,12500\n,,,45000\n300,-300,-1,1200000\n,,,>1e7\n",
+    "half a range": CLEAN.replace("stress_amplitude", "Δσ/2"),
+    "padded flag header": with_marks("Failed Y/N", "Y", "Y", "Y", "N"),
+    "abbreviation in a remark": with_marks("Remarks", "", "", "", "R/O"),
     "unit in the cells": "Sa,Nf\n400.5 MPa,12500\n400.5 MPa,45000\n300 MPa,1200000\n300 MPa,>1e7\n",
     "range": "Δσ/MPa,Nf\n801,12500\n801,45000\n600,1200000\n600,>1e7\n",
     "unicode minus": "SMAX_MPA;Smin in MPa;nf\n400.5;−400.5;12500\n400.5;−400.5;45000\n300;−300;1200000\n300;−300;>1e7\n",
@@ -126,6 +136,26 @@ NEEDS_AN_OPTION = {
         with_marks("censored", 0, 0, 0, 1),
         "--runout-when",
         {"runout_when": "censored=1"},
+    ),
+    "flags under an unknown header": (
+        with_marks("Cracked", 1, 1, 1, 0),
+        "--runout-when",
+        {"runout_when": "Cracked=0.0"},
+    ),
+    "header against its name": (
+        with_marks("Failure (1=runout)", 0, 0, 0, 1),
+        "--runout-when",
+        {"runout_when": "Failure=1"},
+    ),
+    "scale in an unknown header": (
+        with_lives(12.5, 45, 1200, ">10000", header="Thousands of cycles to rupture"),
+        "--column",
+        {"columns": "2=cycles"},
+    ),
+    "ratio in a footnote": (
+        CLEAN + "All tests at R = 0.1\n",
+        "--stress-ratio 0.1",
+        {"stress_ratio": 0.1},
     ),
     "letters": (
         with_marks("Result", "F", "F", "F", "S"),
@@ -185,6 +215,12 @@ def test_a_lone_point_before_three_digits_is_ambiguous():
         (CLEAN.replace("12500", ">12500"), "row 2: .* disagree"),
         (CLEAN.replace(",12500,failed", ',12500,"failed'), "row 2 opens a quotation mark"),
         ("Sa [MPa],N,note,lot\n400,900\n300,1,000,000\n", "row 3: there are more cells"),
+        ("ID,Sa [MPa],Nf,Note\nA1,400,12500*,pore\nA2,350,45000,\n", "row 2: '12500\\*'"),
+        ("Sa [MPa],Life\n,hours\n400,12.5\n300,99\n", "no life column"),
+        ("Sa [MPa],Nf,Comment\n400,12,500\n350,45,000\n", "rows 2-3: a comma in the life"),
+        ("Sa [MPa]\tNf\n1.200\t12500\n950\t99000\n", "'1.200' is ambiguous"),
+        ("Strain amplitude [%],Nf\n0.008,500\n0.004,9000\n", "formatted as percentages"),
+        (with_marks("Operator", "AB", "RO", "AB", "CD"), "row 3: Operator mentions a runout"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor"),
     ],
 )
@@ -255,6 +291,7 @@ def test_a_missing_life_keeps_its_row_and_is_listed(mark):
 
 def test_what_was_skipped_filled_or_doubtful_is_said():
     assert "row 6 (summary)" in load(SAME["footnotes and average"]).warnings[1].message
+    assert "possible-runouts" in codes(load(with_marks("Mark", "", "", "", "*")))
     assert "filled-down" in codes(load(SAME["load once a group"]))
     assert "inverted-runouts" in codes(
         load(with_marks("Censor", 1, 1, 1, 0), runout_when="Censor=1")

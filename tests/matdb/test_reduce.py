@@ -126,3 +126,23 @@ def test_mutated_records_are_reduced_or_refused():
         except matdb.MatdbError:
             outcomes.add(False)
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("header", "written"),
+    [
+        ("Cycle", "{:.4E}".format),
+        ("Cycles [x1000]", lambda n: n / 1000),
+        ("Axial Count [segments]", lambda n: 2 * n),
+    ],
+)
+def test_cycle_counters_as_machines_write_them(header, written):
+    record = loops()
+    record.insert(0, header, record.pop("Cycle").map(written))
+    lines = (
+        record.assign(Specimen=["A"] + [""] * (len(record) - 1)).to_csv(index=False).splitlines()
+    )
+    Path("a.csv").write_text("\n".join([*lines[:900], "Test paused", *lines[900:]]))
+    (test,) = matdb.reduce("a.csv").to_dict()["specimens"]
+    assert_reduced(test)
+    assert "runout-with-load-drop" in codes(matdb.reduce("a.csv", runout="A"))
