@@ -16,7 +16,7 @@ from fitting.inference.sample import stopping_rule
 from fitting.models import model_behind
 from fitting.notes import Note
 from fitting.recipe import INTERVAL_CONFIDENCE, Recipe
-from fitting.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
+from fitting.specimens import STATUSES, STRESS_PROPERTIES, LeftOut, Source, Specimens
 
 FORMAT, GROUP_FORMAT = "matdb.fit/1", "matdb.fit-groups/1"
 Document = dict[str, Any]
@@ -162,7 +162,7 @@ def column_of(cells: list[Any]) -> Array:
 
 
 def _notes(notes: list[Document]) -> tuple[Note, ...]:
-    return tuple(Note(**note) for note in notes)
+    return tuple(Note(note["code"], note["message"]) for note in notes)
 
 
 def _read(document: Document) -> Fit:
@@ -195,6 +195,8 @@ def _read(document: Document) -> Fit:
             material,
             source,
         )
+        if not np.isin(specimens.status, STATUSES).all():
+            raise DataError(f"every status must be one of {', '.join(STATUSES)}")
         codes = np.array([row["left_out"] for row in rows], object)
         left_out = [
             LeftOut(g["code"], g["reason"], codes == g["code"]) for g in document["left_out"]
@@ -210,7 +212,7 @@ def _read(document: Document) -> Fit:
         document["bounds"],
         document["tables"],
     )
-    return Fit(
+    fit = Fit(
         recipe,
         curve,
         document["stress_unit"],
@@ -223,3 +225,5 @@ def _read(document: Document) -> Fit:
         saved=findings,
         software=document["software"],
     )
+    fit.validity  # noqa: B018 - fails here, rather than in use, if the specimens are unsound
+    return fit

@@ -121,8 +121,12 @@ def _blocks(sheet: Sheet) -> Iterator[tuple[tuple[str, ...], list[int]]]:
             numeric += looks_numeric(cell)
             if numeric == 3:
                 break
-        # Two numbers with words are a line of the machine's log, such as its time stamp.
-        if numeric == 3 or (numeric == 2 and sum(map(bool, row)) <= 3):
+        # A number or two after words is a line of the machine's log, such as its time stamp.
+        if (
+            numeric == 3
+            or (headers and looks_numeric(row[0]))
+            or (numeric == 2 and sum(map(bool, row)) <= 3)
+        ):
             if above:
                 depth, found, _ = best_headers(above[-4:], lambda text: _channel(text).known)
                 # A line of the log, such as "Test paused", starts no new table.

@@ -67,6 +67,8 @@ def test_edited_constants_get_no_bounds(walker):
         ('"recipe"', '"r"', "damaged"),
         ("{", "[", "not valid JSON"),
         ("-0.1607", "0.1607", "b cannot be"),
+        ('"status": "failed"', '"status": "broke"', "every status"),
+        ('"status": "failed"', '"status": "runout"', "damaged"),
     ],
 )
 def test_damaged_fit_files_are_named(walker, old, new, expected):

@@ -146,3 +146,10 @@ def test_cycle_counters_as_machines_write_them(header, written):
     (test,) = matdb.reduce("a.csv").to_dict()["specimens"]
     assert_reduced(test)
     assert "runout-with-load-drop" in codes(matdb.reduce("a.csv", runout="A"))
+
+
+def test_a_garbled_reading_is_reported_not_dropped():
+    lines = loops(3).to_csv(index=False).splitlines()
+    Path("a.csv").write_text("\n".join([*lines[:9], "1,err,err", *lines[9:]]))
+    with pytest.raises(matdb.DataError, match="row 10: 'err'"):
+        matdb.reduce("a.csv")
