@@ -31,7 +31,7 @@ _SHARED = ("segments", "plastic_threshold")
 
 class WalkerStrainLife(LifeModel):
     curve = StrainLife
-    most_runouts = 0.25
+    fewest_failures, most_runouts = 15, 0.25
     variants = ({"segments": 2}, {"segments": 1})
     kinds = ("strain-life",)
     options = {"ml": _SHARED, "ols": (*_SHARED, "split_cycles", "fracture_point")}
