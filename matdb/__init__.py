@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     )
     from matdb.browsing import catalogue
     from matdb.dataset import Dataset
-    from matdb.demonstration import demo as demo
+    from matdb.demonstration import demo
     from matdb.differences import diff
     from matdb.dumping import dump, restore
     from matdb.fitted import Fit, MatdbWarning
@@ -58,6 +58,7 @@ __all__ = [
     "catalogue",
     "compare",
     "compare_mean_stress_rules",
+    "demo",
     "diff",
     "dump",
     "edit",
