@@ -16,7 +16,7 @@ from matdb.version import __version__
 refuse_shadowed_packages()
 
 if TYPE_CHECKING:
-    from fitting.errors import DataError, FitError, MatdbError, UsageError
+    from fitting.core.errors import DataError, FitError, MatdbError, UsageError
     from matdb.analysis import (
         basis_values,
         compare,
@@ -88,7 +88,7 @@ __all__ = [
 
 # Imported on first use, so that `matdb --help` does not wait for numpy.
 _HOMES = {
-    "fitting.errors": ("DataError", "FitError", "MatdbError", "UsageError"),
+    "fitting.core.errors": ("DataError", "FitError", "MatdbError", "UsageError"),
     "matdb.analysis": (
         "basis_values",
         "compare",

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from fitting import comparison
-from fitting.arrays import Array
-from fitting.errors import DataError, FitError, UsageError
-from fitting.fit import Fit as CoreFit
-from fitting.fitter import fit_specimens
+from fitting.comparisons import models
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError, FitError, UsageError
+from fitting.core.notes import Note, flag, name_rows
+from fitting.core.options import OPTIONS, checked_option
+from fitting.core.recipe import DEFAULT_RESAMPLES, DEFAULT_SEED, Recipe
+from fitting.core.specimens import NOT_SELECTED, LeftOut, Specimens
+from fitting.fits.result import FitResult
+from fitting.fits.run import fit_specimens
 from fitting.inference import basis
 from fitting.models import AUTOMATIC, model_named
-from fitting.normalising import normalised
-from fitting.notes import Note, flag, name_rows
-from fitting.options import OPTIONS, checked_option
-from fitting.recipe import DEFAULT_RESAMPLES, DEFAULT_SEED, Recipe
-from fitting.specimens import NOT_SELECTED, LeftOut, Specimens
+from fitting.preparation.normalise import normalised
 from matdb import where as conditions
 from matdb.comparisons import ModelRanking, RuleRanking
 from matdb.constants import estimated_fit
@@ -87,7 +87,7 @@ def fit(
 def follow(recipe: Recipe, data: Dataset, unit: str | None) -> Fit:
     specimens, left_out = prepare(data, recipe.where, unit, recipe.normalise_ultimate)
     if recipe.model == AUTOMATIC:
-        return _stamped(comparison.compare(specimens, recipe, left_out).automatic(), data)
+        return _stamped(models.compare(specimens, recipe, left_out).automatic(), data)
     return _stamped(fit_specimens(specimens, recipe, left_out), data)
 
 
@@ -113,8 +113,8 @@ def compare(
     table, own = _load_apart(data, options | {"default_stress_ratio": stress_ratio})
     recipe = Recipe(AUTOMATIC, where=where, options=own, runout_at=table._runout_at, **settings)
     specimens, left_out = prepare(table, where, unit, recipe.normalise_ultimate)
-    found = comparison.compare(specimens, recipe, left_out)
-    grid = comparison.side_by_side(found, cycles, stress_ratio, level_of(reliability, confidence))
+    found = models.compare(specimens, recipe, left_out)
+    grid = models.side_by_side(found, cycles, stress_ratio, level_of(reliability, confidence))
     others = [each.to(specimens.stress_unit)._core for each in beside]
     return ModelRanking(found, grid, others, _stamped(found.automatic(), table), table._paths)
 
@@ -198,7 +198,7 @@ def compare_mean_stress_rules(
 
     `options` are `split_cycles`, `max_mean_share`, and those of `load`.
     """
-    from fitting.mean_stress import compare_rules
+    from fitting.comparisons.mean_stress_rules import compare_rules
 
     if unused := (options.keys() & {*OPTIONS, *_RECIPE_OPTIONS}) - {
         "split_cycles",
@@ -245,7 +245,7 @@ def prepare(
     return specimens, (LeftOut(NOT_SELECTED, f"not selected by {where}", ~mask), *excluded)
 
 
-def _stamped(core: CoreFit, data: Dataset) -> Fit:
+def _stamped(core: FitResult, data: Dataset) -> Fit:
     return Fit(replace(core, software=f"matdb {__version__}"), data._paths)
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from fitting.caching import cached_property
-from fitting.errors import DataError, UsageError
+from fitting.core.caching import cached_property
+from fitting.core.errors import DataError, UsageError
 from matdb.fields import FIELDS
 from matdb.reading.columns import defines_cycle, read_table
 from matdb.reading.grid import Cells, Grid

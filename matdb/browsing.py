@@ -4,8 +4,8 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
-from fitting.document import headline, to_document
-from fitting.errors import DataError
+from fitting.core.errors import DataError
+from fitting.fits.json_format import headline, to_document
 from matdb import bundled, names
 from matdb.facets import Facet, all_met, criteria_of, facets_of, facets_of_fit
 from matdb.files import PathLike, is_file

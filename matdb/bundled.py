@@ -5,8 +5,8 @@ from dataclasses import asdict
 from functools import cache
 from importlib.resources import files
 
-from fitting.fit import Fit
-from fitting.specimens import Input
+from fitting.core.specimens import Input
+from fitting.fits.result import FitResult
 from matdb.batch import Batch, Original
 from matdb.dataset import Dataset
 from matdb.metadata import Metadata
@@ -39,7 +39,7 @@ def is_bundled(name: str) -> bool:
     return name in dataset_names() or name in fit_names()
 
 
-def fit(name: str) -> Fit:
+def fit(name: str) -> FitResult:
     return read_constants((_FOLDER / "published" / f"{name}.toml").read_bytes(), name)
 
 

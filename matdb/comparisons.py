@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fitting.chart import Chart
-from fitting.comparison import Comparison, SideBySide
-from fitting.document import cells_of
-from fitting.fit import Fit as CoreFit
-from fitting.life_error import LifeError
-from fitting.mean_stress import RuleComparison
-from fitting.notes import Note
-from fitting.specimens import LeftOut, Specimens
+from fitting.comparisons.against_tests import LifeError
+from fitting.comparisons.mean_stress_rules import RuleComparison
+from fitting.comparisons.models import Comparison, SideBySide
+from fitting.core.chart import Chart
+from fitting.core.notes import Note
+from fitting.core.specimens import LeftOut, Specimens
+from fitting.fits.json_format import cells_of
+from fitting.fits.result import FitResult
 from matdb.files import PathLike, as_json, check_output, write_file
 from matdb.results import Result
 from reports import life_error, mean_stress, model_ranking
@@ -129,7 +129,7 @@ class ModelRanking(Illustrated):
         self,
         comparison: Comparison,
         grid: SideBySide,
-        beside: list[CoreFit],
+        beside: list[FitResult],
         best: "Fit",
         inputs: Sequence[Path],
     ) -> None:

@@ -6,12 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fitting.errors import DataError, FitError
-from fitting.estimates import estimate_constants
-from fitting.fit import Fit
+from fitting.core.errors import DataError, FitError
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import Source
+from fitting.fits.result import FitResult
 from fitting.models import model_behind
-from fitting.recipe import Recipe
-from fitting.specimens import Source
+from fitting.models.strain_life.from_tensile import estimate_constants
 from matdb.dataset import Dataset
 from matdb.metadata import Metadata, checked
 from matdb.units import STRESS, magnitude, split_quantity, tidy_unit
@@ -20,7 +20,7 @@ from matdb.version import __version__
 
 def estimated_fit(
     rule: str, tensile: Dataset | None, properties: Mapping[str, Any], material_class: str | None
-) -> Fit:
+) -> FitResult:
     metadata = (Metadata() if tensile is None else tensile_means(tensile)).updated(properties)
     if metadata.ultimate_strength is None or metadata.modulus is None:
         missing = (
@@ -73,9 +73,9 @@ def fit_of_constants(
     unit: str,
     metadata: Metadata,
     source: Source,
-) -> Fit:
+) -> FitResult:
     curve = model_behind(model).curve_type(constants)(constants, only_ratio=ratio)
-    return Fit(
+    return FitResult(
         Recipe(model, origin),
         curve,
         unit,

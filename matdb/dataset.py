@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fitting.arrays import Array, distinct
-from fitting.caching import cached_property
-from fitting.models.frequency_curve import frequency_unit
-from fitting.notes import SYNTHETIC, Note, name_rows
-from fitting.specimens import EXCLUDED, Input, LeftOut, Source, Specimens
+from fitting.core.arrays import Array, distinct
+from fitting.core.caching import cached_property
+from fitting.core.frequency_units import frequency_unit
+from fitting.core.notes import SYNTHETIC, Note, name_rows
+from fitting.core.specimens import EXCLUDED, Input, LeftOut, Source, Specimens
 from matdb.batch import Batch, hash_of
 from matdb.fields import FIELDS, NUMERIC_FIELDS
 from matdb.files import naming_errors

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.document import cells_of
-from fitting.levels import LevelSummary, summarise_levels
+from fitting.core.arrays import Array
+from fitting.fits.json_format import cells_of
+from fitting.preparation.levels import LevelSummary, summarise_levels
 from matdb.dataset import Dataset
 from matdb.fields import NUMERIC_FIELDS
 from matdb.joining import renumbered

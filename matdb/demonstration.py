@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fitting import progress
+from fitting.core import progress
 from matdb.analysis import basis_values, compare, compare_mean_stress_rules, estimate, fit
 from matdb.files import PathLike, write_file
 from matdb.fitted import Fit

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fitting.difference import difference
-from fitting.fit import Fit as CoreFit
+from fitting.comparisons.two_fits import difference
+from fitting.fits.result import FitResult
 from matdb.files import PathLike
 from matdb.fitted import Fit, Share, level_of, listed
 from matdb.results import DocumentResult
@@ -61,7 +61,7 @@ def diff(
     )
 
 
-def _side(fit: CoreFit) -> dict[str, Any]:
+def _side(fit: FitResult) -> dict[str, Any]:
     return {
         "name": fit.standing and fit.standing.name,
         "version": fit.standing and fit.standing.version,

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
 from matdb.files import read_bytes
 from matdb.store.records import digest
 from matdb.store.stored_batches import Row

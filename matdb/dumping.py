@@ -5,8 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from fitting import progress
-from fitting.errors import DataError, MatdbError
+from fitting.core import progress
+from fitting.core.errors import DataError, MatdbError
 from matdb import names
 from matdb.dump_folder import DumpReader, DumpWriter, batch_csv, batch_rows, new_dump
 from matdb.files import PathLike, portable_name

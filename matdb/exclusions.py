@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.errors import DataError, UsageError
-from fitting.notes import name_rows
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import name_rows
 from matdb import where as conditions
 from matdb.dataset import Dataset
 from matdb.joining import renumbered, specimen_keys

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from fitting.approximation.target import Span
-from fitting.errors import FitError, UsageError
-from fitting.notes import Note
-from fitting.prediction import MEDIAN, strengths
+from fitting.core.errors import FitError, UsageError
+from fitting.core.notes import Note
+from fitting.fits.predict_life import MEDIAN, strengths
 from matdb.files import PathLike, check_output, write_file
 from matdb.fitted import Fit, Share, level_of, listed
 from matdb.results import Result

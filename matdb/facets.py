@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from fitting.errors import UsageError
+from fitting.core.errors import UsageError
 from matdb.metadata import QUANTITIES, in_words, squashed, with_alloy_and_temper
 from matdb.units import PLAIN, celsius_span, magnitude
 

@@ -1,6 +1,6 @@
 """The columns that matdb understands, and what each measures."""
 
-from fitting.cycle import STRESSES
+from fitting.core.stress_cycle import STRESSES
 from matdb.units import COUNT, FRACTION, PLAIN, STRAIN, STRESS, Dimension
 
 STRAINS = ("strain_amplitude", "strain_range", "plastic_strain_amplitude", "plastic_strain_range")

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")

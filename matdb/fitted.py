@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fitting import allowables, answers, fit, prediction
-from fitting.arrays import Numbers
-from fitting.document import to_document
-from fitting.errors import UsageError
-from fitting.life_error import life_error
-from fitting.notes import Note
-from fitting.prediction import Level
-from fitting.recipe import INTERVAL_CONFIDENCE
-from fitting.relation import Relation
+from fitting.comparisons.against_tests import life_error
+from fitting.core.arrays import Numbers
+from fitting.core.errors import UsageError
+from fitting.core.notes import Note
+from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.curves.relation import Relation
+from fitting.fits import allowables, predict_life, predict_relation
+from fitting.fits.json_format import to_document
+from fitting.fits.predict_life import Level
+from fitting.fits.result import FitResult
 from matdb import loading
 from matdb.comparisons import LifeComparison
 from matdb.files import PathLike, as_json, check_output, write_file
@@ -40,7 +41,7 @@ class MatdbWarning(UserWarning):
 class Fit:
     """A curve with its uncertainty, specimens, recipe and warnings. Made by `matdb.fit`."""
 
-    def __init__(self, core: fit.Fit, inputs: Sequence[Path] = ()) -> None:
+    def __init__(self, core: FitResult, inputs: Sequence[Path] = ()) -> None:
         self._core, self._inputs = core, inputs
 
     def __repr__(self) -> str:
@@ -175,7 +176,7 @@ class Fit:
         )
         width = level.confidence or INTERVAL_CONFIDENCE
         return Response(
-            core, answers.answer(core, core.curve, quantities, width), width, self._inputs
+            core, predict_relation.answer(core, core.curve, quantities, width), width, self._inputs
         )
 
     def _at_level(
@@ -185,7 +186,7 @@ class Fit:
             raise UsageError(
                 f"{self.model} gives one strength, and takes only --reliability and --confidence"
             )
-        found = answers.answer_at_level(self._core, curve, reliability, confidence)
+        found = predict_relation.answer_at_level(self._core, curve, reliability, confidence)
         return Response(self._core, found, INTERVAL_CONFIDENCE, self._inputs)
 
     def _on_life_curve(self, level: Level, band: str | None, given: dict[str, Any]) -> Prediction:
@@ -199,12 +200,12 @@ class Fit:
             if given.keys() - {"cycles", "stress_ratio"}:
                 raise UsageError("give either a load or --cycles, which takes only --stress-ratio")
             ratio, notes = loading.stress_ratio(core, given.get("stress_ratio"), bounded)
-            points = prediction.strengths(
+            points = predict_life.strengths(
                 core, magnitude(given["cycles"], COUNT, "cycles"), ratio, asked
             )
         else:
             amplitude, ratio, notes = loading.amplitude_and_ratio(core, given, bounded)
-            points = prediction.lives(core, amplitude, ratio, asked)
+            points = predict_life.lives(core, amplitude, ratio, asked)
         return Prediction(
             points.complete(),
             notes,

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fitting.errors import UsageError
+from fitting.core.errors import UsageError
 from matdb.announcing import announce
 from matdb.batch import Batch, Original, read_again, with_one_limit
 from matdb.dataset import Dataset

@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.cycle import MEASURES, STRESSES, amplitude_and_mean, measures, single_ratio
-from fitting.errors import DataError
-from fitting.notes import Note, name_rows
-from fitting.specimens import FAILED, RUNOUT, STATUSES
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, name_rows
+from fitting.core.specimens import FAILED, RUNOUT, STATUSES
+from fitting.core.stress_cycle import MEASURES, STRESSES, amplitude_and_mean, measures, single_ratio
 from matdb.fields import LARGEST_STRAIN, LOAD, NUMERIC_FIELDS, STRENGTHS
 from matdb.kinds import kind_of
 from matdb.metadata import Metadata

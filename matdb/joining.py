@@ -9,11 +9,11 @@ from itertools import compress
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.cycle import STRESSES, single_ratio
-from fitting.errors import DataError
-from fitting.notes import Note, name_rows
-from fitting.specimens import FAILED
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, name_rows
+from fitting.core.specimens import FAILED
+from fitting.core.stress_cycle import STRESSES, single_ratio
 from matdb.batch import Batch
 from matdb.fields import LOAD, NUMERIC_FIELDS
 from matdb.interpret import Meaning, interpret

@@ -2,9 +2,9 @@
 
 import re
 
-from fitting.cycle import STRESSES
-from fitting.errors import DataError
-from fitting.models.frequency_curve import frequency_unit
+from fitting.core.errors import DataError
+from fitting.core.frequency_units import frequency_unit
+from fitting.core.stress_cycle import STRESSES
 from matdb.fields import FIELDS, STRAINS, STRENGTHS
 from matdb.table import Table
 from matdb.units import FORCE, STRAIN, STRESS, is_spelled

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fitting.arrays import Numbers
-from fitting.cycle import MEASURES, STRESSES, amplitude_and_mean, measures
-from fitting.errors import DataError, FitError, UsageError
-from fitting.fit import Fit
-from fitting.notes import Note, flag
+from fitting.core.arrays import Numbers
+from fitting.core.errors import DataError, FitError, UsageError
+from fitting.core.notes import Note, flag
+from fitting.core.stress_cycle import MEASURES, STRESSES, amplitude_and_mean, measures
+from fitting.fits.result import FitResult
 from matdb.fields import LARGEST_STRAIN, NUMERIC_FIELDS, STRAINS
 from matdb.units import FREQUENCY, PLAIN, STRAIN, STRESS, magnitude
 
 ASSUMED_RATIO = Note("assumed-stress-ratio", "No stress ratio was given, so R = -1 is assumed.")
 
 
-def stress_ratio(fit: Fit, given: object, bounded: bool) -> tuple[Numbers, list[Note]]:
+def stress_ratio(fit: FitResult, given: object, bounded: bool) -> tuple[Numbers, list[Note]]:
     """The ratio given, or the curve's only one, or else R = -1 with a warning."""
     if given is not None:
         return magnitude(given, PLAIN, "stress_ratio"), []
@@ -27,7 +27,7 @@ def stress_ratio(fit: Fit, given: object, bounded: bool) -> tuple[Numbers, list[
 
 
 def amplitude_and_ratio(
-    fit: Fit, load: Mapping[str, object], bounded: bool
+    fit: FitResult, load: Mapping[str, object], bounded: bool
 ) -> tuple[Numbers, Numbers, list[Note]]:
     curve = fit.life_curve
     if curve.load != "stress_amplitude" and load.keys() & set(STRAINS):
@@ -46,7 +46,7 @@ def amplitude_and_ratio(
 
 
 def _strain_and_ratio(
-    fit: Fit, load: Mapping[str, object], bounded: bool
+    fit: FitResult, load: Mapping[str, object], bounded: bool
 ) -> tuple[Numbers, Numbers, list[Note]]:
     curve, given = fit.life_curve, dict(load)
     if "strain_range" in given and curve.load not in given and curve.load == "strain_amplitude":
@@ -80,7 +80,7 @@ def checked_strain(strain: Numbers, name: str) -> Numbers:
 
 
 def _stress_and_ratio(
-    fit: Fit, load: Mapping[str, object], bounded: bool
+    fit: FitResult, load: Mapping[str, object], bounded: bool
 ) -> tuple[Numbers, Numbers, list[Note]]:
     if unknown := sorted(load.keys() - set(MEASURES)):
         raise UsageError(f"{flag(unknown[0])} is not a load that this curve takes")
@@ -108,7 +108,7 @@ def _stress_and_ratio(
     return amplitude, given.get("stress_ratio", measures(amplitude, mean)["stress_ratio"]), notes
 
 
-def plain_quantities(fit: Fit, given: Mapping[str, object]) -> dict[str, Numbers]:
+def plain_quantities(fit: FitResult, given: Mapping[str, object]) -> dict[str, Numbers]:
     """For a Relation, which takes its quantities by their field names."""
     found = {}
     for name, value in given.items():

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from fitting.errors import DataError, UsageError
-from fitting.notes import flag
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import flag
 from matdb import names
 from matdb.facets import criteria_of
 from matdb.files import PathLike, naming_errors

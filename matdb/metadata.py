@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
 from matdb.units import (
     FRACTION,
     FREQUENCY,

@@ -2,7 +2,7 @@
 
 import re
 
-from fitting.errors import DataError
+from fitting.core.errors import DataError
 from matdb import bundled
 
 RELEASED = "released"

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from typing import Any, TypeVar
 
-from fitting import progress
-from fitting.errors import MatdbError
+from fitting.core import progress
+from fitting.core.errors import MatdbError
 
 Outcome = TypeVar("Outcome")
 # Starting a worker takes longer than a few fits do.

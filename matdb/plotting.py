@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitting import fit as core
-from fitting.allowables import DESIGN_LEVEL
-from fitting.chart import Chart
-from fitting.errors import FitError, UsageError
-from fitting.prediction import MEDIAN, Level
+from fitting.core.chart import Chart
+from fitting.core.errors import FitError, UsageError
+from fitting.fits.allowables import DESIGN_LEVEL
+from fitting.fits.predict_life import MEDIAN, Level
+from fitting.fits.result import FitResult
 from matdb.files import FIGURE_SUFFIXES, PathLike, check_output, write_file
 from matdb.fitted import Fit, Share, level_of, listed
 from matdb.units import COUNT, PLAIN
@@ -94,7 +94,7 @@ def _one_ratio(given: object) -> float | None:
     return None if ratios is None else ratios[0]
 
 
-def _chart(fit: core.Fit, kind: str, level: Level, cycles: list[float] | None) -> Chart:
+def _chart(fit: FitResult, kind: str, level: Level, cycles: list[float] | None) -> Chart:
     if kind == "haigh":
         return constant_life(fit, level, cycles)
     if kind == "curve":
@@ -109,7 +109,7 @@ def _chart(fit: core.Fit, kind: str, level: Level, cycles: list[float] | None) -
     return draw(fit, marks, life_charts.deviates(fit, marks))
 
 
-def main_figure(fit: core.Fit, level: Level) -> Chart:
+def main_figure(fit: FitResult, level: Level) -> Chart:
     if (chart := main_chart(fit, level)) is None:
         raise FitError(f"{fit.recipe.model} constants without specimens have nothing to draw")
     return chart

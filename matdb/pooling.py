@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fitting.errors import DataError, UsageError
-from fitting.notes import Note
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note
 from matdb.batch import Batch
 from matdb.dataset import Dataset
 from matdb.joining import renumbered

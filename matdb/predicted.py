@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from fitting import prediction
-from fitting.arrays import Numbers
-from fitting.errors import UsageError
-from fitting.notes import Note
-from fitting.prediction import Points
+from fitting.core.arrays import Numbers
+from fitting.core.errors import UsageError
+from fitting.core.notes import Note
+from fitting.fits import predict_life
+from fitting.fits.predict_life import Points
 from matdb.results import Result, scalar_or_array
 from matdb.units import stress_quantity
 from reports import allowables_tables
@@ -20,7 +20,7 @@ class Prediction(Result):
 
     def __init__(self, points: Points, notes: list[Note], band: tuple[str, float] | None) -> None:
         self._points, self._notes, self._band = points, [*notes, *points.notes()], band
-        self._ends = None if band is None else prediction.band(points, *band)
+        self._ends = None if band is None else predict_life.band(points, *band)
 
     @property
     def cycles(self) -> Numbers:
@@ -102,7 +102,7 @@ class Prediction(Result):
                 row["band"] = {
                     "kind": self._band[0],
                     "confidence": self._band[1],
-                    "method": points.fit.bounds.method_for(prediction.BANDS[self._band[0]]),
+                    "method": points.fit.bounds.method_for(predict_life.BANDS[self._band[0]]),
                     "of": of,
                     "unit": points.fit.stress_unit * (of == "stress_amplitude"),
                     "lower": lower,

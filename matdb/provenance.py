@@ -7,8 +7,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from fitting.document import source_of
-from fitting.errors import DataError
+from fitting.core.errors import DataError
+from fitting.fits.json_format import source_of
 from matdb import names
 from matdb.batch import Original
 from matdb.browsing import not_stored

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fitting.curves import Curve, LifeCurve
-from fitting.errors import DataError, MatdbError
-from fitting.fit import Fit
+from fitting.core.errors import DataError, MatdbError
+from fitting.core.notes import Note
+from fitting.core.specimens import Source
+from fitting.curves.base import Curve, LifeCurve
+from fitting.fits.result import FitResult
 from fitting.models import model_behind
-from fitting.notes import Note
-from fitting.specimens import Source
 from matdb.constants import fit_of_constants
 from matdb.metadata import Metadata
 from matdb.units import COUNT, PLAIN, STRESS, factor, load_dimension, magnitude, tidy_unit
@@ -33,7 +33,7 @@ _NOT_METADATA = ("model", "stress_unit", "constants", "stress_ratio")
 _PROBED_LIVES = np.arange(1.0, 8.0)
 
 
-def read_constants(content: bytes, file_name: str, name: str | None = None) -> Fit:
+def read_constants(content: bytes, file_name: str, name: str | None = None) -> FitResult:
     """The fit is called `name`, or else after its file."""
     try:
         text = content.decode(
@@ -48,7 +48,7 @@ def read_constants(content: bytes, file_name: str, name: str | None = None) -> F
         raise DataError(f"{file_name}: {error}") from error
 
 
-def _published(name: str, entry: Mapping[str, Any]) -> Fit:
+def _published(name: str, entry: Mapping[str, Any]) -> FitResult:
     for key, example in _REQUIRED.items():
         if not isinstance(entry.get(key), dict if key == "constants" else str) or not entry[key]:
             raise DataError(f"it needs {key}, as in: {example}")

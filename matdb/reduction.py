@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fitting.errors import DataError, UsageError
-from fitting.loops import DEFAULT_LOAD_DROP, Loops, Peaks, Reduced, reduce_record
-from fitting.notes import Note
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note
+from fitting.preparation.loops import DEFAULT_LOAD_DROP, Loops, Peaks, Reduced, reduce_record
 from matdb.announcing import announce
 from matdb.dataset import Dataset
 from matdb.files import PathLike, check_output, naming_errors, write_file

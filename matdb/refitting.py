@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from fitting.document import Document
-from fitting.errors import DataError, MatdbError
-from fitting.fit import Fit as CoreFit
-from fitting.notes import Note
+from fitting.core.errors import DataError, MatdbError
+from fitting.core.notes import Note
+from fitting.fits.json_format import Document
+from fitting.fits.result import FitResult
 from matdb import names, rerunning
 from matdb import where as conditions
 from matdb.browsing import catalogue, not_stored
@@ -148,7 +148,7 @@ def _rerun(name: str, db: PathLike | None, shown: Mapping[str, Any]) -> _Rerun:
     return _Rerun(old.version, new.to_dict() if changed else None, difference)
 
 
-def _revisions(fit: CoreFit) -> list[tuple[str, int | None, str]]:
+def _revisions(fit: FitResult) -> list[tuple[str, int | None, str]]:
     return [(each.name, each.revision, each.content_hash) for each in fit.source.inputs]
 
 

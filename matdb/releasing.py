@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from fitting.allowables import DESIGN_LEVEL
-from fitting.difference import grid_of, measure_of, unit_of, values_on
-from fitting.errors import DataError
-from fitting.fit import Fit
-from fitting.prediction import MEDIAN
+from fitting.comparisons.two_fits import grid_of, measure_of, unit_of, values_on
+from fitting.core.errors import DataError
+from fitting.fits.allowables import DESIGN_LEVEL
+from fitting.fits.predict_life import MEDIAN
+from fitting.fits.result import FitResult
 from matdb import names
 from matdb.browsing import not_stored
 from matdb.files import PathLike
@@ -41,7 +41,7 @@ def release(
     return outcome | (earlier or record) | {"warnings": warnings}
 
 
-def _allowables(fit: Fit) -> dict[str, Any]:
+def _allowables(fit: FitResult) -> dict[str, Any]:
     level = MEDIAN if fit.specimens is None or fit.source.curve_points else DESIGN_LEVEL
     cells = grid_of(fit)
     values, _ = values_on(fit, cells, level)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from fitting.fit import Fit
-from fitting.prediction import Level
+from fitting.fits.predict_life import Level
+from fitting.fits.result import FitResult
 from matdb.comparisons import LifeComparison
 from matdb.files import PathLike, check_output, write_file
 from matdb.plotting import main_figure
@@ -15,7 +15,11 @@ from reports.summary import figure_subject
 
 
 def write_report(
-    fit: Fit, path: PathLike, level: Level, against: LifeComparison | None, inputs: Sequence[Path]
+    fit: FitResult,
+    path: PathLike,
+    level: Level,
+    against: LifeComparison | None,
+    inputs: Sequence[Path],
 ) -> Path:
     inputs = [*inputs, *(() if against is None else against._inputs)]
     suffix = check_output(path, [*DOCUMENT_SUFFIXES, ".png", ".svg"], inputs)

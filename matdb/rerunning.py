@@ -4,19 +4,19 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from fitting.errors import DataError
-from fitting.fit import Fit
-from fitting.fitter import fit_specimens
+from fitting.core.errors import DataError
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import STRESS_PROPERTIES, Input
+from fitting.fits.result import FitResult
+from fitting.fits.run import fit_specimens
 from fitting.models import AUTOMATIC, model_named
-from fitting.recipe import Recipe
-from fitting.specimens import STRESS_PROPERTIES, Input
 from matdb import bundled
 from matdb.analysis import follow
 from matdb.batch import refuse_unlike_columns
 from matdb.constants import estimated_fit, tensile_means
 from matdb.dataset import Dataset
 from matdb.files import PathLike
-from matdb.fitted import Fit as UnitFit
+from matdb.fitted import Fit
 from matdb.metadata import PROPERTIES
 from matdb.pooling import pool
 from matdb.sources import read
@@ -25,7 +25,7 @@ from matdb.units import stress_factor
 from matdb.version import __version__
 
 
-def on_latest_data(old: Fit, db: PathLike | None) -> Fit:
+def on_latest_data(old: FitResult, db: PathLike | None) -> FitResult:
     """An automatic choice of model is made afresh."""
     data = _data(old, db, latest=True)
     if data is None:
@@ -33,16 +33,16 @@ def on_latest_data(old: Fit, db: PathLike | None) -> Fit:
     return _on(data, old, _as_asked(old.recipe))
 
 
-def on_the_same_data(old: Fit, db: PathLike | None) -> Fit:
+def on_the_same_data(old: FitResult, db: PathLike | None) -> FitResult:
     data = _data(old, db, latest=False)
     return _on_its_own_specimens(old) if data is None else _on(data, old, old.recipe)
 
 
-def stored_inputs(fit: Fit, db: PathLike | None) -> list[Input]:
+def stored_inputs(fit: FitResult, db: PathLike | None) -> list[Input]:
     return [each for each in fit.source.inputs if _as_fitted(each, db)]
 
 
-def _on(data: Dataset, old: Fit, recipe: Recipe) -> Fit:
+def _on(data: Dataset, old: FitResult, recipe: Recipe) -> FitResult:
     if old.origin == "estimated":
         stated = {
             n: v
@@ -51,11 +51,11 @@ def _on(data: Dataset, old: Fit, recipe: Recipe) -> Fit:
             if n in PROPERTIES
         }
         found = estimated_fit(recipe.model, data, stated, old.source.details.get("material_class"))
-        return UnitFit(found).to(old.stress_unit)._core
+        return Fit(found).to(old.stress_unit)._core
     return follow(replace(recipe, runout_at=data._runout_at), data, old.stress_unit)._core
 
 
-def _on_its_own_specimens(old: Fit) -> Fit:
+def _on_its_own_specimens(old: FitResult) -> FitResult:
     if old.specimens is None:
         return old
     again = fit_specimens(
@@ -78,7 +78,7 @@ def _as_asked(recipe: Recipe) -> Recipe:
     return replace(recipe, model=AUTOMATIC, options=offered, automatic=False, offered=None)
 
 
-def _data(old: Fit, db: PathLike | None, latest: bool) -> Dataset | None:
+def _data(old: FitResult, db: PathLike | None, latest: bool) -> Dataset | None:
     """None if the fit's own copy of the specimens is all that there is."""
     inputs = old.source.inputs
     fitted = [_as_fitted(each, db) for each in inputs]
@@ -116,7 +116,7 @@ def _stored(name: str, number: int | None, db: PathLike | None) -> Dataset | Non
     return bundled.dataset(name) if name in bundled.dataset_names() else None
 
 
-def _overrides_in(old: Fit, data: Dataset) -> dict[str, Any]:
+def _overrides_in(old: FitResult, data: Dataset) -> dict[str, Any]:
     """For a fit that did not record its options: whatever it used that its data did not supply."""
     if old.origin == "estimated":
         supplied = tensile_means(data).properties(old.stress_unit)

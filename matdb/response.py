@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fitting.answers import Answer
-from fitting.fit import Fit
-from fitting.notes import Note
-from fitting.prediction import Level
+from fitting.core.notes import Note
+from fitting.fits.predict_life import Level
+from fitting.fits.predict_relation import Answer
+from fitting.fits.result import FitResult
 from matdb.results import TableResult, scalar_or_array
 from matdb.units import registry, stress_quantity
 from reports.allowables_tables import answer_blocks
@@ -24,7 +24,9 @@ _IN_HERTZ = ("frequency", "reference_frequency")
 class Response(TableResult):
     """Has an attribute for each quantity given or found, such as `stress_amplitude`."""
 
-    def __init__(self, fit: Fit, answer: Answer, confidence: float, inputs: Sequence[Path]) -> None:
+    def __init__(
+        self, fit: FitResult, answer: Answer, confidence: float, inputs: Sequence[Path]
+    ) -> None:
         super().__init__(inputs)
         self._fit, self._answer, self._confidence = fit, answer, confidence
         self._values = {**answer.given, **answer.found}

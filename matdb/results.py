@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fitting.arrays import Array, Numbers
-from fitting.fit import Fit, Standing
+from fitting.core.arrays import Array, Numbers
+from fitting.core.notes import Note
+from fitting.core.specimens import Source
+from fitting.fits.predict_life import Points
+from fitting.fits.result import FitResult, Standing
 from fitting.inference.basis import Basis
-from fitting.notes import Note
-from fitting.prediction import Points
-from fitting.specimens import Source
 from matdb.files import PathLike, as_json, check_output, write_file
 from matdb.version import __version__
 from reports import allowables_tables, delimited
@@ -26,7 +26,7 @@ from reports.terminal import plain_text
 class Parameter:
     """A constant. Its interval is worked out when first asked for; an end that is unknown is None."""
 
-    def __init__(self, fit: Fit, name: str) -> None:
+    def __init__(self, fit: FitResult, name: str) -> None:
         self._fit, self._name = fit, name
 
     def __repr__(self) -> str:

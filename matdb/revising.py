@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fitting.errors import DataError
-from fitting.notes import Note
+from fitting.core.errors import DataError
+from fitting.core.notes import Note
 from matdb.batch import Batch
 from matdb.dataset import Dataset
 from matdb.exclusions import carried_exclusions, excluded_places

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
-from fitting.document import from_document
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
+from fitting.fits.json_format import from_document
 from matdb import bundled, names
 from matdb.batch import Original
 from matdb.browsing import not_found

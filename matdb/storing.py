@@ -6,8 +6,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from fitting.errors import DataError, UsageError
-from fitting.notes import flag, name_rows
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import flag, name_rows
 from matdb import names, revising
 from matdb.batch import Original, with_one_limit
 from matdb.browsing import not_stored

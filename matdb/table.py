@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from fitting.arrays import Array
-from fitting.cycle import STRESSES
-from fitting.errors import DataError
-from fitting.notes import Note, name_rows
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, name_rows
+from fitting.core.stress_cycle import STRESSES
 from matdb.fields import FIELDS, LOAD, NUMERIC_FIELDS, STRAINS
 from matdb.units import STRESS, factor, stress_factor
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from fitting.arrays import Numbers
-from fitting.errors import DataError, UsageError
-from fitting.models.frequency_curve import HERTZ
-from fitting.notes import flag
+from fitting.core.arrays import Numbers
+from fitting.core.errors import DataError, UsageError
+from fitting.core.frequency_units import HERTZ
+from fitting.core.notes import flag
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.ASCII | re.DOTALL)

@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from fitting import progress
-from fitting.difference import values_on
-from fitting.errors import DataError
-from fitting.fit import Fit
-from fitting.prediction import Level
+from fitting.comparisons.two_fits import values_on
+from fitting.core import progress
+from fitting.core.errors import DataError
+from fitting.fits.predict_life import Level
+from fitting.fits.result import FitResult
 from matdb import bundled, names, rerunning
 from matdb.browsing import not_stored
 from matdb.files import PathLike
@@ -123,7 +123,7 @@ def check_fit(address: str, db: PathLike | None) -> FitCheck:
     return FitCheck(found, len(backed) == len(old.source.inputs))
 
 
-def disagreements(old: Fit, new: Fit) -> list[str]:
+def disagreements(old: FitResult, new: FitResult) -> list[str]:
     if old.recipe.model != new.recipe.model:
         return [f"the model is {old.recipe.model}, and is now {new.recipe.model}"]
     if old.counts != new.counts:
@@ -145,7 +145,7 @@ def _addresses(
     ]
 
 
-def _interval_ends(fit: Fit) -> dict[str, float]:
+def _interval_ends(fit: FitResult) -> dict[str, float]:
     return {
         f"the {side} end of {name}'s interval": end
         for name, ends in fit.findings.intervals.items()
@@ -154,7 +154,7 @@ def _interval_ends(fit: Fit) -> dict[str, float]:
     }
 
 
-def _moved_allowables(fit: Fit, released: Mapping[str, Any]) -> Iterator[str]:
+def _moved_allowables(fit: FitResult, released: Mapping[str, Any]) -> Iterator[str]:
     if not {"rows", "reliability", "confidence"} <= released.keys():
         return iter(["the record of its released allowables is damaged"])
     cells = released["rows"]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array, distinct
-from fitting.errors import DataError, UsageError
-from fitting.specimens import STATUSES
+from fitting.core.arrays import Array, distinct
+from fitting.core.errors import DataError, UsageError
+from fitting.core.specimens import STATUSES
 from matdb.dataset import Dataset
 from matdb.fields import NUMERIC_FIELDS
 from matdb.table import Column

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fitting.fit import Fit
+from fitting.core.notes import percent
+from fitting.core.specimens import Source
+from fitting.fits.predict_life import TOO_FEW_DATA, ULTIMATE, Points
+from fitting.fits.result import FitResult
 from fitting.inference.basis import Basis
-from fitting.notes import percent
-from fitting.prediction import TOO_FEW_DATA, ULTIMATE, Points
-from fitting.specimens import Source
 from reports.blocks import Block, Facts, Heading, Table
 from reports.numbers import cell, significant, words
 from reports.summary import fit_title, source_label
@@ -88,7 +88,7 @@ def prediction_blocks(points: Points, rows: Sequence[Row]) -> list[Block]:
     return blocks
 
 
-def answer_blocks(fit: Fit, rows: Sequence[Row], names: Sequence[str]) -> list[Block]:
+def answer_blocks(fit: FitResult, rows: Sequence[Row], names: Sequence[str]) -> list[Block]:
     blocks: list[Block] = [Heading(fit_title(fit))]
     for row in rows:
         facts = [

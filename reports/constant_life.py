@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.allowables import default_lives, default_ratios
-from fitting.arrays import Array
-from fitting.chart import Axis, Chart, Layer, Trace
-from fitting.curves import LifeCurve
-from fitting.cycle import measures_at
-from fitting.errors import FitError, UsageError
-from fitting.fit import Fit
-from fitting.prediction import ULTIMATE, Level, strengths
+from fitting.core.arrays import Array
+from fitting.core.chart import Axis, Chart, Layer, Trace
+from fitting.core.errors import FitError, UsageError
+from fitting.core.stress_cycle import measures_at
+from fitting.curves.base import LifeCurve
+from fitting.fits.allowables import default_lives, default_ratios
+from fitting.fits.predict_life import ULTIMATE, Level, strengths
+from fitting.fits.result import FitResult
 from reports.numbers import significant
 from reports.traces import MOST_SERIES, Ray, backed, curve_name, split_traces, unbacked_key
 
 _HIGHEST_RATIO = 0.9
 
 
-def has_constant_life(fit: Fit) -> bool:
+def has_constant_life(fit: FitResult) -> bool:
     curve = fit.curve
     return (
         isinstance(curve, LifeCurve)
@@ -27,7 +27,7 @@ def has_constant_life(fit: Fit) -> bool:
     )
 
 
-def constant_life(fit: Fit, level: Level, cycles: Sequence[float] | None = None) -> Chart:
+def constant_life(fit: FitResult, level: Level, cycles: Sequence[float] | None = None) -> Chart:
     if not has_constant_life(fit):
         raise FitError(
             "a constant-life diagram needs a stress-life curve with a mean-stress term, such as "
@@ -74,7 +74,7 @@ def constant_life(fit: Fit, level: Level, cycles: Sequence[float] | None = None)
     )
 
 
-def _ratios(fit: Fit, rays: Sequence[float], count: int) -> Array:
+def _ratios(fit: FitResult, rays: Sequence[float], count: int) -> Array:
     """Evenly spaced in angle, and with the tested ends, where solid lines stop."""
     tested = () if fit.validity is None else fit.validity.stress_ratio
     ends = np.array([min([-2.0, *tested]), max([_HIGHEST_RATIO, *tested])])

@@ -7,9 +7,9 @@ from reportlab.lib.pagesizes import A4
 from reportlab.platypus import CondPageBreak, Flowable, Image, SimpleDocTemplate
 from reportlab.platypus.doctemplate import LayoutError
 
-from fitting.errors import DataError
-from fitting.fit import Fit
-from fitting.prediction import Level
+from fitting.core.errors import DataError
+from fitting.fits.predict_life import Level
+from fitting.fits.result import FitResult
 from reports import summary
 from reports.blocks import Block, Facts, Heading
 from reports.dossier import Dossier, Pairs
@@ -49,7 +49,7 @@ def data_sheet(dossier: Dossier) -> bytes:
     )
 
 
-def _figure(fit: Fit, level: Level) -> tuple[bytes, str] | None:
+def _figure(fit: FitResult, level: Level) -> tuple[bytes, str] | None:
     if (chart := main_chart(fit, level)) is None:
         return None
     return image(chart, summary.figure_subject(fit), "png", dpi=220), chart.caption
@@ -92,7 +92,7 @@ def _story(
     return story
 
 
-def _standing_cautions(fit: Fit | None) -> list[str]:
+def _standing_cautions(fit: FitResult | None) -> list[str]:
     """What a handbook prints under every curve."""
     if fit is None:
         return []

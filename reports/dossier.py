@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from fitting.allowables import allowables
-from fitting.answers import answer_at_level
-from fitting.errors import FitError
-from fitting.fit import Fit
+from fitting.comparisons.against_tests import LifeError
+from fitting.core.errors import FitError
+from fitting.core.notes import Note
+from fitting.core.specimens import STRESS_COLUMNS, Source, Specimens
+from fitting.curves.relation import Relation
+from fitting.fits.allowables import allowables
+from fitting.fits.predict_life import MEDIAN, Level, Points
+from fitting.fits.predict_relation import answer_at_level
+from fitting.fits.result import FitResult
 from fitting.inference.basis import Basis
-from fitting.life_error import LifeError
-from fitting.notes import Note
-from fitting.prediction import MEDIAN, Level, Points
-from fitting.relation import Relation
-from fitting.specimens import STRESS_COLUMNS, Source, Specimens
 from reports import summary
 from reports.allowables_tables import allowables_blocks, basis_blocks
 from reports.blocks import Block
@@ -49,7 +49,7 @@ class Dossier:
     conditions: Pairs
     provenance: Pairs
     allowables: DesignValues | None
-    fit: Fit | None = None
+    fit: FitResult | None = None
     level: Level = MEDIAN
     against: LifeError | None = None
 
@@ -61,7 +61,10 @@ class Dossier:
 
 
 def fit_dossier(
-    fit: Fit, level: Level, values: DesignValues | None = None, against: LifeError | None = None
+    fit: FitResult,
+    level: Level,
+    values: DesignValues | None = None,
+    against: LifeError | None = None,
 ) -> Dossier:
     """Without `values`, the allowables are those for the tested lives and ratios."""
     values = values or _tested_grid(fit, level)
@@ -102,7 +105,7 @@ def grid_values(points: Points) -> DesignValues:
     )
 
 
-def strength_values(fit: Fit, level: Level) -> DesignValues:
+def strength_values(fit: FitResult, level: Level) -> DesignValues:
     """For a model that gives one strength, such as the staircase."""
     assert isinstance(fit.curve, Relation)
     answer = answer_at_level(fit, fit.curve, level.reliability, level.confidence)
@@ -122,7 +125,7 @@ def strength_values(fit: Fit, level: Level) -> DesignValues:
     return DesignValues([" ".join([text, *context])], [row])
 
 
-def _tested_grid(fit: Fit, level: Level) -> DesignValues | None:
+def _tested_grid(fit: FitResult, level: Level) -> DesignValues | None:
     try:
         if not isinstance(fit.curve, Relation):
             return grid_values(allowables(fit, level=level))
@@ -131,7 +134,7 @@ def _tested_grid(fit: Fit, level: Level) -> DesignValues | None:
         return DesignValues([f"None can be given: {error}."])
 
 
-def constant_rows(fit: Fit) -> list[Row]:
+def constant_rows(fit: FitResult) -> list[Row]:
     return [
         {
             "name": name,
@@ -147,7 +150,7 @@ def constant_rows(fit: Fit) -> list[Row]:
     ]
 
 
-def specimen_columns(fit: Fit, specimens: Specimens) -> list[tuple[str, list[Any]]]:
+def specimen_columns(fit: FitResult, specimens: Specimens) -> list[tuple[str, list[Any]]]:
     """The row number and the fields, then status, use and the user's own columns."""
     use = np.full(len(specimens), "used", object)
     for group in fit.left_out:

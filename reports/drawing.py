@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from fitting.chart import Axis, Band, Chart, Markers, Trace
-from fitting.errors import UsageError
+from fitting.core.chart import Axis, Band, Chart, Markers, Trace
+from fitting.core.errors import UsageError
 from reports.numbers import significant
 from reports.terminal import printable
 from reports.traces import Ray

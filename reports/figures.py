@@ -1,16 +1,16 @@
 """Which figures a fit has."""
 
-from fitting.answers import relation_charts
-from fitting.chart import Chart
-from fitting.fit import Fit
-from fitting.prediction import MEDIAN, Level
-from fitting.relation import Relation
+from fitting.core.chart import Chart
+from fitting.curves.relation import Relation
+from fitting.fits.predict_life import MEDIAN, Level
+from fitting.fits.predict_relation import relation_charts
+from fitting.fits.result import FitResult
 from reports.constant_life import constant_life, has_constant_life
 from reports.life_charts import by_ratio, collapsed, life_charts
 from reports.specimen_marks import Marks
 
 
-def fit_charts(fit: Fit, level: Level) -> list[Chart]:
+def fit_charts(fit: FitResult, level: Level) -> list[Chart]:
     if isinstance(fit.curve, Relation):
         return relation_charts(fit, fit.curve)
     charts = life_charts(fit, level)
@@ -19,7 +19,7 @@ def fit_charts(fit: Fit, level: Level) -> list[Chart]:
     return charts
 
 
-def main_chart(fit: Fit, level: Level) -> Chart | None:
+def main_chart(fit: FitResult, level: Level) -> Chart | None:
     """The one that a handbook would print. Bare constants of some models have nothing to draw."""
     if isinstance(fit.curve, Relation):
         return next(iter(relation_charts(fit, fit.curve)), None)

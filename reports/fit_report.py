@@ -2,9 +2,9 @@
 
 import math
 
-from fitting.allowables import DESIGN_LEVEL
-from fitting.fit import Fit
-from fitting.specimens import Specimens
+from fitting.core.specimens import Specimens
+from fitting.fits.allowables import DESIGN_LEVEL
+from fitting.fits.result import FitResult
 from reports import summary
 from reports.blocks import Facts, Heading, Table
 from reports.dossier import Dossier, specimen_columns
@@ -44,7 +44,7 @@ def report_parts(dossier: Dossier, *, figures: bool = True) -> list[Part]:
     return [*parts, Heading("Recipe"), Facts(dossier.provenance)]
 
 
-def notebook_html(fit: Fit) -> str:
+def notebook_html(fit: FitResult) -> str:
     parts: list[Part] = [Cautions(fit.findings.warnings), *summary.constants_blocks(fit)]
     parts.append(Facts([*summary.evidence(fit), *summary.stored_facts(fit)]))
     if (chart := main_chart(fit, DESIGN_LEVEL)) is not None:
@@ -52,7 +52,7 @@ def notebook_html(fit: Fit) -> str:
     return fragment(summary.fit_title(fit), parts)
 
 
-def _specimens(fit: Fit, specimens: Specimens) -> list[Part]:
+def _specimens(fit: FitResult, specimens: Specimens) -> list[Part]:
     columns, numeric = specimen_columns(fit, specimens), 1 + len(specimens.values)
     cells = [
         [

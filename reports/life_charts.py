@@ -4,15 +4,15 @@ from typing import Literal
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.chart import Axis, Band, Chart, Layer, Trace
-from fitting.cycle import measures_at
-from fitting.errors import FitError
-from fitting.fit import Fit
+from fitting.core.arrays import Array
+from fitting.core.chart import Axis, Band, Chart, Layer, Trace
+from fitting.core.errors import FitError
+from fitting.core.notes import percent
+from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.core.stress_cycle import measures_at
+from fitting.fits.predict_life import ULTIMATE, Level, strengths
+from fitting.fits.result import FitResult
 from fitting.inference.bounds import Claim
-from fitting.notes import percent
-from fitting.prediction import ULTIMATE, Level, strengths
-from fitting.recipe import INTERVAL_CONFIDENCE
 from reports.specimen_marks import Marks, RatioGroup
 from reports.summary import load_label
 from reports.traces import backed, split_traces, unbacked_key
@@ -23,7 +23,7 @@ _BRANCH_STYLES: tuple[Literal["dashdot", "dotted"], ...] = ("dashdot", "dotted")
 _BANDS = {"specimen": "prediction band", "quantile": "confidence band"}
 
 
-def life_charts(fit: Fit, level: Level) -> list[Chart]:
+def life_charts(fit: FitResult, level: Level) -> list[Chart]:
     marks = Marks.of(fit)
     charts = []
     if fit.life_curve.only_ratio is None:
@@ -36,7 +36,7 @@ def life_charts(fit: Fit, level: Level) -> list[Chart]:
     return charts
 
 
-def deviates(fit: Fit, marks: Marks) -> Array:
+def deviates(fit: FitResult, marks: Marks) -> Array:
     with np.errstate(all="ignore"):
         z = fit.life_curve.deviate(np.log10(marks.load), np.log10(marks.cycles), marks.ratio)
     return np.asarray(z)
@@ -52,7 +52,7 @@ def around(values: Array, below: float = 1.3, above: float = 1.15) -> tuple[floa
     return (values.min() / below, values.max() * above) if values.size else None
 
 
-def by_ratio(fit: Fit, marks: Marks) -> Chart:
+def by_ratio(fit: FitResult, marks: Marks) -> Chart:
     def shown(load: Array, ratio: Array | float) -> Array:
         return np.asarray(measures_at(load, ratio)["stress_max"])
 
@@ -86,7 +86,7 @@ def by_ratio(fit: Fit, marks: Marks) -> Chart:
     )
 
 
-def elastic_branch(fit: Fit, marks: Marks) -> Chart:
+def elastic_branch(fit: FitResult, marks: Marks) -> Chart:
     """The stress side of a strain-life curve, with mean stress taken out by Walker's equation."""
     curve, lives = fit.life_curve, life_grid(marks.cycles)
     stresses = marks.stress * ((1 - marks.ratio) / 2) ** (curve["gamma"] - 1)
@@ -99,7 +99,7 @@ def elastic_branch(fit: Fit, marks: Marks) -> Chart:
     )
 
 
-def collapsed(fit: Fit, marks: Marks, level: Level) -> Chart:
+def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
     curve = fit.life_curve
     ratio = curve.reference_ratio
     if curve.only_ratio is None and marks.used.any() and curve.load == "stress_amplitude":
@@ -162,7 +162,7 @@ def collapsed(fit: Fit, marks: Marks, level: Level) -> Chart:
     return Chart(title, Axis(life, limits=(lives[0], lives[-1])), y, layers, caption)
 
 
-def residuals(fit: Fit, marks: Marks, z: Array) -> Chart:
+def residuals(fit: FitResult, marks: Marks, z: Array) -> Chart:
     loads = 10 ** fit.life_curve.collapse(np.log10(marks.load), 0.0, marks.ratio)[0]
     ends = np.array(around(loads[marks.used], 1.05, 1.05))
     quantile = fit.curve.distribution.quantile
@@ -183,7 +183,7 @@ def residuals(fit: Fit, marks: Marks, z: Array) -> Chart:
     )
 
 
-def probability(fit: Fit, marks: Marks, z: Array) -> Chart:
+def probability(fit: FitResult, marks: Marks, z: Array) -> Chart:
     distribution = fit.curve.distribution
     order = np.flatnonzero(marks.used)[np.lexsort((~marks.failed[marks.used], z[marks.used]))]
     surviving = np.cumprod(1 - marks.failed[order] / np.arange(len(order), 0, -1))

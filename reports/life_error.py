@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fitting.chart import Axis, Chart, Layer, Trace
-from fitting.life_error import LifeError
+from fitting.comparisons.against_tests import LifeError
+from fitting.core.chart import Axis, Chart, Layer, Trace
 from reports.blocks import Block, Facts, Heading
 from reports.life_charts import around, life_grid
 from reports.numbers import significant, words

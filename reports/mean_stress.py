@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fitting.chart import Axis, Chart, Layer, Markers, Trace
-from fitting.mean_stress import RuleComparison, RuleResult, line_stress
+from fitting.comparisons.mean_stress_rules import RuleComparison, RuleResult, line_stress
+from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
 from reports.blocks import Block, Facts, Heading, Table
 from reports.life_charts import life_grid
 from reports.numbers import significant

@@ -5,12 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.chart import Axis, Chart, Layer, Markers, Trace
-from fitting.comparison import NEAR_TIE, Comparison, SideBySide, label
-from fitting.errors import FitError
-from fitting.fit import Fit
-from fitting.validity import is_nominal
+from fitting.comparisons.models import NEAR_TIE, Comparison, SideBySide, label
+from fitting.core.arrays import Array
+from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
+from fitting.core.errors import FitError
+from fitting.fits.result import FitResult
+from fitting.fits.tested_range import is_nominal
 from reports.allowables_tables import legend, marked
 from reports.blocks import Block, Facts, Heading, Table
 from reports.life_charts import around, life_grid
@@ -78,7 +78,7 @@ def _allowables(comparison: Comparison, grid: SideBySide) -> list[Block]:
     return [title, Table(headers, table, (0, len(headers) - 1)), *legend(cells), *gaps]
 
 
-def overlay(comparison: Comparison, beside: Sequence[Fit]) -> Chart:
+def overlay(comparison: Comparison, beside: Sequence[FitResult]) -> Chart:
     chosen = comparison.chosen.fit
     marks, ratio, load = Marks.of(chosen), chosen.life_curve.reference_ratio, chosen.life_curve.load
     log_load, log_life = chosen.life_curve.collapse(
@@ -92,7 +92,7 @@ def overlay(comparison: Comparison, beside: Sequence[Fit]) -> Chart:
         if (at := marks.used & (marks.failed == failed)).any()
     ]
 
-    def median(fit: Fit) -> Array:
+    def median(fit: FitResult) -> Array:
         curve = fit.life_curve
         if curve.load != load or not (
             curve.only_ratio is None or is_nominal(np.array(ratio), curve.only_ratio)
@@ -127,7 +127,7 @@ def overlay(comparison: Comparison, beside: Sequence[Fit]) -> Chart:
     )
 
 
-def _short_name(fit: Fit) -> str:
+def _short_name(fit: FitResult) -> str:
     if fit.origin == "estimated":
         return f"{fit.recipe.model} (ESTIMATE)"
     return f"{fit.recipe.model} (SYNTHETIC)" if fit.source.synthetic else fit.source.name

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.chart import Axis, Chart, Layer, Markers
-from fitting.curves import LifeCurve
-from fitting.cycle import same_ratio
-from fitting.errors import FitError, UsageError
-from fitting.fit import Fit
-from fitting.prediction import Level, Points, strengths
+from fitting.core.arrays import Array
+from fitting.core.chart import Axis, Chart, Layer, Markers
+from fitting.core.errors import FitError, UsageError
+from fitting.core.stress_cycle import same_ratio
+from fitting.curves.base import LifeCurve
+from fitting.fits.predict_life import Level, Points, strengths
+from fitting.fits.result import FitResult
 from reports.life_charts import around, life_grid
 from reports.numbers import words
 from reports.specimen_marks import Marks
@@ -18,7 +18,10 @@ from reports.traces import MOST_SERIES, backed, curve_name, split_traces, unback
 
 
 def overlay(
-    fits: Sequence[Fit], level: Level, ratio: float | None, labels: Sequence[str] | None = None
+    fits: Sequence[FitResult],
+    level: Level,
+    ratio: float | None,
+    labels: Sequence[str] | None = None,
 ) -> Chart:
     """The fits are in one unit already."""
     if len(fits) > MOST_SERIES:
@@ -45,7 +48,7 @@ def overlay(
     )
 
 
-def _names(fits: Sequence[Fit], labels: Sequence[str] | None) -> list[str]:
+def _names(fits: Sequence[FitResult], labels: Sequence[str] | None) -> list[str]:
     if labels is not None and len(labels) != len(fits):
         raise UsageError(f"give one label for each fit: {len(fits)}, not {len(labels)}")
     names = []
@@ -62,7 +65,7 @@ def _names(fits: Sequence[Fit], labels: Sequence[str] | None) -> list[str]:
     return names
 
 
-def _shared_load(fits: Sequence[Fit], names: Sequence[str]) -> str:
+def _shared_load(fits: Sequence[FitResult], names: Sequence[str]) -> str:
     loads = {}
     for fit, name in zip(fits, names, strict=True):
         if not isinstance(fit.curve, LifeCurve):
@@ -74,7 +77,7 @@ def _shared_load(fits: Sequence[Fit], names: Sequence[str]) -> str:
     return next(iter(loads))
 
 
-def _curve(fit: Fit, name: str, lives: Array, ratio: float, level: Level) -> Points:
+def _curve(fit: FitResult, name: str, lives: Array, ratio: float, level: Level) -> Points:
     try:
         points = strengths(fit, lives, ratio, level)
         return points.complete() if np.isnan(points.load).all() else points
@@ -82,7 +85,7 @@ def _curve(fit: Fit, name: str, lives: Array, ratio: float, level: Level) -> Poi
         raise FitError(f"{name} cannot be drawn at R = {ratio:g}: {error}") from error
 
 
-def _specimens(fits: Sequence[Fit], ratio: float) -> list[Markers]:
+def _specimens(fits: Sequence[FitResult], ratio: float) -> list[Markers]:
     """In their fit's colour; tests that several fits share are drawn once, in black."""
     sets: dict[bytes, tuple[Marks, Array, list[int]]] = {}
     for series, fit in enumerate(fits):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fitting.chart import Chart
-from fitting.notes import Note
+from fitting.core.chart import Chart
+from fitting.core.notes import Note
 from reports.blocks import Block
 
 _TEMPLATES = Environment(

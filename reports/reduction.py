@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fitting.chart import Axis, Chart, Layer, Markers, Trace
-from fitting.loops import Reduced
-from fitting.specimens import FAILED, RUNOUT
+from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
+from fitting.core.specimens import FAILED, RUNOUT
+from fitting.preparation.loops import Reduced
 from reports.blocks import Block, Table
 from reports.delimited import flattened
 from reports.numbers import cell

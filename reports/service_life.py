@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fitting.prediction import MEDIAN, Level
+from fitting.fits.predict_life import MEDIAN, Level
 from reports.blocks import Block, Facts, Heading, Table
 from reports.numbers import significant, span, words
 

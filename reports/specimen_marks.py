@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from fitting.arrays import Array, distinct
-from fitting.chart import Markers
-from fitting.cycle import same_ratio
-from fitting.fit import Fit
+from fitting.core.arrays import Array, distinct
+from fitting.core.chart import Markers
+from fitting.core.stress_cycle import same_ratio
+from fitting.fits.result import FitResult
 from reports.numbers import span
 
 _MOST_SERIES = 8
@@ -35,7 +35,7 @@ class Marks:
     rows: Array | None = None
 
     @classmethod
-    def of(cls, fit: Fit) -> "Marks":
+    def of(cls, fit: FitResult) -> "Marks":
         """Rows that belong to some other curve, by --where or by their ratio, are not drawn."""
         specimens, curve = fit.specimens, fit.life_curve
         if specimens is None:

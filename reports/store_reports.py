@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from fitting.notes import count, name_rows
-from fitting.prediction import Level
+from fitting.core.notes import count, name_rows
+from fitting.fits.predict_life import Level
 from reports.blocks import Block, Facts, Heading, Table
 from reports.numbers import significant, words
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from fitting.answers import range_unit, tested_ranges
-from fitting.curves import LifeCurve
-from fitting.document import describe_stopping
-from fitting.fit import Fit
-from fitting.notes import flag, name_rows, percent
-from fitting.recipe import INTERVAL_CONFIDENCE
-from fitting.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
+from fitting.core.notes import flag, name_rows, percent
+from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.core.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
+from fitting.curves.base import LifeCurve
+from fitting.fits.json_format import describe_stopping
+from fitting.fits.predict_relation import range_unit, tested_ranges
+from fitting.fits.result import FitResult
 from reports.blocks import Block, Equation, Facts, Heading, Table
 from reports.numbers import cell, significant, span, words
 
@@ -23,7 +23,7 @@ def source_label(source: Source) -> str:
     return source.name + (" (SYNTHETIC data, not measurements)" if source.synthetic else "")
 
 
-def fit_title(fit: Fit) -> str:
+def fit_title(fit: FitResult) -> str:
     chosen = f", where {fit.recipe.where}" if fit.recipe.where else ""
     origin = {
         "estimated": " (ESTIMATE, not a fit to tests)",
@@ -32,16 +32,16 @@ def fit_title(fit: Fit) -> str:
     return f"{fit.recipe.model}{origin}: {source_label(fit.source)}{chosen}"
 
 
-def figure_subject(fit: Fit) -> str:
+def figure_subject(fit: FitResult) -> str:
     return fit_title(fit) + "".join(f" [{text}]" for _, text in stored_facts(fit))
 
 
-def fit_blocks(fit: Fit) -> list[Block]:
+def fit_blocks(fit: FitResult) -> list[Block]:
     facts = Facts([*evidence(fit), *stored_facts(fit)])
     return [Heading(fit_title(fit)), *constants_blocks(fit), facts, *own_tables(fit)]
 
 
-def stored_facts(fit: Fit) -> list[tuple[str, str]]:
+def stored_facts(fit: FitResult) -> list[tuple[str, str]]:
     if (standing := fit.standing) is None:
         return []
     return [
@@ -52,7 +52,7 @@ def stored_facts(fit: Fit) -> list[tuple[str, str]]:
     ]
 
 
-def own_tables(fit: Fit) -> list[Block]:
+def own_tables(fit: FitResult) -> list[Block]:
     """Whatever else the model found, such as each test's exponent."""
     return [records_table(rows, 4) for rows in fit.findings.tables.values() if rows]
 
@@ -72,7 +72,7 @@ def left_out_facts(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[tu
     ]
 
 
-def constants_blocks(fit: Fit) -> list[Block]:
+def constants_blocks(fit: FitResult) -> list[Block]:
     legend = fit.curve.legend(fit.stress_unit)
     rows = [
         [
@@ -89,7 +89,7 @@ def constants_blocks(fit: Fit) -> list[Block]:
     return [Equation([*fit.curve.equation(), legend]), Table(headers, rows, (0, 2, 3, 4))]
 
 
-def row_facts(fit: Fit) -> list[tuple[str, str]]:
+def row_facts(fit: FitResult) -> list[tuple[str, str]]:
     counts = fit.counts
     if fit.source.curve_points or not isinstance(fit.curve, LifeCurve):
         used = f"{counts['failed'] + counts['censored']:,} used"
@@ -99,12 +99,12 @@ def row_facts(fit: Fit) -> list[tuple[str, str]]:
     return [("Rows", f"{used}, {counts['excluded']:,} left out"), *reasons]
 
 
-def evidence(fit: Fit) -> list[tuple[str, str]]:
+def evidence(fit: FitResult) -> list[tuple[str, str]]:
     """What the constants rest on, and how far they reach."""
     return statistics_facts(fit) + (conditions(fit) if fit.specimens is None else [])
 
 
-def statistics_facts(fit: Fit) -> list[tuple[str, str]]:
+def statistics_facts(fit: FitResult) -> list[tuple[str, str]]:
     if fit.specimens is None:
         return [("Origin", f"{fit.origin} constants, with no specimens")]
     recipe = fit.recipe
@@ -144,7 +144,7 @@ def statistics_facts(fit: Fit) -> list[tuple[str, str]]:
     return facts
 
 
-def load_label(fit: Fit, *, collapsed: bool) -> str:
+def load_label(fit: FitResult, *, collapsed: bool) -> str:
     curve = fit.life_curve
     if curve.load != "stress_amplitude":
         return f"{words(curve.load)} [-]"
@@ -153,7 +153,7 @@ def load_label(fit: Fit, *, collapsed: bool) -> str:
     return f"{'Equivalent stress amplitude' if collapsed else 'Maximum stress'} [{fit.stress_unit}]"
 
 
-def conditions(fit: Fit) -> list[tuple[str, str]]:
+def conditions(fit: FitResult) -> list[tuple[str, str]]:
     facts = [(words(name), text) for name, text in fit.source.details.items()]
     for name, value in fit.material.items():
         unit = fit.stress_unit if name in STRESS_PROPERTIES else ""
@@ -161,7 +161,7 @@ def conditions(fit: Fit) -> list[tuple[str, str]]:
     return facts
 
 
-def provenance_facts(fit: Fit) -> list[tuple[str, str]]:
+def provenance_facts(fit: FitResult) -> list[tuple[str, str]]:
     if fit.specimens is not None:
         return recipe_facts(fit)
     facts = [*stored_facts(fit), *source_facts(fit.source)]
@@ -175,7 +175,7 @@ def source_facts(source: Source) -> list[tuple[str, str]]:
     return [("Data", source_label(source) + revision), *hashed, *_input_facts(source)]
 
 
-def recipe_facts(fit: Fit) -> list[tuple[str, str]]:
+def recipe_facts(fit: FitResult) -> list[tuple[str, str]]:
     recipe, source = fit.recipe, fit.source
     fixed = [f"{n} = {v:.10g}" for n, v in recipe.fixed.items()]
     options = [flag(n) + ("" if v is True else f" {v}") for n, v in recipe.options.items()]
@@ -212,7 +212,7 @@ def _input_facts(source: Source) -> list[tuple[str, str]]:
     return facts
 
 
-def _interval(fit: Fit, name: str) -> str:
+def _interval(fit: FitResult, name: str) -> str:
     if fit.is_fixed(name):
         return "fixed"
     if name not in fit.findings.intervals:

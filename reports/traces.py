@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.chart import Trace
-from fitting.fit import Fit
-from fitting.prediction import MEDIAN, Level, Points
+from fitting.core.arrays import Array
+from fitting.core.chart import Trace
+from fitting.fits.predict_life import MEDIAN, Level, Points
+from fitting.fits.result import FitResult
 
 # As many as there are colours.
 MOST_SERIES = 8
@@ -33,7 +33,7 @@ def split_traces(x: Array, y: Array, solid: Array, label: str, series: int) -> l
     return [dashed, *[Trace(x, np.where(solid, y, np.nan), label, series)] * bool(solid.any())]
 
 
-def unbacked_key(fits: Sequence[Fit]) -> Trace:
+def unbacked_key(fits: Sequence[FitResult]) -> Trace:
     """An empty line, for the legend to explain the dashes."""
     known = [fit.validity is not None for fit in fits]
     reasons = ["extrapolated or capped"] * any(known) + ["tested range unknown"] * (not all(known))

@@ -7,10 +7,10 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from fitting.errors import DataError
-from fitting.fit import Fit
-from fitting.notes import percent
-from fitting.recipe import INTERVAL_CONFIDENCE
+from fitting.core.errors import DataError
+from fitting.core.notes import percent
+from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.fits.result import FitResult
 from reports import summary
 from reports.delimited import flattened
 from reports.dossier import DesignValues, Dossier, Pairs, Row, constant_rows, specimen_columns
@@ -121,7 +121,7 @@ def _storable(text: str) -> str:
     return text + " " * (text.startswith("<r>") and text.endswith("</r>"))
 
 
-def _constants(sheet: _Sheet, dossier: Dossier, fit: Fit) -> None:
+def _constants(sheet: _Sheet, dossier: Dossier, fit: FitResult) -> None:
     sheet.heading(dossier)
     sheet.records(constant_rows(fit))
     lines = [*fit.curve.equation(), fit.curve.legend(fit.stress_unit)]
@@ -150,7 +150,7 @@ def _allowables(sheet: _Sheet, dossier: Dossier) -> None:
     sheet.facts([("Note", f"Values are not rounded: round allowables down.{shaded}")])
 
 
-def _specimens(sheet: _Sheet, dossier: Dossier, fit: Fit) -> None:
+def _specimens(sheet: _Sheet, dossier: Dossier, fit: FitResult) -> None:
     sheet.put(0, dossier.title, "title")
     sheet.row += 2
     if fit.specimens is None:

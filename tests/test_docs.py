@@ -8,9 +8,9 @@ import pytest
 import typer
 
 import matdb
+from fitting.core.notes import flag
+from fitting.core.options import OPTIONS
 from fitting.models import ESTIMATES, MODELS
-from fitting.notes import flag
-from fitting.options import OPTIONS
 from matdb.cli.main import app
 from reports.export import FORMATS
 from tests.support import EXAMPLE, ROOT, run_examples

@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 
 from fitting.approximation.target import Rounding, Shape
-from fitting.arrays import LOG_2, Array
-from fitting.fit import Fit
-from fitting.models.equivalent_stress import EquivalentStressCurve
-from fitting.models.line import PowerLaw
-from fitting.prediction import Level
+from fitting.core.arrays import LOG_2, Array
+from fitting.fits.predict_life import Level
+from fitting.fits.result import FitResult
+from fitting.models.shared.line import PowerLaw
+from fitting.models.stress_life.equivalent_stress import EquivalentStressCurve
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Handbook(Shape):
         return type(self)(tuple(map(rounding, self.constants)), self.ratio, self.to_ksi)
 
 
-def handbook_constants(fit: Fit, level: Level, to_ksi: float) -> tuple[float, ...] | None:
+def handbook_constants(fit: FitResult, level: Level, to_ksi: float) -> tuple[float, ...] | None:
     """A1 to A4, if they hold the curve exactly."""
     curve = fit.life_curve.scaled(to_ksi)
     z = curve.distribution.deviate(level.reliability)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from fitting.approximation.target import Rounding, Shape, Target
-from fitting.arrays import Array
+from fitting.core.arrays import Array
 
 Limits = tuple[float, float]
 # Of k, where N is proportional to S^-k.

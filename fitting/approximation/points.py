@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from fitting.approximation.target import Mismatch, Rounding, Shape, Span, Target
-from fitting.arrays import Array
+from fitting.core.arrays import Array
 
 # In decades of life: 0.2 %.
 _TOLERANCE = 8.7e-4

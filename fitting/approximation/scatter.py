@@ -6,8 +6,8 @@ import numpy as np
 
 from fitting.approximation.lines import Lines
 from fitting.approximation.target import Target
-from fitting.distributions import LOGNORMAL
-from fitting.notes import Note
+from fitting.core.distributions import LOGNORMAL
+from fitting.core.notes import Note
 
 _MATCHED_AT = 0.9
 _NONE = Note(

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 
 from fitting.approximation.target import Rounding, Shape, Target
-from fitting.arrays import LOG_2, Array
-from fitting.errors import FitError
-from fitting.models.strain_curves import StrainLife, solve_two_powers
-from fitting.notes import Note
+from fitting.core.arrays import LOG_2, Array
+from fitting.core.errors import FitError
+from fitting.core.notes import Note
+from fitting.models.strain_life.curves import StrainLife, solve_two_powers
 
 # An approximation keeps each term recognisable.
 _COEFFICIENT_DECADES, _ELASTIC_EXPONENTS, _PLASTIC_EXPONENTS = 0.7, (-0.4, -0.02), (-1.19, -0.2)

@@ -7,11 +7,11 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from fitting.arrays import Array, Numbers
-from fitting.caching import cached_property
-from fitting.errors import FitError
-from fitting.fit import Fit
-from fitting.prediction import MEDIAN, ULTIMATE, Level, lives, strengths
+from fitting.core.arrays import Array, Numbers
+from fitting.core.caching import cached_property
+from fitting.core.errors import FitError
+from fitting.fits.predict_life import MEDIAN, ULTIMATE, Level, lives, strengths
+from fitting.fits.result import FitResult
 
 Rounding = Callable[[float], float]
 Span = tuple[float, float]
@@ -25,7 +25,7 @@ _POINTS = 300
 class Target:
     """One fit at one level and stress ratio. Loads are amplitudes. `asked` is a span of lives."""
 
-    fit: Fit
+    fit: FitResult
     level: Level
     ratio: float
     asked: Span | None = None

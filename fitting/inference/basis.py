@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array
-from fitting.errors import FitError
+from fitting.core.arrays import Array
+from fitting.core.errors import FitError
+from fitting.core.notes import Note
 from fitting.inference.regression import tolerance_factor
-from fitting.notes import Note
 
 HANDBOOK_SPECIMENS = 100
 _CONFIDENCE = 0.95

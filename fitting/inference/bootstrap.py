@@ -10,17 +10,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from fitting import progress
-from fitting.arrays import Array, Numbers
-from fitting.caching import cached_property
-from fitting.curves import Constant
-from fitting.errors import FitError
+from fitting.core import progress
+from fitting.core.arrays import Array, Numbers
+from fitting.core.caching import cached_property
+from fitting.core.errors import FitError
+from fitting.core.notes import Note, percent
+from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.curves.base import Constant
 from fitting.inference.bounds import Bounds, Claim, Interval, Pointwise
 from fitting.inference.family import Family
 from fitting.inference.optimiser import Optimum, covariance
 from fitting.inference.sample import Responses
-from fitting.notes import Note, percent
-from fitting.recipe import INTERVAL_CONFIDENCE
 
 # A studentised error changes little beyond this many specimens, and errs on the safe side.
 MOST_SIMULATED_SPECIMENS = 1000

@@ -8,9 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from fitting.arrays import Array, Numbers, distinct, solve_falling
-from fitting.curves import LifeCurve
-from fitting.notes import Note
+from fitting.core.arrays import Array, Numbers, distinct, solve_falling
+from fitting.core.notes import Note
+from fitting.curves.base import LifeCurve
 
 Interval = tuple[float | None, float | None]
 Pointwise = Callable[[Array], Array]

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array
-from fitting.curves import LifeCurve
-from fitting.distributions import LOGNORMAL
+from fitting.core.arrays import Array
+from fitting.core.distributions import LOGNORMAL
+from fitting.core.notes import Note, count, name_rows
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import Specimens
+from fitting.curves.base import LifeCurve
 from fitting.inference.grouping import load_levels, ratio_groups
-from fitting.notes import Note, count, name_rows
-from fitting.recipe import Recipe
-from fitting.specimens import Specimens
 
 SIGNIFICANCE = 0.05
 DESIGN_SPECIMENS, DESIGN_REPLICATION = 12, 0.5

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array
-from fitting.curves import LifeCurve
+from fitting.core.arrays import Array
+from fitting.curves.base import LifeCurve
 from fitting.inference.bounds import Bounds, Claim, Pointwise
 from fitting.inference.regression import Regression, tolerance_factor
 

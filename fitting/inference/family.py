@@ -10,10 +10,10 @@ from typing import ClassVar, Literal, Self
 
 import numpy as np
 
-from fitting.arrays import Array, Numbers
-from fitting.curves import LifeCurve
-from fitting.distributions import Distribution
-from fitting.errors import FitError
+from fitting.core.arrays import Array, Numbers
+from fitting.core.distributions import Distribution
+from fitting.core.errors import FitError
+from fitting.curves.base import LifeCurve
 from fitting.inference.optimiser import Optimum, Terms, maximise
 from fitting.inference.sample import Responses, Sample
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.cycle import RATIO_SPREAD, log_ratio_term
+from fitting.core.arrays import Array
+from fitting.core.stress_cycle import RATIO_SPREAD, log_ratio_term
 
 # Loads this share of the tested range apart, in logs, are replicates for a test of fit.
 _LEVEL_WIDTH = 0.04

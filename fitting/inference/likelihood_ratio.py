@@ -7,7 +7,7 @@ second, constrained fit of every resample, which small tables can afford.
 
 import numpy as np
 
-from fitting.arrays import Array
+from fitting.core.arrays import Array
 from fitting.inference.bootstrap import BootstrapBounds
 from fitting.inference.bounds import Claim, Pointwise
 from fitting.inference.optimiser import Optimum, Terms, maximise

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array
+from fitting.core.arrays import Array
 
 # Log-likelihood, its gradient, and the information matrix (the Hessian negated, or close to it).
 Terms = tuple[Array, Array, Array]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array, Numbers
-from fitting.curves import AnyCurve, Curve
+from fitting.core.arrays import Array, Numbers
+from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.curves.base import AnyCurve, Curve
 from fitting.inference.bounds import Interval
-from fitting.recipe import INTERVAL_CONFIDENCE
 
 _TAIL = (1 + INTERVAL_CONFIDENCE) / 2
 # Past this, the noncentral t is slow to invert and its normal approximation is good to 1e-6.

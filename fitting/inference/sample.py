@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.caching import cached_property
-from fitting.specimens import RUNOUT, Specimens
+from fitting.core.arrays import Array
+from fitting.core.caching import cached_property
+from fitting.core.specimens import RUNOUT, Specimens
 
 _RARE_RATIO_SHARE = 20
 

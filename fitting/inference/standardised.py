@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from fitting.arrays import Array, Numbers
+from fitting.core.arrays import Array, Numbers
 from fitting.inference.family import Family, weighted_outer, weighted_sum
 from fitting.inference.optimiser import Terms
 from fitting.inference.sample import Responses

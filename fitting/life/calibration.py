@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.errors import FitError
+from fitting.core.errors import FitError
 from fitting.life.cycles import Cycles
 from fitting.life.miner import Damage
 from fitting.life.service_curve import ServiceCurve

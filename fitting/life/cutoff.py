@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array, Numbers, solve_falling
-from fitting.caching import cached_property
-from fitting.errors import DataError, FitError
+from fitting.core.arrays import Array, Numbers, solve_falling
+from fitting.core.caching import cached_property
+from fitting.core.errors import DataError, FitError
+from fitting.core.notes import Note
 from fitting.life.service_curve import Lives
-from fitting.notes import Note
 
 # Lives from amplitudes and means.
 LifeOf = Callable[[Array, Array], Lives]

@@ -5,8 +5,8 @@ from itertools import chain
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.errors import DataError
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.caching import cached_property
-from fitting.errors import DataError, FitError
+from fitting.core.arrays import Array
+from fitting.core.caching import cached_property
+from fitting.core.errors import DataError, FitError
+from fitting.core.notes import Note
 from fitting.life.cycles import Cycles
 from fitting.life.service_curve import Lives, ServiceCurve
-from fitting.notes import Note
 
 _MOST_LISTED, _CLASSES = 40, 16
 _WORTH_SAYING = 0.005

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array, Numbers
-from fitting.errors import FitError
-from fitting.models.strain_curves import solve_two_powers
+from fitting.core.arrays import Array, Numbers
+from fitting.core.errors import FitError
+from fitting.models.strain_life.curves import solve_two_powers
 
 # Range at R = 0 over range at R = -1, for equal life.
 _AT_ZERO_RATIO = 0.7

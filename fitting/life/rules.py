@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.curves import LifeCurve
-from fitting.errors import FitError, UsageError
-from fitting.mean_stress import Rule
+from fitting.comparisons.mean_stress_rules import Rule
+from fitting.core.arrays import Array
+from fitting.core.errors import FitError, UsageError
+from fitting.curves.base import LifeCurve
 
 RULES = ("goodman", "morrow", "swt", "walker", "none")
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.caching import cached_property
-from fitting.cycle import log_ratio_term, same_ratio
-from fitting.errors import FitError, UsageError
-from fitting.fit import Fit
+from fitting.core.arrays import Array
+from fitting.core.caching import cached_property
+from fitting.core.errors import FitError, UsageError
+from fitting.core.notes import Note
+from fitting.core.stress_cycle import log_ratio_term, same_ratio
+from fitting.fits.predict_life import MEDIAN, Level, uncapped_log_lives, uncapped_log_loads
+from fitting.fits.result import FitResult
 from fitting.life.rules import RULES, Conversion
-from fitting.notes import Note
-from fitting.prediction import MEDIAN, Level, uncapped_log_lives, uncapped_log_loads
 
 BELOW_LIMIT = ("extend", "haibach", "ignore")
 _UNTESTED_LIVES = (1e3, 1e7)
@@ -47,7 +47,7 @@ class Lives:
 class ServiceCurve:
     """With no `conversion` the fit's own mean-stress rule is used. `limit` is a stated fatigue limit."""
 
-    fit: Fit
+    fit: FitResult
     level: Level = MEDIAN
     conversion: Conversion | None = None
     below_limit: str = "extend"

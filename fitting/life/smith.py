@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.errors import DataError, FitError
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError, FitError
 from fitting.life.cutoff import Cutoff, LifeOf
 from fitting.life.cycles import Cycles
 from fitting.life.miner import Damage

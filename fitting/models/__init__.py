@@ -1,30 +1,30 @@
-"""The registry of models. Each line names a module here that defines `MODEL`."""
+"""The registry of models. Each line gives a name, and the module here that defines its `MODEL`."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from fitting.errors import UsageError
+from fitting.core.errors import UsageError
 
 if TYPE_CHECKING:
     from fitting.models.base import Model
 
-MODELS = (
-    "basquin",
-    "walker",
-    "walker-two-segment",
-    "equivalent-stress",
-    "stussi",
-    "random-fatigue-limit",
-    "staircase",
-    "coffin-manson",
-    "walker-strain-life",
-    "universal-slopes",
-    "ramberg-osgood",
-    "landgraf",
-    "frequency",
-)
+MODELS = {
+    "basquin": "stress_life.basquin",
+    "walker": "stress_life.walker",
+    "walker-two-segment": "stress_life.walker_two_segment",
+    "equivalent-stress": "stress_life.equivalent_stress",
+    "stussi": "stress_life.stussi",
+    "random-fatigue-limit": "stress_life.random_fatigue_limit",
+    "staircase": "staircase",
+    "coffin-manson": "strain_life.coffin_manson",
+    "walker-strain-life": "strain_life.walker_strain_life",
+    "universal-slopes": "strain_life.universal_slopes",
+    "ramberg-osgood": "strain_life.ramberg_osgood",
+    "landgraf": "relaxation.landgraf",
+    "frequency": "frequency.model",
+}
 AUTOMATIC = "auto"
-# Rules that give a coffin-manson curve from tensile properties; see `fitting.estimates`.
+# Rules that give a coffin-manson curve from tensile properties; see `fitting.models.strain_life.from_tensile`.
 ESTIMATES = ("universal-slopes", "modified-universal-slopes", "uniform-material-law", "medians")
 
 
@@ -33,7 +33,7 @@ def model_named(name: str) -> "Model":
         if name in ESTIMATES:
             raise UsageError(f"{name} is not fitted to specimens: use matdb estimate")
         raise UsageError(f"there is no model {name!r}; choose from {', '.join(MODELS)}")
-    model: Model = import_module(f"{__name__}.{name.replace('-', '_')}").MODEL
+    model: Model = import_module(f"{__name__}.{MODELS[name]}").MODEL
     return model
 
 

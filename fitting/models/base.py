@@ -5,17 +5,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
-from fitting.arrays import Array
-from fitting.curves import Curve
-from fitting.distributions import DISTRIBUTIONS
-from fitting.errors import FitError, UsageError
+from fitting.core.arrays import Array
+from fitting.core.distributions import DISTRIBUTIONS
+from fitting.core.errors import FitError, UsageError
+from fitting.core.notes import Note, flag
+from fitting.core.options import OPTIONS, checked_option
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import Selection
+from fitting.curves.base import Curve
+from fitting.curves.relation import Relation
 from fitting.inference.bounds import Bounds, Interval
 from fitting.inference.family import Family
-from fitting.notes import Note, flag
-from fitting.options import OPTIONS, checked_option
-from fitting.recipe import Recipe
-from fitting.relation import Relation
-from fitting.specimens import Selection
 
 Tables = Mapping[str, Sequence[Mapping[str, object]]]
 FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 200_000

@@ -10,20 +10,20 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Array, Numbers, distinct, solve_falling
-from fitting.chart import Axis, Chart, Layer, Markers, Trace
-from fitting.curves import Constant, positive
-from fitting.cycle import single_ratio
-from fitting.distributions import LOGNORMAL
-from fitting.errors import FitError
+from fitting.core.arrays import Array, Numbers, distinct, solve_falling
+from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
+from fitting.core.distributions import LOGNORMAL
+from fitting.core.errors import FitError
+from fitting.core.notes import Note, count, percent
+from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
+from fitting.core.specimens import OUTSIDE_GAUGE, RUNOUT, Selection, Specimens
+from fitting.core.stress_cycle import single_ratio
+from fitting.curves.base import Constant, positive
+from fitting.curves.relation import Bander, Relation
 from fitting.inference.bounds import Interval
 from fitting.inference.family import weighted_outer, weighted_sum
 from fitting.inference.optimiser import Terms, maximise
 from fitting.models.base import Estimate, Model
-from fitting.notes import Note, count, percent
-from fitting.recipe import INTERVAL_CONFIDENCE, Recipe
-from fitting.relation import Bander, Relation
-from fitting.specimens import OUTSIDE_GAUGE, RUNOUT, Selection, Specimens
 
 # A short staircase cannot rule out any scatter, however large, so bounds assume no more than this.
 MOST_VARIATION = 0.2

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fitting.errors import MatdbError, UsageError
+from fitting.core.errors import MatdbError, UsageError
 from matdb.cli.menu import Menu, Page, entry
 from matdb.cli.options import Group, stated
 from matdb.cli.output import say, showing_progress

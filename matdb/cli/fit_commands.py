@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import matdb
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
 from fitting.models import MODELS
 from matdb.cli.app import command
 from matdb.cli.options import (
@@ -75,7 +75,7 @@ def fit(
 
     To use the fit afterwards, keep it with `-o fit.json` or `--save NAME`.
     """
-    from fitting.document import GROUP_FORMAT
+    from fitting.fits.json_format import GROUP_FORMAT
     from matdb.sources import stored_fit
 
     if model is None:

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 import typer
 
 import matdb
-from fitting.errors import UsageError
+from fitting.core.errors import UsageError
+from fitting.core.notes import flag
 from fitting.models import ESTIMATES
-from fitting.notes import flag
 from matdb.cli.app import command
 from matdb.cli.options import (
     COLUMNS,

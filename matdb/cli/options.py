@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 import typer
 
-from fitting.errors import UsageError
-from fitting.notes import flag
-from fitting.options import OPTIONS
+from fitting.core.errors import UsageError
+from fitting.core.notes import flag
+from fitting.core.options import OPTIONS
 
 Group = dict[str, Any]
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from fitting import progress
-from fitting.notes import flag
+from fitting.core import progress
+from fitting.core.notes import flag
 from matdb.announcing import collecting_announcements, take_announcements
 from matdb.files import as_json
 from matdb.store.location import without_passwords

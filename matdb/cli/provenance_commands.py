@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 import matdb
-from fitting.errors import UsageError
-from fitting.notes import count
+from fitting.core.errors import UsageError
+from fitting.core.notes import count
 from matdb.cli.app import command
 from matdb.cli.options import (
     SIGNED,

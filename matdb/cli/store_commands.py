@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 import matdb
-from fitting.errors import UsageError
+from fitting.core.errors import UsageError
 from matdb.cli.app import command
 from matdb.cli.options import (
     MATERIAL,

@@ -7,10 +7,10 @@ from itertools import compress, pairwise
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.cycle import MEASURES
-from fitting.errors import DataError
-from fitting.notes import Note, name_rows
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, name_rows
+from fitting.core.stress_cycle import MEASURES
 from matdb.fields import LOAD, NUMERIC_FIELDS, STRAINS
 from matdb.reading.grid import Cells, Grid, filled_down, texts
 from matdb.reading.headers import Header, read_header

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from fitting.errors import DataError
+from fitting.core.errors import DataError
 from matdb.files import PathLike, read_bytes
 from matdb.reading.options import ReadingOptions
 from matdb.reading.sae import is_sae, sheet_of_sae

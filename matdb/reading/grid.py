@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.errors import DataError
-from fitting.notes import Note
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import Note
 from matdb.reading.numbers import Exact
 from matdb.reading.sheet import check_size
 

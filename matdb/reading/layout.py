@@ -6,8 +6,8 @@ from itertools import zip_longest
 
 import numpy as np
 
-from fitting.errors import DataError
-from fitting.notes import Note, name_rows
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, name_rows
 from matdb.fields import NUMERIC_FIELDS
 from matdb.reading.grid import Grid, padded_columns
 from matdb.reading.headers import count_unit, read_header, split_bracket

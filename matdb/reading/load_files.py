@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.cycle import MEASURES
-from fitting.errors import DataError
-from fitting.notes import name_rows
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import name_rows
+from fitting.core.stress_cycle import MEASURES
 from matdb.fields import NUMERIC_FIELDS
 from matdb.reading.columns import read_numbers
 from matdb.reading.grid import Grid

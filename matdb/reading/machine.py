@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.errors import DataError
-from fitting.notes import Note, name_rows
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, name_rows
 from matdb.fields import LARGEST_STRAIN
 from matdb.reading.columns import read_numbers
 from matdb.reading.grid import Grid, padded_columns, texts

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from fitting.cycle import STRESSES
-from fitting.errors import DataError, UsageError
-from fitting.notes import Note
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note
+from fitting.core.stress_cycle import STRESSES
 from matdb.fields import FIELDS, LOAD, STRAINS
 from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
 from matdb.reading.numbers import tidy

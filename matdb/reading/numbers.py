@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Array
+from fitting.core.arrays import Array
 from matdb.reading.vocabulary import is_missing, key, words
 
 _SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")

@@ -2,7 +2,7 @@
 
 import re
 
-from fitting.errors import DataError
+from fitting.core.errors import DataError
 from matdb.reading.sheet import Sheet, check_size
 from matdb.units import NUMBER
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from fitting.errors import DataError
+from fitting.core.errors import DataError
 
 MOST_ROWS, MOST_COLUMNS, MOST_BYTES = 2_000_000, 1000, 500_000_000
 # Room for the titles, headers and footnotes around the largest table.

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.errors import DataError
-from fitting.notes import Note, name_rows
-from fitting.specimens import FAILED, OUTSIDE_GAUGE, RUNOUT
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, name_rows
+from fitting.core.specimens import FAILED, OUTSIDE_GAUGE, RUNOUT
 from matdb.fields import LOAD, NUMERIC_FIELDS
 from matdb.reading.grid import texts
 from matdb.reading.vocabulary import is_missing, key, meanings, words

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
 from matdb.reading.headers import read_header
 from matdb.reading.numbers import looks_numeric
 from matdb.reading.sheet import MOST_COLUMNS, Sheet, check_size

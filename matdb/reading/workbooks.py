@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from fitting.errors import DataError
+from fitting.core.errors import DataError
 from matdb.reading.headers import read_header
 from matdb.reading.numbers import Exact
 from matdb.reading.sheet import MOST_COLUMNS, MOST_LINES, Sheet, check_size

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.chart import Axis, Chart, Markers, Trace
+from fitting.core.arrays import Array
+from fitting.core.chart import Axis, Chart, Markers, Trace
 from matdb.analysis import fit
 from matdb.fitted import Fit
 from matdb.service.lewis_method import nasa_lewis

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note
+from fitting.fits.predict_life import MEDIAN
 from fitting.life.calibration import notch_factor
 from fitting.life.cycles import Cycles, with_ground_air_ground
 from fitting.life.miner import Damage, damage_of
 from fitting.life.service_curve import ServiceCurve
-from fitting.notes import Note
-from fitting.prediction import MEDIAN
 from matdb.files import PathLike, naming_errors
 from matdb.fitted import Fit
 from matdb.metadata import Metadata

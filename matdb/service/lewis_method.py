@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fitting.errors import DataError, FitError
+from fitting.core.errors import DataError, FitError
+from fitting.core.notes import SYNTHETIC, Note
 from fitting.life.nasa_lewis import JOIN_CYCLES, LewisCurve
-from fitting.notes import SYNTHETIC, Note
 from matdb.constants import tensile_means
 from matdb.files import PathLike
 from matdb.metadata import Metadata

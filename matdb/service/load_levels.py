@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.errors import DataError, UsageError
-from fitting.notes import Note
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note
 from matdb.service import outcome
 from matdb.service.outcome import Document
 from matdb.units import FRACTION, STRESS, is_spelled, magnitude, number_and_unit

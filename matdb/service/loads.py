@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.cycle import MEASURES, amplitude_and_mean, measures
-from fitting.errors import DataError, UsageError
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError, UsageError
+from fitting.core.stress_cycle import MEASURES, amplitude_and_mean, measures
 from fitting.life.cutoff import Cutoff
 from fitting.life.cycles import Cycles, counted
 from matdb.announcing import announce

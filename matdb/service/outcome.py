@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note, flag
 from fitting.life.miner import Damage
 from fitting.life.rules import conversion
 from fitting.life.service_curve import ServiceCurve
-from fitting.notes import Note, flag
 from matdb.files import PathLike
 from matdb.fitted import Fit, level_of
 from matdb.metadata import Metadata

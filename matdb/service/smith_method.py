@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fitting.arrays import Array
-from fitting.errors import DataError, FitError, UsageError
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError, FitError, UsageError
+from fitting.core.notes import Note
+from fitting.fits.predict_life import MEDIAN
 from fitting.life import smith as method
 from fitting.life.miner import Damage
 from fitting.life.service_curve import ServiceCurve
-from fitting.notes import Note
-from fitting.prediction import MEDIAN
 from matdb.files import PathLike, naming_errors
 from matdb.fitted import Fit
 from matdb.metadata import squashed

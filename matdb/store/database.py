@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
 
-from fitting.errors import DataError
+from fitting.core.errors import DataError
 from matdb.files import PathLike
 from matdb.store import location, schema
 from matdb.store.backend import Backend

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from fitting.errors import UsageError
+from fitting.core.errors import UsageError
 from matdb.files import PathLike
 
 _POSTGRESQL = re.compile(r"postgres(ql)?(\+\w+)?://", re.IGNORECASE)

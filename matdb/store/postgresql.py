@@ -7,7 +7,7 @@ from importlib.util import find_spec
 
 import sqlalchemy as sa
 
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
 from matdb.store import backend
 from matdb.store.location import URL_FORM
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from fitting.errors import DataError
+from fitting.core.errors import DataError
 from matdb.store import schema
 
 Signature = dict[str, str]

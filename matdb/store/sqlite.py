@@ -10,7 +10,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from fitting.errors import DataError
+from fitting.core.errors import DataError
 from matdb.announcing import announce
 from matdb.store import backend
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from fitting.document import cells_of
-from fitting.notes import Note
+from fitting.core.notes import Note
+from fitting.fits.json_format import cells_of
 from matdb.batch import Batch, Original
 from matdb.store import records
 from matdb.store.schema import batches, specimens

@@ -6,9 +6,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from fitting.errors import DataError
-from fitting.notes import Note, count
-from fitting.specimens import Input
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, count
+from fitting.core.specimens import Input
 from matdb.batch import Batch
 from matdb.dataset import Dataset
 from matdb.facets import facets_of

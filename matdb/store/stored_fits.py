@@ -6,10 +6,10 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from fitting.document import Document, headline, source_of
-from fitting.errors import DataError
-from fitting.fit import Standing
-from fitting.notes import Note, count
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, count
+from fitting.fits.json_format import Document, headline, source_of
+from fitting.fits.result import Standing
 from matdb.batch import Original
 from matdb.facets import facets_of_fit
 from matdb.names import RELEASED

@@ -7,7 +7,7 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict, Field
 
 import matdb
-from fitting.errors import UsageError
+from fitting.core.errors import UsageError
 from matdb.cli.options import numbers
 from matdb.web import limits
 from matdb.web.bench import Bench, identity

@@ -9,7 +9,7 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from fitting.errors import MatdbError, UsageError
+from fitting.core.errors import MatdbError, UsageError
 from matdb.store.location import without_passwords
 from matdb.version import __version__
 from matdb.web import api, browse_pages, compare_page, downloads, fit_page, import_page

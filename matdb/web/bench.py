@@ -10,7 +10,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from fitting.errors import DataError
+from fitting.core.errors import DataError
 from matdb.batch import Original
 from matdb.dataset import Dataset
 from matdb.fitted import Fit

@@ -3,7 +3,7 @@
 import shlex
 from typing import Any
 
-from fitting.notes import flag
+from fitting.core.notes import flag
 from reports.terminal import printable
 
 _FLAGS = {"columns": "--column", "tags": "--tag", "output": "-o"}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.chart import Chart, Markers
-from fitting.fit import Fit
+from fitting.core.chart import Chart, Markers
+from fitting.fits.result import FitResult
 from reports import drawing, summary
 from reports.numbers import cell
 
@@ -34,7 +34,7 @@ class Figure:
     spots: list[Spot]
 
 
-def figure_of(fit: Fit, chart: Chart) -> Figure:
+def figure_of(fit: FitResult, chart: Chart) -> Figure:
     axes = drawing.framed(chart, summary.figure_subject(fit))
     picture = "data:image/svg+xml;base64," + base64.b64encode(drawing.saved(axes, "svg")).decode()
     width, height = axes.figure.bbox.size
@@ -59,7 +59,7 @@ def figure_of(fit: Fit, chart: Chart) -> Figure:
     )
 
 
-def _specimen(fit: Fit, row: int) -> str:
+def _specimen(fit: FitResult, row: int) -> str:
     assert fit.specimens is not None
     specimens, at = fit.specimens, int(np.argmax(fit.specimens.rows == row))
     facts = [

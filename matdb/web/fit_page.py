@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 import matdb
-from fitting.errors import DataError, MatdbError, UsageError
+from fitting.core.errors import DataError, MatdbError, UsageError
 from fitting.models import AUTOMATIC
 from matdb import bundled, names
 from matdb.web.bench import Bench, NotFound, Workbench

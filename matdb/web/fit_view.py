@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from fitting.chart import Band
-from fitting.curves import LifeCurve
-from fitting.prediction import Level
-from fitting.relation import Relation
+from fitting.core.chart import Band
+from fitting.curves.base import LifeCurve
+from fitting.curves.relation import Relation
+from fitting.fits.predict_life import Level
 from matdb.fitted import Fit, level_of
 from matdb.interpret import RATIO_ASSUMED
 from matdb.web.bench import Workbench

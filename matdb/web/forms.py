@@ -10,8 +10,8 @@ from urllib.parse import urlencode
 from fastapi import Depends, HTTPException, Request
 from starlette.datastructures import UploadFile
 
-from fitting.errors import MatdbError, UsageError
-from fitting.notes import flag
+from fitting.core.errors import MatdbError, UsageError
+from fitting.core.notes import flag
 from matdb.batch import Original
 from matdb.cli.options import numbers
 from matdb.files import portable_name

@@ -10,8 +10,8 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 import matdb
-from fitting.errors import DataError, MatdbError
-from fitting.notes import Note
+from fitting.core.errors import DataError, MatdbError
+from fitting.core.notes import Note
 from matdb import names
 from matdb.batch import Original
 from matdb.fields import FIELDS

@@ -8,8 +8,8 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from fitting import progress
-from fitting.errors import MatdbError, UsageError
+from fitting.core import progress
+from fitting.core.errors import MatdbError, UsageError
 from matdb.web import limits
 
 Value = TypeVar("Value")

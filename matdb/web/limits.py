@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from fitting.errors import UsageError
-from fitting.notes import flag
+from fitting.core.errors import UsageError
+from fitting.core.notes import flag
 
 UPLOAD_BYTES = 10_000_000
 RESAMPLES = 5000

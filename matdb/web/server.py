@@ -5,7 +5,7 @@ import socket
 from collections.abc import Callable
 from importlib.util import find_spec
 
-from fitting.errors import DataError, UsageError
+from fitting.core.errors import DataError, UsageError
 from matdb.browsing import catalogue
 
 _TOKEN = re.compile(r"[\w.~-]{16,}", re.ASCII)

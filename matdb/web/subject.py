@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import matdb
-from fitting.errors import UsageError
+from fitting.core.errors import UsageError
+from fitting.core.options import OPTIONS, Option
 from fitting.models import AUTOMATIC, MODELS, model_named
-from fitting.models.life_model import LifeModel
-from fitting.options import OPTIONS, Option
+from fitting.models.shared.life_model import LifeModel
 from matdb import bundled
 from matdb.dataset import Dataset
 from matdb.fitted import Fit, level_of

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from fitting.errors import UsageError
+from fitting.core.errors import UsageError
 
 if TYPE_CHECKING:
     from reports.export.base import Format

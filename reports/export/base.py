@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from fitting.allowables import default_ratios
 from fitting.approximation.target import Mismatch, Span, Target
-from fitting.caching import cached_property
-from fitting.errors import FitError, UsageError
-from fitting.fit import Fit
-from fitting.notes import Note
-from fitting.prediction import Level
+from fitting.core.caching import cached_property
+from fitting.core.errors import FitError, UsageError
+from fitting.core.notes import Note
+from fitting.fits.allowables import default_ratios
+from fitting.fits.predict_life import Level
+from fitting.fits.result import FitResult
 
 # Labels and text, which may be a user's.
 Header = Sequence[tuple[str, str]]
@@ -19,7 +19,7 @@ Header = Sequence[tuple[str, str]]
 class Request:
     """`unit_sizes` has the size in MPa of the fit's unit, and of those that formats insist on."""
 
-    fit: Fit
+    fit: FitResult
     level: Level
     ratios: Sequence[float] | None
     cycles: Span | None
@@ -110,7 +110,7 @@ def ratio_unsaid(target: Target, tool: str) -> list[Note]:
     )
 
 
-def mean_stress_unsaid(fit: Fit) -> list[Note]:
+def mean_stress_unsaid(fit: FitResult) -> list[Note]:
     """For a file with one curve."""
     message = "The fit's own mean-stress rule is not in this file; at other stress ratios the tool will use its own."
     return [Note("mean-stress-not-in-file", message)] * (fit.life_curve.only_ratio is None)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fitting.approximation.points import PointTable, tabulated
 from fitting.approximation.target import Target
-from fitting.prediction import Points
+from fitting.fits.predict_life import Points
 from reports.delimited import rows_csv
 from reports.export.base import Draft, Format, Header, Request
 

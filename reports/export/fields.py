@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from fitting.errors import FitError
+from fitting.core.errors import FitError
 
 Field = float | int | str | None
 _PLAIN_ENOUGH = 1e-5

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from fitting.approximation.target import Mismatch
-from fitting.notes import Note
-from fitting.prediction import MEDIAN
+from fitting.core.notes import Note
+from fitting.fits.predict_life import MEDIAN
 from reports import summary
 from reports.export.base import Draft, Header, Request
 from reports.numbers import span

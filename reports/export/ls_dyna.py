@@ -6,8 +6,8 @@ from fitting.approximation.lines import exact_lines
 from fitting.approximation.points import tabulated
 from fitting.approximation.strain_terms import cyclic_curve, nearest_terms
 from fitting.approximation.target import Mismatch, as_written
-from fitting.errors import FitError
-from fitting.notes import Note
+from fitting.core.errors import FitError
+from fitting.core.notes import Note
 from reports.export.base import Draft, Format, Header, Request, ratio_unsaid
 from reports.export.fields import Columns
 from reports.export.header import comments

@@ -11,9 +11,9 @@ from fitting.approximation.points import PointTable, tabulated
 from fitting.approximation.scatter import life_scatter, line_scatter
 from fitting.approximation.strain_terms import cyclic_curve, nearest_terms
 from fitting.approximation.target import Mismatch, as_written
-from fitting.errors import FitError, UsageError
-from fitting.models.equivalent_stress import EquivalentStressCurve
-from fitting.notes import Note
+from fitting.core.errors import FitError, UsageError
+from fitting.core.notes import Note
+from fitting.models.stress_life.equivalent_stress import EquivalentStressCurve
 from reports.export.base import Draft, Format, Header, Request, mean_stress_unsaid, ratio_unsaid
 from reports.export.fields import BULK, Field, bulk_entry, refuse_out_of_range
 from reports.export.header import comments

@@ -4,7 +4,7 @@ from fitting.approximation.lines import nearest_lines
 from fitting.approximation.scatter import life_scatter, line_scatter
 from fitting.approximation.strain_terms import cyclic_curve, nearest_terms
 from fitting.approximation.target import as_written
-from fitting.notes import Note
+from fitting.core.notes import Note
 from reports.export.base import Draft, Format, Header, Request, ratio_unsaid
 from reports.export.fields import BULK, Field, bulk_entry
 from reports.export.header import comments

@@ -5,8 +5,8 @@ import json
 from fitting.approximation.lines import Lines, nearest_lines
 from fitting.approximation.scatter import segment_scatter
 from fitting.approximation.target import Target, as_written
-from fitting.distributions import LOGNORMAL
-from fitting.notes import Note
+from fitting.core.distributions import LOGNORMAL
+from fitting.core.notes import Note
 from reports.export.base import Draft, Format, Request, ratio_unsaid
 
 # From 10 % to 90 % failed, in standard deviations.

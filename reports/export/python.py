@@ -8,7 +8,7 @@ import numpy as np
 
 from fitting.approximation.points import PointTable, tabulated
 from fitting.approximation.target import Target
-from fitting.cycle import log_ratio_term
+from fitting.core.stress_cycle import log_ratio_term
 from reports.export.base import Draft, Format, Header, Request
 
 _LIVES = (1.0, 1e12)

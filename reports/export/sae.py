@@ -6,9 +6,9 @@ import numpy as np
 
 from fitting.approximation.points import tabulated
 from fitting.approximation.strain_terms import strain_curve
-from fitting.cycle import measures_at
-from fitting.errors import FitError
-from fitting.notes import Note
+from fitting.core.errors import FitError
+from fitting.core.notes import Note
+from fitting.core.stress_cycle import measures_at
 from reports.export.base import Draft, Format, Header, Request, ratio_unsaid
 from reports.export.header import comments, plain_ascii
 

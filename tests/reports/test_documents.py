@@ -12,7 +12,7 @@ from markdown_it import MarkdownIt
 from pypdf import PdfReader
 
 import matdb
-from fitting.notes import Note
+from fitting.core.notes import Note
 from reports.delimited import rows_csv
 from reports.numbers import significant
 from tests.support import XIII, synthetic_line

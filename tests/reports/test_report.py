@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import matdb
-from fitting.chart import Band, Markers, Trace
-from fitting.prediction import Level
+from fitting.core.chart import Band, Markers, Trace
+from fitting.fits.predict_life import Level
 from reports.life_charts import life_charts
 from reports.numbers import significant
 from tests.support import synthetic_line

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import matdb
-from fitting import fit as core
-from fitting import progress
+from fitting.core import progress
+from fitting.fits.result import FitResult
 from fitting.models import MODELS
 from matdb.web import limits
 from tests.matdb.web.visitor import commands, errors, link
@@ -246,7 +246,7 @@ def test_users_text_stays_text(web):
 
 
 def test_a_long_fit_shows_progress_and_blocks_nobody(web, monkeypatch):
-    release, worked_out = threading.Event(), core.Fit._worked_out
+    release, worked_out = threading.Event(), FitResult._worked_out
 
     def slowly(fit):
         if fit.recipe.seed == 99:
@@ -254,7 +254,7 @@ def test_a_long_fit_shows_progress_and_blocks_nobody(web, monkeypatch):
             assert release.wait(60)
         return worked_out(fit)
 
-    monkeypatch.setattr(core.Fit, "_worked_out", slowly)
+    monkeypatch.setattr(FitResult, "_worked_out", slowly)
     monkeypatch.setattr(limits, "CALCULATIONS", 2)
     try:
         slow = {"source": SHEET, **QUICK, "seed": 99}

@@ -1,0 +1,132 @@
+"""Mean-stress rules, and how well each brings tests onto one line (Dowling et al., Eqs. 9-12, 27-28)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.core.arrays import Array, Numbers
+from fitting.core.errors import FitError
+from fitting.core.notes import name_rows
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import LeftOut, Selection, Specimens
+from fitting.core.stress_cycle import ZERO_MEAN_SHARE, near_zero_mean
+from fitting.fits.run import leave_out_static
+from fitting.inference.sample import Sample
+from fitting.models.shared.broken_line import DEFAULT_SPLIT_CYCLES
+from fitting.models.shared.life_model import leave_out_compression
+from fitting.models.shared.line import Line, PowerLaw
+
+_STRENGTHS = {
+    "goodman": ("ultimate_strength", "--ultimate"),
+    "morrow-fracture": ("true_fracture_strength", "--true-fracture-strength"),
+}
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A straight rule has the mean stress at which no amplitude is left; a curved one, a gamma."""
+
+    name: str
+    intercept: float | None = None
+    gamma: float = 0.5
+
+    def equivalent(self, amplitude: Numbers, mean: Numbers) -> Numbers:
+        if self.intercept is not None:
+            return amplitude / (1 - mean / self.intercept)
+        return (amplitude + mean) ** (1 - self.gamma) * amplitude**self.gamma
+
+
+@dataclass(frozen=True, eq=False)
+class RuleResult:
+    rule: Rule
+    line: PowerLaw
+    stress_deviation: float
+    mean_deviation: float
+    points: int
+
+
+@dataclass(frozen=True, eq=False)
+class RuleComparison:
+    """`results` are best first. `unavailable` says why each other rule could not be tried."""
+
+    specimens: Specimens
+    left_out: tuple[LeftOut, ...]
+    used: Specimens
+    zero_mean: Array
+    results: list[RuleResult]
+    unavailable: dict[str, str]
+
+
+def compare_rules(
+    specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] = ()
+) -> RuleComparison:
+    if specimens.kind not in ("stress-life", "strain-life"):
+        raise FitError(f"mean-stress rules need stresses and lives, not a {specimens.kind} table")
+    selection, split = (
+        Selection(specimens, left_out),
+        recipe.number("split_cycles", DEFAULT_SPLIT_CYCLES),
+    )
+    selection.leave_out_blank("cycles", "stress_amplitude")
+    leave_out_static(selection, recipe)
+    leave_out_compression(selection)
+    selection.leave_out(~specimens.failed, "runout", "not a failure")
+    selection.leave_out(
+        specimens["cycles"] <= split, "short-life", f"life is not above --split-cycles {split:g}"
+    )
+    used = selection.kept()
+    zero_mean = near_zero_mean(
+        used["stress_ratio"], recipe.number("max_mean_share", ZERO_MEAN_SHARE)
+    )
+    if (~zero_mean).sum() < 2:
+        raise FitError(
+            f"comparing mean-stress rules needs two or more failures with a mean stress{selection.losses()}"
+        )
+
+    results = [_judged(Rule("walker", gamma=(line := _line(used, True))["gamma"]), line, used)]
+    rules, unavailable = [], {}
+    try:
+        line = _line(used.take(zero_mean), False)
+    except FitError as error:
+        others = (*_STRENGTHS, "morrow-sigma-f", "swt")
+        unavailable = dict.fromkeys(
+            others, f"it needs a line through tests at zero mean stress, but {error}"
+        )
+    else:
+        rules = [Rule("morrow-sigma-f", line["sigma_f"]), Rule("swt")]
+        for name, (strength, option) in _STRENGTHS.items():
+            if strength in specimens.material:
+                rules.append(Rule(name, specimens.material[strength]))
+            else:
+                unavailable[name] = f"it needs {option}"
+    for rule in rules:
+        beyond = used["stress_mean"] >= (rule.intercept or np.inf)
+        if beyond.any():
+            unavailable[rule.name] = (
+                f"the mean stress reaches its intercept in {name_rows(used.rows[beyond])}"
+            )
+        else:
+            results.append(_judged(rule, line, used.take(~zero_mean)))
+    results.sort(key=lambda result: result.stress_deviation)
+    return RuleComparison(
+        specimens, tuple(selection.left_out), used, zero_mean, results, unavailable
+    )
+
+
+def line_stress(line: PowerLaw, cycles: Array) -> Array:
+    return np.asarray(10 ** line.log_load(np.log10(cycles), -1.0))
+
+
+def _line(specimens: Specimens, with_gamma: bool) -> PowerLaw:
+    if not len(specimens):
+        raise FitError("there are none")
+    sample = Sample.of(specimens, "stress_amplitude")
+    return PowerLaw(Line(sample, {}, with_gamma=with_gamma).regress(sample).constants())
+
+
+def _judged(rule: Rule, line: PowerLaw, tests: Specimens) -> RuleResult:
+    z = (
+        rule.equivalent(tests["stress_amplitude"], tests["stress_mean"])
+        / line_stress(line, tests["cycles"])
+        - 1
+    )
+    return RuleResult(rule, line, float(np.sqrt(z @ z / (len(z) - 1))), float(z.mean()), len(z))

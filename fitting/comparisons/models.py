@@ -1,0 +1,198 @@
+"""Fits every applicable life model to the same rows, ranks them, and chooses one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fitting.core import progress
+from fitting.core.arrays import Array
+from fitting.core.caching import cached_property
+from fitting.core.errors import FitError, UsageError
+from fitting.core.notes import flag
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import LeftOut, Specimens
+from fitting.fits.allowables import allowables, default_lives, default_ratios
+from fitting.fits.predict_life import Level, Points, strengths
+from fitting.fits.result import FitResult
+from fitting.fits.run import fit_specimens
+from fitting.inference.family import Family
+from fitting.inference.grouping import load_levels
+from fitting.models import MODELS, model_named
+from fitting.models.shared.life_model import LifeModel
+
+NEAR_TIE = 2.0
+_MOST_FOLDS = 10
+
+
+def label(recipe: Recipe) -> str:
+    return " ".join(
+        [recipe.model, *(f"{flag(name)} {value}" for name, value in recipe.options.items())]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    fit: FitResult
+
+    @property
+    def parameters(self) -> int:
+        return self.fit.estimate.free_parameters
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.parameters - 2 * (self.fit.log_likelihood or 0.0)
+
+    @property
+    def small_sample_aic(self) -> float:
+        k, n = self.parameters, int(self.fit.used_mask.sum())
+        return self.aic + 2 * k * (k + 1) / max(n - k - 1, 0.5)
+
+    @cached_property
+    def cross_validation(self) -> float | None:
+        """Log-likelihood of each load level under a fit to the others; None if that cannot be had."""
+        if self.fit.estimate.peak is None:
+            return None
+        family, theta = self.fit.estimate.peak
+        scores = [_held_out(family, theta, mask) for mask in _folds(family)]
+        return float(np.sum(scores)) if np.isfinite(scores).all() else None
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`candidates` are in order of AIC. `refused` says why each other model is not among them."""
+
+    candidates: list[Candidate]
+    refused: dict[str, str]
+    recipe: Recipe
+
+    @property
+    def chosen(self) -> Candidate:
+        """The simplest of those nearly as good as the best."""
+        best = min(each.small_sample_aic for each in self.candidates)
+        near = [each for each in self.candidates if each.small_sample_aic <= best + NEAR_TIE]
+        return min(near, key=lambda each: (each.parameters, each.aic))
+
+    def validation_rank(self, candidate: Candidate) -> int | None:
+        if candidate.cross_validation is None:
+            return None
+        scores = [
+            each.cross_validation for each in self.candidates if each.cross_validation is not None
+        ]
+        return 1 + sum(score > candidate.cross_validation for score in scores)
+
+    def automatic(self) -> FitResult:
+        fit = self.chosen.fit
+        return replace(
+            fit, recipe=replace(fit.recipe, automatic=True, offered=dict(self.recipe.options))
+        )
+
+
+def compare(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] = ()) -> Comparison:
+    """Each of the recipe's options goes to the models that take it."""
+    if recipe.method != "ml" or recipe.fixed:
+        raise UsageError(
+            "models are compared by likelihood with nothing fixed, so --method and --fix do not apply"
+        )
+    recipes = _recipes(specimens.kind, recipe)
+    fits, refused = [], {}
+    for done, each in enumerate(recipes):
+        progress.report("Fitting models", done, len(recipes))
+        try:
+            fits.append(fit_specimens(specimens, each, left_out))
+        except FitError as error:
+            refused[label(each)] = str(error).partition(" (left out: ")[0]
+    progress.report("Fitting models", len(recipes), len(recipes))
+    if not fits:
+        raise FitError(
+            "no model fits: "
+            + "; ".join(f"{name}: {why}" for name, why in list(refused.items())[:2])
+        )
+    fits = _on_the_same_rows(fits, refused)
+    if exact := [fit for fit in fits if fit.log_likelihood is None]:
+        raise FitError(
+            f"the data lie on {exact[0].recipe.model} with no scatter, so there is nothing to compare: fit that model"
+        )
+    return Comparison(sorted(map(Candidate, fits), key=lambda each: each.aic), refused, recipe)
+
+
+def _recipes(kind: str, recipe: Recipe) -> list[Recipe]:
+    recipes, taken = [], set[str]()
+    for name in MODELS:
+        model = model_named(name)
+        if (
+            isinstance(model, LifeModel)
+            and kind == model.kinds[0]
+            and recipe.distribution in model.distributions
+        ):
+            own = {n: v for n, v in recipe.options.items() if n in model.options.get("ml", ())}
+            taken |= own.keys()
+            variants = {tuple(({**variant, **own}).items()) for variant in model.variants}
+            recipes += [
+                replace(recipe, model=name, options=dict(options)) for options in sorted(variants)
+            ]
+    if not recipes:
+        raise FitError(f"there are no {recipe.distribution} life models for a {kind} table")
+    if unused := recipe.options.keys() - taken:
+        raise UsageError(f"{flag(unused.pop())} applies to none of the models being compared")
+    return recipes
+
+
+def _on_the_same_rows(fits: list[FitResult], refused: dict[str, str]) -> list[FitResult]:
+    """Likelihoods compare only on equal rows, so a model that cannot use them all stands aside."""
+    widest = max((fit.used_mask for fit in fits), key=lambda mask: int(mask.sum()))
+    for fit in fits:
+        if (fit.used_mask != widest).any():
+            refused[label(fit.recipe)] = (
+                f"it can use only {fit.used_mask.sum():,} of the {widest.sum():,} rows"
+            )
+    return [fit for fit in fits if (fit.used_mask == widest).all()]
+
+
+def _folds(family: Family) -> list[Array]:
+    levels = load_levels(family.sample.log_load, family.sample.ratio)
+    return [levels % _MOST_FOLDS == fold for fold in range(min(levels.max() + 1, _MOST_FOLDS))]
+
+
+def _held_out(family: Family, theta: Array, mask: Array) -> float:
+    training = family.on(family.sample.take(~mask))
+    failures = training.sample.failures()
+    if (
+        not len(failures)
+        or load_levels(failures.log_load, failures.ratio).max() + 1 < family.curve_parameters
+    ):
+        return -np.inf
+    peak = training.climb(theta, training.observed(), tolerance=1e-6, iterations=100)
+    with np.errstate(all="ignore"):
+        return family.on(family.sample.take(mask)).life_log_likelihood(peak.theta)
+
+
+@dataclass(frozen=True, eq=False)
+class SideBySide:
+    """Each candidate's allowables on one grid, or why it has none."""
+
+    cycles: list[float]
+    ratio: float
+    level: Level
+    allowables: list[Points | str]
+
+
+def side_by_side(
+    comparison: Comparison, cycles: Sequence[float] | None, ratio: float | None, level: Level
+) -> SideBySide:
+    first, found = comparison.candidates[0].fit, list[Points | str]()
+    lives = default_lives(first) if cycles is None else [float(each) for each in np.ravel(cycles)]
+    ratio = (
+        min(default_ratios(first), key=lambda each: abs(each + 1))
+        if ratio is None
+        else float(ratio)
+    )
+    strengths(first, lives, ratio)  # a bad life or ratio is an error, not a gap in the table
+    for done, candidate in enumerate(comparison.candidates):
+        progress.report("Comparing models", done, len(comparison.candidates))
+        try:
+            found.append(allowables(candidate.fit, lives, [ratio], level))
+        except FitError as error:
+            found.append(str(error))
+    progress.report("Comparing models", len(found), len(found))
+    return SideBySide(lives, ratio, level, found)

@@ -1,0 +1,53 @@
+"""Standardised distributions of log life, each a small table of functions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fitting.core.arrays import Array, Numbers
+
+# Log-likelihood of z, its first derivative negated, and its second derivative negated.
+Contribution = tuple[Array, Array, Array]
+LOG_ROOT_2PI = float(np.log(2 * np.pi) / 2)
+
+
+@dataclass(frozen=True)
+class Distribution:
+    name: str
+    standard_deviation: float
+    quantile: Callable[[Numbers], Numbers]
+    cdf: Callable[[Numbers], Numbers]
+    contribution: Callable[[Array, Array], Contribution]
+
+    def deviate(self, reliability: float) -> float:
+        """The standardised log life that this share of specimens outlasts."""
+        return float(self.quantile(1 - reliability))
+
+
+def _normal(z: Array, failed: Array) -> Contribution:
+    value, slope, curvature = -0.5 * z * z - LOG_ROOT_2PI, z.copy(), np.ones_like(z)
+    censored = np.flatnonzero(~failed)
+    tail = z.take(censored)
+    hazard = np.sqrt(2 / np.pi) / special.erfcx(tail / np.sqrt(2))
+    value.put(censored, special.log_ndtr(-tail))
+    slope.put(censored, hazard)
+    curvature.put(censored, np.clip(hazard * (hazard - tail), 0, 1))
+    return value, slope, curvature
+
+
+def _smallest_extreme_value(z: Array, failed: Array) -> Contribution:
+    hazard = np.exp(np.minimum(z, 300))
+    return failed * z - hazard, hazard - failed, hazard
+
+
+LOGNORMAL = Distribution("lognormal", 1.0, special.ndtri, special.ndtr, _normal)
+WEIBULL = Distribution(
+    "weibull",
+    float(np.pi / np.sqrt(6)),
+    lambda share: np.log(-np.log1p(-share)),
+    lambda z: -np.expm1(-np.exp(z)),
+    _smallest_extreme_value,
+)
+DISTRIBUTIONS = {each.name: each for each in (LOGNORMAL, WEIBULL)}

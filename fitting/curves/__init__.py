@@ -1,0 +1,1 @@
+"""What every equation offers. A curve has constants, and knows nothing of data."""

@@ -1,0 +1,277 @@
+"""Life from load and load from life, with bounds, the ultimate-strength cap and range flags."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from fitting.core.arrays import Array, Numbers
+from fitting.core.errors import DataError, FitError, UsageError
+from fitting.core.notes import Note, percent
+from fitting.core.stress_cycle import measures_at
+from fitting.fits.result import FitResult
+from fitting.fits.tested_range import is_nominal
+from fitting.inference.bounds import BoundCurve, Claim
+
+BANDS: Mapping[str, Literal["quantile", "specimen", "whole-curve"]] = {
+    "confidence": "quantile",
+    "prediction": "specimen",
+    "whole-curve": "whole-curve",
+}
+ULTIMATE, TOP_OF_CURVE, TOO_FEW_DATA = "ultimate_strength", "top_of_curve", "too_few_data"
+# How far past its ultimate strength a metal may harden under strain control.
+_HARDENING = 1.5
+_ASKED_ABOUT = {"load": "loads", "life": "lives", "stress_ratio": "stress ratios"}
+
+
+@dataclass(frozen=True)
+class Level:
+    """Which curve: the share that survives, and the one-sided confidence of a lower bound on it."""
+
+    reliability: float = 0.5
+    confidence: float | None = None
+
+    def __str__(self) -> str:
+        share = "median" if self.reliability == 0.5 else f"{percent(self.reliability)} reliability"
+        if self.confidence is None:
+            return share if self.reliability == 0.5 else f"{share} (best estimate, no confidence)"
+        return f"{share} with {percent(self.confidence)} confidence"
+
+
+MEDIAN = Level()
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Points on one curve. Where `limited_by` is TOO_FEW_DATA, the load is NaN."""
+
+    fit: FitResult
+    level: Level
+    found: Literal["life", "load"]
+    load: Array
+    cycles: Array
+    ratio: Array
+    limited_by: Array
+
+    def outside(self) -> dict[str, Array]:
+        validity = self.fit.validity
+        if validity is None:
+            return {}
+        return validity.outside(self.fit.life_curve, self.load, self.cycles, self.ratio)
+
+    def stresses(self) -> dict[str, Array]:
+        with np.errstate(invalid="ignore"):
+            amplitude = self.fit.life_curve.stress_amplitude(self.load)
+        if amplitude is None:
+            return {}
+        found = dict(measures_at(amplitude, self.ratio))
+        del found["stress_ratio"]
+        cap = self.fit.strength_cap
+        if cap is not None and self.found == "load":
+            # Going through the amplitude can leave the capped maximum a last bit too high.
+            found["stress_max"] = np.minimum(found["stress_max"], cap)
+        return found
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        stresses, outside, unit = self.stresses(), self.outside(), self.fit.stress_unit
+        method = None if self.level.confidence is None else self.fit.bounds.method
+        strain = {name: self.load for name in [self.fit.life_curve.load] if "strain" in name}
+        for at in np.ndindex(self.load.shape):
+            known, unbounded = bool(np.isfinite(self.load[at])), bool(np.isinf(self.cycles[at]))
+            beyond = [name for name, mask in outside.items() if mask[at]]
+            yield {
+                "cycles": None if unbounded else float(self.cycles[at]),
+                **{name: float(values[at]) if known else None for name, values in strain.items()},
+                **{
+                    name: {"value": float(values[at]), "unit": unit} if known else None
+                    for name, values in stresses.items()
+                },
+                "stress_ratio": float(self.ratio[at]),
+                "reliability": self.level.reliability,
+                "confidence": self.level.confidence,
+                "bound_method": method,
+                "extrapolated": bool(beyond) or not known,
+                "extrapolated_in": beyond,
+                "unbounded": unbounded,
+                "limited_by": str(self.limited_by[at]) or None,
+            }
+
+    def notes(self) -> list[Note]:
+        """What is wrong with these points in particular, whatever the fit's own warnings."""
+        notes = self.fit.life_curve.cautions(self.load, self.ratio)
+        if beyond := [_ASKED_ABOUT[name] for name, mask in self.outside().items() if mask.any()]:
+            message = f"Extrapolated: this goes outside the tested {' and '.join(beyond)}."
+            notes.append(Note("extrapolated", message))
+        cap = self.fit.strength_cap
+        ultimate = f"the ultimate strength, {cap or 0:.6g} {self.fit.stress_unit}"
+        if (self.limited_by == ULTIMATE).any():
+            capped = (
+                f"Stress is capped at {ultimate}. That cap is a nominal value, not a basis value."
+            )
+            broken = f"A load at or above {ultimate}, has no fatigue life."
+            notes.append(Note("ultimate-strength", capped if self.found == "load" else broken))
+        if cap is not None and (crushed := self.stresses()["stress_min"] < -cap).any():
+            ratios = ", ".join(f"{ratio:g}" for ratio in np.unique(self.ratio[crushed])[:8])
+            message = f"At R = {ratios} the minimum stress goes beyond {ultimate}, in compression."
+            notes.append(Note("compression-beyond-ultimate", message))
+        validity, by_stress = self.fit.validity, self.fit.life_curve.load == "stress_amplitude"
+        above_tests = (
+            validity and (self.outside()["load"] & (self.cycles < validity.cycles[0] * 10)).any()
+        )
+        if cap is None and by_stress and above_tests and not self.fit.source.curve_points:
+            notes.append(
+                Note(
+                    "no-ultimate",
+                    "No ultimate strength is known, so nothing is capped at it; give --ultimate.",
+                )
+            )
+        material = self.fit.material
+        breaking = (
+            material.get("true_fracture_strength")
+            or material.get("ultimate_strength", np.inf) * _HARDENING
+        )
+        if not by_stress and np.any(self.stresses().get("stress_max", 0.0) > breaking):
+            notes.append(
+                Note(
+                    "impossible-stress",
+                    "The maximum stress that goes with this strain and ratio would break the metal.",
+                )
+            )
+        if (self.limited_by == TOP_OF_CURVE).any():
+            notes.append(
+                Note("top-of-curve", "The load is above the top of the curve: it gives no life.")
+            )
+        if (self.limited_by == TOO_FEW_DATA).any():
+            notes.append(Note("no-bound", f"Some cells are empty: {_no_bound(self.level)}."))
+        return notes
+
+    def complete(self) -> "Points":
+        if (self.limited_by == TOO_FEW_DATA).any():
+            raise FitError(_no_bound(self.level))
+        return self
+
+
+def lives(fit: FitResult, load: Numbers, ratio: Numbers, level: Level = MEDIAN) -> Points:
+    load, ratio = _checked(fit, level, fit.life_curve.load, load, ratio)
+    cycles = _cycles(_read(fit, level, "log_life", np.log10(load), ratio))
+    cycles = np.where(cycles < 0.25, 0.0, cycles)
+    limited_by = np.where(cycles == 0, TOP_OF_CURVE, "")
+    too_high = load >= _highest_amplitude(fit, ratio) * (1 - 1e-12)
+    cycles, limited_by = np.where(too_high, 0.0, cycles), np.where(too_high, ULTIMATE, limited_by)
+    return Points(fit, level, "life", load, cycles, ratio, limited_by)
+
+
+def strengths(fit: FitResult, cycles: Numbers, ratio: Numbers, level: Level = MEDIAN) -> Points:
+    cycles, ratio = _checked(fit, level, "cycles", cycles, ratio)
+    log_load = _read(fit, level, "log_load", np.log10(cycles), ratio)
+    highest = _highest_amplitude(fit, ratio)
+    load = np.where(np.isfinite(log_load), 10**log_load, np.nan)
+    limited_by = np.where(load > highest, ULTIMATE, np.where(np.isnan(load), TOO_FEW_DATA, ""))
+    return Points(fit, level, "load", np.minimum(load, highest), cycles, ratio, limited_by)
+
+
+def uncapped_log_lives(fit: FitResult, log_load: Array, ratio: Array, level: Level) -> Array:
+    """For equivalent loads, which may pass the ultimate strength although no real stress does."""
+    _checked(fit, level, fit.life_curve.load, 10**log_load, ratio)
+    return _read(fit, level, "log_life", log_load, ratio)
+
+
+def uncapped_log_loads(fit: FitResult, log_life: Array, ratio: Array, level: Level) -> Array:
+    _checked(fit, level, "cycles", 10**log_life, ratio)
+    return _read(fit, level, "log_load", log_life, ratio)
+
+
+def band(points: Points, kind: str, confidence: float) -> tuple[Array, Array]:
+    """The two-sided band about median points, in whichever of life and load was found."""
+    if kind not in BANDS:
+        raise UsageError(f"--band must be {' or '.join(BANDS)}, not {kind!r}")
+    fit, about_life = points.fit, points.found == "life"
+    highest = _highest_amplitude(fit, points.ratio)
+    ends = []
+    for side in (-1, 1):
+        claim = Claim(BANDS[kind], 0.0, 0.5, (1 + confidence) / 2, -1 if side < 0 else 1)
+        if about_life:
+            end = _cycles(_read_bound(fit, claim, "log_life", np.log10(points.load), points.ratio))
+            ends.append(np.where(points.limited_by == ULTIMATE, 0.0, end))
+        else:
+            end = 10 ** _read_bound(fit, claim, "log_load", np.log10(points.cycles), points.ratio)
+            ends.append(np.minimum(end, highest))
+    return ends[0], ends[1]
+
+
+def _no_bound(level: Level) -> str:
+    return (
+        f"the data are too few, or too scattered, to bound the strength at {level} for so long a "
+        "life; test more specimens, at lower loads"
+    )
+
+
+def _cycles(log_life: Array) -> Array:
+    return np.where(
+        np.isinf(log_life), np.where(log_life > 0, np.inf, 0.0), 10 ** np.clip(log_life, -300, 300)
+    )
+
+
+def _highest_amplitude(fit: FitResult, ratio: Array) -> Array:
+    """Neither the maximum stress nor the amplitude may pass the ultimate strength."""
+    share = np.where(ratio < 1, np.minimum((1 - ratio) / 2, 1.0), 1.0)
+    return np.asarray((fit.strength_cap or np.inf) * share)
+
+
+def _read(fit: FitResult, level: Level, direction: str, at: Array, ratio: Array) -> Array:
+    curve = fit.life_curve
+    if level.confidence is None:
+        return np.asarray(
+            getattr(curve, direction)(at, ratio, curve.distribution.deviate(level.reliability))
+        )
+    return _read_bound(
+        fit, Claim("quantile", 0.0, level.reliability, level.confidence), direction, at, ratio
+    )
+
+
+def _read_bound(fit: FitResult, claim: Claim, direction: str, at: Array, ratio: Array) -> Array:
+    found = np.empty(at.shape)
+    for each in np.unique(ratio):
+        bound: BoundCurve = fit.bound(replace(claim, ratio=float(each)))
+        found[ratio == each] = getattr(bound, direction)(at[ratio == each])
+    return found
+
+
+def _checked(
+    fit: FitResult, level: Level, name: str, values: Numbers, ratio: Numbers
+) -> tuple[Array, Array]:
+    curve = fit.life_curve
+    if ratio is None:
+        if curve.only_ratio is None:
+            raise UsageError("this fit covers several stress ratios: give --stress-ratio")
+        ratio = curve.only_ratio
+    try:
+        values, ratio = np.broadcast_arrays(np.asarray(values, float), np.asarray(ratio, float))
+    except ValueError as error:
+        raise DataError(
+            f"{name} and stress_ratio must be numbers, or arrays of one length"
+        ) from error
+    if not np.isfinite(ratio).all() or (ratio == 1).any():
+        raise DataError(
+            "stress_ratio must be a finite number, and R = 1 is a steady load with no cycle"
+        )
+    if not (np.isfinite(values) & (values > 0)).all():
+        raise DataError(f"{name} must be a finite number above zero")
+    if curve.only_ratio is None and (ratio > 1).any():
+        raise FitError(
+            "the Walker equation is undefined for R above 1, where the whole cycle is compressive"
+        )
+    covered = fit.validity.covers if fit.validity else is_nominal
+    if curve.only_ratio is not None and not covered(ratio, curve.only_ratio).all():
+        raise FitError(
+            f"this curve holds at R = {curve.only_ratio:g} only, and cannot predict at another stress "
+            "ratio: fit a model with gamma, such as walker"
+        )
+    if level != MEDIAN and level.confidence is None and not curve.has_scatter:
+        raise FitError("this curve has no scatter, so it gives the median only")
+    if level.confidence is not None and fit.source.assumptions:
+        raise FitError(
+            f"settle this before asking for a bound: {' '.join(note.message for note in fit.source.assumptions)}"
+        )
+    return values, ratio

@@ -1,0 +1,117 @@
+"""Predictions from a fitted Relation, with confidence bands and range flags."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fitting.core.arrays import Array, Numbers
+from fitting.core.chart import Chart
+from fitting.core.errors import DataError, FitError, UsageError
+from fitting.core.notes import flag
+from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.curves.relation import Relation
+from fitting.fits.result import FitResult
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    given: Mapping[str, Array]
+    found: Mapping[str, Array]
+    outside: Mapping[str, Array]
+    band: tuple[Array, Array] | None
+    context: Mapping[str, str | float | None]
+
+
+def tested_ranges(fit: FitResult) -> dict[str, tuple[float, float]]:
+    if fit.used is None or not isinstance(fit.curve, Relation):
+        return {}
+    columns = fit.curve.tested(fit.used)
+    return {n: (float(np.nanmin(c)), float(np.nanmax(c))) for n, c in columns.items()}
+
+
+def range_unit(fit: FitResult, name: str) -> str:
+    return (
+        "Hz"
+        if name == "frequency"
+        else fit.stress_unit * ("stress" in name and "ratio" not in name)
+    )
+
+
+def answer(
+    fit: FitResult, curve: Relation, given: Mapping[str, Numbers], confidence: float
+) -> Answer:
+    if unknown := given.keys() - curve.inputs.keys():
+        raise UsageError(
+            f"{fit.recipe.model} takes {', '.join(map(flag, curve.inputs))}, not {flag(unknown.pop())}"
+        )
+    try:
+        arrays = dict(
+            zip(
+                given,
+                np.broadcast_arrays(*(np.asarray(v, float) for v in given.values())),
+                strict=True,
+            )
+        )
+    except ValueError as error:
+        raise DataError(f"{' and '.join(given)} must be arrays of one length") from error
+    for name, values in arrays.items():
+        if not (np.isfinite(values) & ((values > 0) | (name == "stress_mean"))).all():
+            raise DataError(f"{name} must be a finite number above zero")
+    with np.errstate(over="ignore"):
+        found = {name: np.asarray(values) for name, values in curve.answer(arrays).items()}
+    if not all(np.isfinite(values).all() for values in found.values()):
+        raise FitError("that is too far beyond the curve to give a finite answer")
+    if np.any(found.get("strain_amplitude", 0.0) > 1):
+        raise FitError(
+            "that stress is far above the curve: the metal would break before reaching it"
+        )
+    known, main = arrays | found, next(iter(found))
+    outside = {
+        name: (known[name] < low * (1 - 1e-9)) | (known[name] > high * (1 + 1e-9))
+        for name, (low, high) in tested_ranges(fit).items()
+        if name in arrays
+    }
+    flat = {name: values.ravel() for name, values in arrays.items()}
+    ends = drawn_band(fit, lambda each: each.answer(flat)[main], confidence)
+    band = ends and (ends[0].reshape(found[main].shape), ends[1].reshape(found[main].shape))
+    return Answer(arrays, found, outside, band, curve.context(fit.used, fit.findings.statistics))
+
+
+def answer_at_level(
+    fit: FitResult, curve: Relation, reliability: Numbers, confidence: float | None
+) -> Answer:
+    """For a Relation that takes a reliability: its best estimate, or a lower bound."""
+    found = answer(fit, curve, {"reliability": reliability}, INTERVAL_CONFIDENCE)
+    if confidence is None:
+        return found
+    if fit.estimate.lower_bound is None:
+        raise FitError("this fit has no specimens behind it, and so no bounds")
+    ((name, best),) = found.found.items()
+    bound = np.vectorize(fit.estimate.lower_bound)(reliability, confidence)
+    given = {**found.given, "confidence": np.full(best.shape, confidence)}
+    return replace(found, given=given, found={name: np.asarray(np.minimum(best, bound))})
+
+
+def drawn_band(
+    fit: FitResult, function: Callable[[Relation], Numbers], confidence: float = INTERVAL_CONFIDENCE
+) -> tuple[Array, Array] | None:
+    if fit.estimate.draws is None:
+        return None
+    curves = fit.estimate.draws()
+    columns = {n: v[:, None] if np.ndim(v) else v for n, v in curves.constants.items()}
+    with np.errstate(all="ignore"):
+        values = np.atleast_2d(function(type(curves)(columns)))
+    low, high = np.nanquantile(
+        values, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0, method="nearest"
+    )
+    return low, high
+
+
+def relation_charts(fit: FitResult, curve: Relation) -> list[Chart]:
+    specimens, used = fit.specimens, fit.used_mask
+    if specimens is not None:
+        specimens, used = specimens.take(fit.selected_mask), used[fit.selected_mask]
+    return curve.charts(
+        specimens, used, fit.stress_unit, lambda function: drawn_band(fit, function)
+    )

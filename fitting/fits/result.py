@@ -1,0 +1,210 @@
+"""The frozen result: a curve, its uncertainty, the specimens behind it, the recipe and warnings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from fitting.core.arrays import Array
+from fitting.core.caching import cached_property
+from fitting.core.errors import FitError
+from fitting.core.notes import Note
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import NOT_SELECTED, LeftOut, Source, Specimens, scale_material
+from fitting.curves.base import Curve, LifeCurve
+from fitting.fits.findings import scrutinise
+from fitting.fits.tested_range import Validity
+from fitting.inference.bounds import BoundCurve, Bounds, Claim, Interval
+from fitting.models import model_behind
+from fitting.models.base import Estimate, Model, Tables
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What is said about a fit besides its curve. A saved fit keeps them as they were saved."""
+
+    intervals: Mapping[str, Interval] = field(default_factory=dict)
+    warnings: tuple[Note, ...] = ()
+    statistics: Mapping[str, float] = field(default_factory=dict)
+    bounds: Mapping[str, object] | None = None
+    tables: Tables = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a fit stands in the store that it came from. `notes` are true of today, not of the fit."""
+
+    name: str
+    version: int
+    released: bool = False
+    stale: bool = False
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def address(self) -> str:
+        return f"{self.name}@{self.version}"
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult:
+    recipe: Recipe
+    curve: Curve
+    stress_unit: str
+    material: Mapping[str, float]
+    source: Source
+    origin: Literal["fitted", "published", "estimated"] = "fitted"
+    specimens: Specimens | None = None
+    left_out: tuple[LeftOut, ...] = ()
+    log_likelihood: float | None = None
+    fresh: Estimate | None = None
+    saved: Findings | None = None
+    software: str | None = None
+    standing: Standing | None = None
+    # Bounds are those of the fit before its unit was changed, so that a unit never alters them.
+    converted_from: "tuple[FitResult, float] | None" = None
+
+    @property
+    def model(self) -> Model:
+        return model_behind(self.recipe.model)
+
+    @property
+    def life_curve(self) -> LifeCurve:
+        if not isinstance(self.curve, LifeCurve):
+            raise FitError(f"{self.recipe.model} is not a curve of life against load")
+        return self.curve
+
+    def model_warned(self, code: str) -> bool:
+        """Whether the model itself gave this warning; unlike `findings`, this never waits."""
+        notes = self.saved.warnings if self.saved else self.estimate.notes
+        return any(note.code == code for note in notes)
+
+    def is_fixed(self, name: str) -> bool:
+        return name in self.recipe.fixed or self.curve.glossary[name].given
+
+    @cached_property
+    def used_mask(self) -> Array:
+        mask = np.ones(len(self.specimens or ()), bool)
+        for group in self.left_out:
+            mask &= ~group.mask
+        return mask
+
+    @cached_property
+    def selected_mask(self) -> Array:
+        """All but the rows that --where set aside, which belong to some other curve."""
+        aside = [group.mask for group in self.left_out if group.code == NOT_SELECTED]
+        return ~aside[0] if aside else np.ones(len(self.used_mask), bool)
+
+    @cached_property
+    def used(self) -> Specimens | None:
+        return None if self.specimens is None else self.specimens.take(self.used_mask)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        used = len(self.used or ())
+        failed = 0 if self.used is None else int(self.used.failed.sum())
+        return {"failed": failed, "censored": used - failed, "excluded": len(self.used_mask) - used}
+
+    @cached_property
+    def validity(self) -> Validity | None:
+        if self.used is None or not isinstance(self.curve, LifeCurve):
+            return None
+        return Validity.of(self.used, self.curve)
+
+    @property
+    def strength_cap(self) -> float | None:
+        """The ultimate strength, where it limits what the curve may promise."""
+        stress_life = self.specimens is None or self.specimens.kind == "stress-life"
+        applies = stress_life and self.life_curve.load == "stress_amplitude"
+        return (
+            self.material.get("ultimate_strength")
+            if applies and not self.source.curve_points
+            else None
+        )
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        if self.fresh is not None:
+            return self.fresh
+        if self.specimens is None:
+            return Estimate(self.curve, 0)
+        from fitting.fits.run import estimate_again
+
+        return estimate_again(self, self.specimens)
+
+    @property
+    def bounds(self) -> Bounds:
+        if self.converted_from is not None:
+            return self.converted_from[0].bounds
+        if self.estimate.bounds is not None:
+            return self.estimate.bounds()
+        if self.specimens is None:
+            raise FitError(
+                f"{self.origin} constants have no specimens behind them, and so no bounds"
+            )
+        if self.source.curve_points:
+            raise FitError("points read off a curve are not specimens, and give no bounds")
+        raise FitError("the data have no scatter, so no bound can be given")
+
+    def bound(self, claim: Claim) -> BoundCurve:
+        bounds, curve = self.bounds, self.life_curve
+        if self.converted_from is not None:
+            original, factor = self.converted_from
+            return original.bound(claim).scaled(factor if curve.load == "stress_amplitude" else 1.0)
+        shape = [name for name in curve.constants if not name.startswith("scatter")]
+        same = all(
+            np.isclose(curve[n], bounds.curve.constants.get(n, np.nan), 1e-9, 0) for n in shape
+        )
+        return bounds.bound(claim, None if same else curve)
+
+    @cached_property
+    def findings(self) -> Findings:
+        found = self.saved or self._worked_out()
+        if self.standing is None:
+            return found
+        return replace(found, warnings=(*self.standing.notes, *found.warnings))
+
+    def _worked_out(self) -> Findings:
+        estimate, summary = self.estimate, None
+        intervals = {n: i for n, i in self._intervals().items() if not self.is_fixed(n)}
+        checked, doubts = scrutinise(self.curve, self.used, self.recipe, estimate, intervals)
+        notes = [*self.source.all_warnings, *doubts]
+        if estimate.bounds is not None:
+            try:
+                summary = self.bounds.summary()
+                notes += self.bounds.notes()
+            except FitError as error:
+                notes.append(Note("no-bounds", f"No band or allowable can be given: {error}."))
+        return Findings(
+            intervals, tuple(notes), estimate.statistics, summary, {**estimate.tables, **checked}
+        )
+
+    def _intervals(self) -> Mapping[str, Interval]:
+        if self.converted_from is None:
+            return self.estimate.intervals()
+        (original, factor), found = self.converted_from, {}
+        for name, (low, high) in original.findings.intervals.items():
+            unit = self.curve.glossary[name].unit
+            found[name] = (
+                (low and low * factor, high and high * factor) if unit == "stress" else (low, high)
+            )
+            if "stress" in unit and unit != "stress":
+                found[name] = self.estimate.intervals()[name]
+        return found
+
+    def in_unit(self, unit: str, factor: float) -> "FitResult":
+        """The same fit with stresses in a unit that makes them `factor` times larger."""
+        if unit == self.stress_unit:
+            return self
+        curve = self.curve.scaled(factor)
+        return replace(
+            self,
+            curve=curve,
+            recipe=replace(self.recipe, fixed={name: curve[name] for name in self.recipe.fixed}),
+            stress_unit=unit,
+            material=scale_material(self.material, factor),
+            specimens=None if self.specimens is None else self.specimens.in_unit(unit, factor),
+            fresh=None,
+            converted_from=(self, factor),
+            saved=self.saved if self.specimens is None else None,
+        )

@@ -1,0 +1,1 @@
+"""The effect of loading frequency on life."""

@@ -1,0 +1,221 @@
+"""Fits Landgraf's relaxation model (Dowling et al., Eqs. 31-32).
+
+The multiple regression over all readings equals a weighted line through the tests' own exponents.
+It is solved in that form, because tests are independent and the readings within one are not.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from fitting.core.arrays import Array, Numbers, distinct
+from fitting.core.errors import FitError, UsageError
+from fitting.core.notes import Note, count, name_rows
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import Selection
+from fitting.inference.bounds import Interval
+from fitting.inference.regression import Regression, drawn, drawn_intervals
+from fitting.models.base import Estimate, Model
+from fitting.models.relaxation.curve import Relaxation, RelaxationTest
+from fitting.models.shared.life_model import NO_SCATTER
+
+_STRAIN_DRIFT, _GROWTH, _ERRATIC = 0.1, 0.005, 0.2
+_SECOND_RANGE_P = 0.01
+_TWO_TESTS = Note(
+    "no-intervals",
+    "A range has only two tests, so the scatter between tests, and any interval, is unknown.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class StrainRange:
+    """r = A + slope * strain."""
+
+    number: int
+    regression: Regression
+
+    @classmethod
+    def of(cls, number: int, tests: list[RelaxationTest]) -> "StrainRange":
+        strains, exponents, weights = (
+            np.array([(t.strain, t.exponent, t.weight) for t in tests]).reshape(-1, 3).T
+        )
+        if not _spans(tests):
+            raise FitError(
+                f"strain range {number} has {count(len(tests), 'test')}, and needs tests at two or more strains"
+            )
+        design = np.column_stack([np.ones_like(strains), strains])
+        estimator = np.linalg.pinv(design * np.sqrt(weights)[:, None]) * np.sqrt(weights)
+        freedom = len(tests) - 2
+        scatter = float(np.sqrt(_squares(tests) / freedom)) if freedom else 0.0
+        return cls(
+            number, Regression(estimator @ exponents, estimator @ estimator.T, scatter, freedom)
+        )
+
+    def constants(self, coefficients: Array) -> dict[str, Numbers]:
+        a, slope = np.moveaxis(coefficients, -1, 0)
+        return {f"A{self.number}": a, f"eps_th{self.number}": -a / slope}
+
+    def intervals(self) -> dict[str, Interval]:
+        threshold = self.regression.ratio_interval(np.array([-1.0, 0, 0]), np.array([0, 1.0, 0]))
+        return {f"A{self.number}": self.regression.interval(0), f"eps_th{self.number}": threshold}
+
+
+class Landgraf(Model):
+    curve = Relaxation
+    kinds = ("relaxation",)
+    methods = ("ols",)
+    options = {"ols": ("split_strain", "segments")}
+
+    def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
+        tests = _usable_tests(selection)
+        split = _split(tests, recipe)
+        parts = (
+            [tests]
+            if split is None
+            else [[t for t in tests if (t.strain > split) == high] for high in (False, True)]
+        )
+        ranges = [StrainRange.of(number, part) for number, part in enumerate(parts, 1)]
+        if any(np.abs(each.regression.coefficients).min() < 1e-13 for each in ranges):
+            raise FitError(
+                "the relaxation exponent is zero, or does not vary with strain, so it has no threshold"
+            )
+        curve = Relaxation(
+            {
+                n: float(v)
+                for each in ranges
+                for n, v in each.constants(each.regression.coefficients).items()
+            }
+        )
+        if split is not None and not tests[0].strain < curve.derived()["eps_12"] < tests[-1].strain:
+            raise FitError(
+                "the two ranges do not meet within the tested strains: move --split-strain, or use --segments 1"
+            )
+
+        table = [
+            {
+                "specimen": t.name,
+                "strain_amplitude": t.strain,
+                "readings": len(t.at),
+                "initial_stress_mean": t.initial,
+                "exponent": t.exponent,
+            }
+            for t in tests
+        ]
+        statistics = {"tests": len(tests)} | ({} if split is None else {"split_strain": split})
+        notes = _notes(tests, ranges)
+        if NO_SCATTER in notes or _TWO_TESTS in notes:
+            return Estimate(
+                curve, 2 * len(ranges), notes=notes, statistics=statistics, tables={"tests": table}
+            )
+
+        @cache
+        def draws() -> Relaxation:
+            plan = recipe.draw_plan()
+            return drawn(
+                curve,
+                {
+                    n: v
+                    for each in ranges
+                    for n, v in each.constants(each.regression.draws(*plan)).items()
+                },
+            )
+
+        def intervals() -> dict[str, Interval]:
+            return drawn_intervals(draws()) | {
+                n: ends for each in ranges for n, ends in each.intervals().items()
+            }
+
+        return Estimate(
+            curve,
+            2 * len(ranges),
+            None,
+            intervals,
+            None,
+            notes,
+            statistics,
+            {"tests": table},
+            draws,
+        )
+
+
+def _usable_tests(selection: Selection) -> list[RelaxationTest]:
+    specimens = selection.all
+    selection.kept()
+    crossed, lone = np.zeros((2, len(specimens)), bool)
+    for test in RelaxationTest.all_in(specimens, selection.mask):
+        rows = name_rows(specimens.rows[test.at])
+        if (
+            np.ptp(specimens["strain_amplitude"][test.at]) > _STRAIN_DRIFT * test.strain
+            or (np.diff(test.log_cycles) == 0).any()
+        ):
+            raise FitError(
+                f"specimen {test.name!r} ({rows}) repeats a cycle_number or changes its strain amplitude: "
+                "give each test its own name"
+            )
+        crossed[test.at] = np.maximum.accumulate(test.stress * test.stress[0] <= 0)
+        lone[test.at] = (~crossed[test.at]).sum() < 2
+    selection.leave_out(
+        crossed,
+        "crosses-zero",
+        "the mean stress has reached or crossed zero, which a power law cannot follow",
+    )
+    selection.leave_out(lone, "single-reading", "the test has only one usable reading")
+    selection.kept()
+    return RelaxationTest.all_in(specimens, selection.mask)
+
+
+def _spans(tests: list[RelaxationTest]) -> bool:
+    return len(tests) > 1 and tests[-1].strain > 1.005 * tests[0].strain
+
+
+def _squares(tests: list[RelaxationTest]) -> float:
+    strains, exponents = np.array([(test.strain, test.exponent) for test in tests]).T
+    return float(np.sum((exponents - np.polyval(np.polyfit(strains, exponents, 1), strains)) ** 2))
+
+
+def _split(tests: list[RelaxationTest], recipe: Recipe) -> float | None:
+    """As given; or the best place between two strains, if a second range is clearly called for."""
+    segments = recipe.options.get("segments")
+    if "split_strain" in recipe.options:
+        if segments == 1:
+            raise UsageError("--split-strain makes two ranges, so it cannot go with --segments 1")
+        return float(recipe.options["split_strain"])
+    strains, squares = distinct(np.array([test.strain for test in tests])), {}
+    for split in (strains[1:] + strains[:-1]) / 2 if segments != 1 else ():
+        low, high = [t for t in tests if t.strain <= split], [t for t in tests if t.strain > split]
+        if _spans(low) and _spans(high):
+            squares[float(split)] = _squares(low) + _squares(high)
+    if not squares:
+        if segments == 2:
+            raise FitError("two ranges need tests at four or more strains")
+        return None
+    best, freedom = min(squares, key=lambda split: squares[split]), len(tests) - 4
+    gain = (_squares(tests) - squares[best]) / 2 / max(squares[best] / max(freedom, 1), 1e-16)
+    clear = freedom > 0 and special.fdtrc(2, freedom, max(gain, 0.0)) < _SECOND_RANGE_P
+    return best if clear or segments == 2 else None
+
+
+def _notes(tests: list[RelaxationTest], ranges: list[StrainRange]) -> tuple[Note, ...]:
+    notes = []
+    if late := [test.name for test in tests if test.log_cycles[0] > 0]:
+        message = f"Cycle 1 was not recorded for {', '.join(late)}, so the initial mean stress is extrapolated."
+        notes.append(Note("initial-stress-extrapolated", message))
+    if growing := [test.name for test in tests if test.exponent > _GROWTH]:
+        message = f"Mean stress grows in {', '.join(growing)}, which this model cannot predict; check those tests."
+        notes.append(Note("mean-stress-grows", message))
+    if ranges[-1].regression.coefficients[1] > 0:
+        message = "Relaxation weakens as strain rises, against the model's premise; check the strain column."
+        notes.append(Note("implausible-constant", message))
+    if erratic := [test.name for test in tests if test.worst_miss > _ERRATIC]:
+        message = f"A reading is far off its test's power law in {', '.join(erratic)}; check cycle 1 first."
+        notes.append(Note("outliers", message))
+    if any(each.regression.freedom == 0 for each in ranges):
+        notes.append(_TWO_TESTS)
+    elif all(each.regression.scatter < 1e-7 for each in ranges):
+        notes.append(NO_SCATTER)
+    return tuple(notes)
+
+
+MODEL = Landgraf()

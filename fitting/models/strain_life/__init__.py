@@ -1,0 +1,1 @@
+"""Models of life against strain, and the cyclic curve."""

@@ -1,0 +1,210 @@
+"""The strain-life curve at zero mean stress: eps_a = sigma_f/E * (2N)^b + eps_f * (2N)^c."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fitting.core.errors import FitError
+from fitting.core.notes import Note
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import Selection, Specimens
+from fitting.core.stress_cycle import ZERO_MEAN_SHARE, near_zero_mean, single_ratio
+from fitting.curves.base import Curve
+from fitting.inference.bounds import Interval
+from fitting.inference.regression import drawn, drawn_intervals
+from fitting.inference.sample import Sample
+from fitting.models.base import Estimate
+from fitting.models.shared.life_model import (
+    ONE_LEVEL,
+    LifeModel,
+    likelihood_estimate,
+    require_failures,
+    residual_estimate,
+)
+from fitting.models.shared.line import Line, LineFamily
+from fitting.models.strain_life.branch_regressions import PowerFit, branch, with_fracture_point
+from fitting.models.strain_life.curves import PlasticLine, StrainLife
+from fitting.models.strain_life.likelihood import StrainLifeFamily, StressAndLifeFamily
+from fitting.models.strain_life.strain_parts import (
+    FEWEST_PLASTIC_POINTS,
+    PLASTIC_THRESHOLD,
+    Strains,
+    leave_out_blank_strain,
+    modulus_of,
+)
+
+_CONSTANTS = ("sigma_f", "b", "eps_f", "c")
+_SHARED = ("plastic_threshold", "max_mean_share")
+_STRESS_MISS = 0.15
+_STRESSES_USED = Note(
+    "stresses-used",
+    "The total strains alone do not separate the elastic and plastic branches, so the measured "
+    "stresses were fitted along with the lives.",
+)
+
+
+class CoffinManson(LifeModel):
+    curve = StrainLife
+    kinds = ("strain-life",)
+    options = {"ml": _SHARED, "ols": (*_SHARED, "regress", "fracture_point")}
+    fixable = {"ml": (*_CONSTANTS, "scatter_life"), "ols": _CONSTANTS}
+
+    def curve_type(self, constants: Mapping[str, float]) -> type[Curve]:
+        return StrainLife if "b" in constants else PlasticLine
+
+    def select(self, selection: Selection, recipe: Recipe) -> None:
+        specimens = selection.all
+        if _plastic_alone(specimens):
+            threshold = recipe.number("plastic_threshold", PLASTIC_THRESHOLD)
+            small = ~(specimens["plastic_strain_amplitude"] >= threshold)
+            selection.leave_out(
+                small, "small-plastic-strain", f"plastic strain is blank or under {threshold:g}"
+            )
+        else:
+            leave_out_blank_strain(selection)
+        selection.leave_out_blank("stress_ratio")
+        if single_ratio(selection.kept()["stress_ratio"]) is None:
+            share = recipe.number("max_mean_share", ZERO_MEAN_SHARE)
+            selection.leave_out(
+                ~near_zero_mean(specimens["stress_ratio"], share),
+                "mean-stress",
+                f"the mean stress is over {share:g} of the amplitude (--max-mean-share), and this curve "
+                "is for zero mean; walker-strain-life uses such rows",
+            )
+
+    def family(self, specimens: Specimens, recipe: Recipe) -> LineFamily | StrainLifeFamily:
+        if _plastic_alone(specimens):
+            sample = Sample.of(specimens, "plastic_strain_amplitude", recipe.runout_at)
+            line = Line(sample, recipe.fixed, with_gamma=False, names=PlasticLine.names)
+            return LineFamily(sample, recipe, line, PlasticLine({}, only_ratio=_ratio(specimens)))
+        free = sum(name not in recipe.fixed for name in PlasticLine.names)
+        Strains.of(specimens, recipe).require_plastic(specimens.failed, free + bool(free))
+        return StrainLifeFamily(
+            Sample.of(specimens, "strain_amplitude", recipe.runout_at), recipe, _blank(specimens)
+        )
+
+    def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
+        if _plastic_alone(selection.all):
+            if unused := {"sigma_f", "fracture_point"} & {*recipe.fixed, *recipe.options}:
+                raise FitError(f"{unused.pop()} has no part in a table with plastic strain alone")
+            return super().estimate(selection, recipe)
+        estimate = super().estimate(selection, recipe)
+        used = selection.kept()
+        strains = Strains.of(used, recipe)
+        statistics = {**estimate.statistics, **_compatibility(estimate.curve, strains)}
+        estimate = replace(estimate, statistics=statistics).noting(*strains.notes())
+        return estimate.noting(*_stress_notes(estimate.curve, used, strains))
+
+    def likelihood(self, specimens: Specimens, recipe: Recipe) -> Estimate:
+        if _plastic_alone(specimens) and isinstance(
+            family := self.family(specimens, recipe), LineFamily
+        ):
+            return family.likelihood(recipe)
+        stress = Strains.of(specimens, recipe).stress
+        try:
+            estimate = super().likelihood(specimens, recipe)
+            if not (stress > 0).all() or all(
+                note.code != "unidentified" for note in estimate.notes
+            ):
+                return estimate
+        except FitError:
+            if not (stress > 0).all():
+                raise
+        sample, blank = self.family(specimens, recipe).sample, _blank(specimens)
+        joint = StressAndLifeFamily(
+            sample, recipe, blank, np.log10(stress / blank["modulus"]), with_knee=False
+        )
+        require_failures(sample, joint.curve_parameters)
+        return likelihood_estimate(joint, joint.fit(), recipe).noting(_STRESSES_USED)
+
+    def least_squares(self, specimens: Specimens, recipe: Recipe) -> Estimate:
+        log_life = np.log10(specimens["cycles"])
+        if _plastic_alone(specimens):
+            family = self.family(specimens, recipe)
+            if isinstance(family, LineFamily) and recipe.options.get("regress") != "amplitude":
+                return family.least_squares()
+            blank, notes = family.blank, list[Note]()
+            fits = [
+                branch(specimens["plastic_strain_amplitude"], log_life, PlasticLine.names, recipe)
+            ]
+        else:
+            blank, strains = _blank(specimens), Strains.of(specimens, recipe)
+            if not (strains.stress > 0).all():
+                raise FitError(
+                    "least squares needs a stress or a plastic strain in every row; --method ml does not"
+                )
+            strains.require_plastic(specimens.failed)
+            chosen, notes = strains.measurable, strains.threshold_notes()
+            plastic = with_fracture_point(
+                specimens, recipe, strains.plastic[chosen], log_life[chosen]
+            )
+            fits = [
+                branch(strains.stress, log_life, ("sigma_f", "b"), recipe),
+                branch(*plastic, PlasticLine.names, recipe),
+            ]
+        constants = {name: value for fit in fits for name, value in fit.constants().items()}
+        curve = replace(blank, constants={**blank.constants, **constants})
+
+        def intervals() -> dict[str, Interval]:
+            plan = recipe.draw_plan()
+            draws = {name: values for fit in fits for name, values in fit.draws(*plan).items()}
+            exact = {name: ends for fit in fits for name, ends in fit.intervals().items()}
+            return drawn_intervals(drawn(curve, draws)) | exact
+
+        size = len(constants.keys() - recipe.fixed.keys())
+        return residual_estimate(curve, Sample.of(specimens, curve.load), size, intervals).noting(
+            *notes
+        )
+
+
+def _plastic_alone(specimens: Specimens) -> bool:
+    return not {"strain_amplitude", "stress_amplitude"} & specimens.values.keys()
+
+
+def _ratio(specimens: Specimens) -> float:
+    only = single_ratio(specimens["stress_ratio"])
+    return -1.0 if only is None or near_zero_mean(only, ZERO_MEAN_SHARE) else only
+
+
+def _blank(specimens: Specimens) -> StrainLife:
+    return StrainLife({"modulus": modulus_of(specimens)}, only_ratio=_ratio(specimens))
+
+
+def _compatibility(curve: Curve, strains: Strains) -> dict[str, float]:
+    """The cyclic curve regressed on the same rows, against the one that these constants imply."""
+    chosen = strains.measurable & (strains.stress > 0)
+    if (
+        chosen.sum() < FEWEST_PLASTIC_POINTS
+        or np.ptp(np.log10(strains.plastic[chosen])) < ONE_LEVEL
+    ):
+        return {}
+    cyclic = PowerFit.of(
+        np.log10(strains.plastic[chosen]), np.log10(strains.stress[chosen]), ("H", "n"), {}
+    )
+    implied, found = curve.derived(), {}
+    for name, value in cyclic.constants().items():
+        found[f"{name}_cyclic"] = value
+        found[f"{name}_percent_above_compatible"] = 100 * (
+            value / float(implied[f"{name}_compatible"]) - 1
+        )
+    return found
+
+
+def _stress_notes(curve: Curve, used: Specimens, strains: Strains) -> list[Note]:
+    known = strains.stress > 0
+    if not isinstance(curve, StrainLife) or not known.any():
+        return []
+    miss = np.abs(
+        curve.stress_amplitude(used["strain_amplitude"][known]) / strains.stress[known] - 1
+    ).max()
+    if miss <= _STRESS_MISS:
+        return []
+    message = (
+        f"The elastic branch misses a measured stress by {miss:.0%}. Use these constants together, for "
+        "life from strain; take stresses from ramberg-osgood, or try walker-strain-life, which has a knee."
+    )
+    return [Note("elastic-branch-misses-stress", message)]
+
+
+MODEL = CoffinManson()

@@ -1,0 +1,247 @@
+"""Pascual and Meeker's model (Technometrics 41, 1999), normal-normal, in base-10 logs and cycles.
+
+Each specimen has its own lognormal fatigue limit L, and log N = A1 + A2 * log(S - L) with scatter.
+"""
+
+from collections.abc import Mapping
+from copy import copy
+from typing import ClassVar, Self
+
+import numpy as np
+
+from fitting.core.arrays import Array, Numbers, solve_falling
+from fitting.core.distributions import LOGNORMAL
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import Specimens
+from fitting.core.stress_cycle import log_ratio_term
+from fitting.curves.base import GAMMA, Constant, LifeCurve, positive
+from fitting.inference.family import FREE, columns
+from fitting.inference.optimiser import Optimum
+from fitting.inference.sample import Responses, Sample
+from fitting.inference.standardised import Standardised, StandardisedFamily
+from fitting.models.shared.life_model import RISING, LifeModel
+from fitting.models.shared.stress_axis import StressAxis
+from fitting.models.stress_life import random_limit_integral
+from fitting.models.stress_life.equivalent_stress import INTERCEPT_AND_SLOPE, with_intercept_scaled
+from fitting.models.stress_life.random_limit_integral import Point
+
+# Resamples need the likelihood only to a small part of a standard error.
+_NODES, _RESAMPLE_NODES = 32, 8
+_SLOPES = (-80.0, -0.05)
+_LONGEST_LOG_LIFE = 60.0
+
+
+class RandomLimitCurve(LifeCurve):
+    glossary: ClassVar[Mapping[str, Constant]] = {
+        **INTERCEPT_AND_SLOPE,
+        "fatigue_limit": positive("median fatigue limit", "stress"),
+        **GAMMA,
+        "scatter_limit": Constant(
+            "standard deviation of the log10 fatigue limit", "log10", low=0.0
+        ),
+        "scatter_life": Constant(
+            "standard deviation of log10 life, for a given limit", "log10 cycles", low=0.0
+        ),
+    }
+
+    @property
+    def has_fatigue_limit(self) -> bool:
+        return True
+
+    def scaled(self, factor: float) -> Self:
+        return with_intercept_scaled(super().scaled(factor), factor)
+
+    def _point(self, log_stress: Numbers, log_life: Numbers) -> Point:
+        limit_sd, life_sd = (
+            np.maximum(self.constants.get(name, 0.0), 1e-7)
+            for name in ("scatter_limit", "scatter_life")
+        )
+        return Point(
+            self["A1"],
+            self["A2"],
+            np.log10(self["fatigue_limit"]),
+            limit_sd,
+            log_stress,
+            life_sd,
+            log_life,
+        )
+
+    def deviate(self, log_load: Numbers, log_life: Numbers, ratio: Numbers) -> Numbers:
+        return random_limit_integral.standardise(
+            self._point(log_load + self.ratio_shift(ratio), log_life), _NODES
+        )[0]
+
+    def log_load(self, log_life: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
+        nodes, tolerance = (_NODES, 1e-6) if np.size(self["A1"]) == 1 else (_RESAMPLE_NODES, 0.02)
+        return random_limit_integral.log_strength(self._point(0.0, log_life), z, nodes, tolerance)[
+            0
+        ] - self.ratio_shift(ratio)
+
+    def log_life(self, log_load: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
+        life = solve_falling(
+            lambda y: z - self.deviate(log_load, y, ratio),
+            -_LONGEST_LOG_LIFE,
+            _LONGEST_LOG_LIFE,
+            1e-10,
+        )
+        return np.where(life > _LONGEST_LOG_LIFE - 1, np.inf, life)
+
+    def equation(self) -> list[str]:
+        symbol, definition = self.load_definition()
+        return [
+            f"log10 N = {self['A1']:.6g} - {-self['A2']:.5g} * log10({symbol} - L)",
+            f"L is lognormal between specimens, with median {self['fatigue_limit']:.6g}",
+            *definition,
+        ]
+
+
+class RandomLimitFamily(StandardisedFamily):
+    """Scatter enters as variances, in which the likelihood stays regular as either tends to zero."""
+
+    reported = {
+        "A2": ("A2",),
+        "log_limit": ("fatigue_limit",),
+        "scale_limit": ("scatter_limit",),
+        "scale": ("scatter_life",),
+    }
+    elusive = "scale_limit"
+    nodes = _NODES
+
+    def __init__(self, sample: Sample, recipe: Recipe) -> None:
+        fixed = recipe.fixed
+        self.axis = axis = StressAxis.of(
+            sample, recipe, 3 - len({"A2", "fatigue_limit"} & fixed.keys())
+        )
+        levels = axis.failing_levels(sample)
+        held = {
+            p: fixed[n] ** 2 + 1e-12
+            for p, (n,) in self.reported.items()
+            if p.startswith("scale") and n in fixed
+        }
+        held |= {"A2": fixed["A2"]} if "A2" in fixed else {}
+        held |= (
+            {"log_limit": np.log10(fixed["fatigue_limit"]) - axis.centre}
+            if "fatigue_limit" in fixed
+            else {}
+        )
+        limits = {"intercept": FREE, "A2": _SLOPES, "log_limit": (levels[0] - 1.0, levels[-1])}
+        limits |= {
+            "scale_limit": (0.001**2, 0.3**2),
+            "gamma": axis.gamma_limits,
+            "scale": (0.01**2, np.inf),
+        }
+        super().__init__(sample, LOGNORMAL, limits, held)
+
+    def _point(self, theta: Array, log_load: Numbers, ratio: Numbers, log_life: Numbers) -> Point:
+        intercept, slope, log_limit, limit_variance, gamma, life_variance = columns(theta)
+        log_stress = self.axis.equivalent(log_load, ratio, gamma)
+        return Point(
+            intercept,
+            slope,
+            log_limit,
+            np.sqrt(limit_variance),
+            log_stress,
+            np.sqrt(life_variance),
+            log_life,
+        )
+
+    def _in_theta(self, theta: Array, gradient: Array, ratio: Numbers) -> Array:
+        gradient[[3, 5]] /= 2 * theta.T[[3, 5], :, None]
+        gradient[4] *= log_ratio_term(ratio)
+        return np.moveaxis(gradient, 0, 1)
+
+    def standardise(
+        self, theta: Array, log_load: Array, ratio: Numbers, log_life: Array
+    ) -> Standardised:
+        z, d_z, log_slope, d_slope = random_limit_integral.standardise(
+            self._point(theta, log_load, ratio, log_life), self.nodes
+        )
+        return (
+            z,
+            self._in_theta(theta, d_z, ratio),
+            log_slope,
+            self._in_theta(theta, d_slope, ratio),
+        )
+
+    def quantile(self, theta: Array, at: Array, ratio: float, z: float) -> tuple[Array, Array]:
+        point = self._point(theta, 0.0, ratio, at)
+        log_stress, gradient = random_limit_integral.log_strength(point, z, _RESAMPLE_NODES, 0.02)
+        return log_stress - point.log_stress, self._in_theta(theta, gradient, ratio)
+
+    def starts(self) -> Array:
+        failures, found = self.sample.failures(), []
+        stresses = 10 ** self.axis.equivalent(failures.log_load, failures.ratio)
+        for share in (0.5, 0.85):
+            slope, intercept = np.polyfit(
+                gaps := np.log10(stresses - share * stresses.min()), failures.log_life, 1
+            )
+            variance = np.var(failures.log_life - slope * gaps) + 0.01
+            found.append(
+                [
+                    intercept,
+                    slope,
+                    np.log10(share * stresses.min()),
+                    0.02**2,
+                    self.axis.gamma,
+                    variance,
+                ]
+            )
+        return np.array(found)
+
+    def search(self) -> Optimum:
+        coarse = self._coarse().climb(self.starts(), self.observed(), 1e-3, 100)
+        best = coarse.log_likelihood.max() - coarse.log_likelihood < 1e-9
+        return self.climb(coarse.theta[best], self.observed(), 1e-9)
+
+    def refit(self, theta: Array, responses: Responses) -> Optimum:
+        return StandardisedFamily.refit(self._coarse(), theta, responses)
+
+    def _coarse(self) -> Self:
+        coarse = copy(self)
+        coarse.nodes = _RESAMPLE_NODES
+        return coarse
+
+    def curve(self, theta: Array) -> LifeCurve:
+        intercept, slope, log_limit, limit_variance, gamma, life_variance = columns(theta)
+        centre = self.axis.centre
+        constants = {
+            "A1": intercept - slope * centre,
+            "A2": slope,
+            "fatigue_limit": 10 ** (log_limit + centre),
+        }
+        constants |= {"gamma": gamma} if self.axis.only_ratio is None else {}
+        constants |= {
+            "scatter_limit": np.sqrt(limit_variance),
+            "scatter_life": np.sqrt(life_variance),
+        }
+        return RandomLimitCurve(constants, only_ratio=self.axis.only_ratio)
+
+    def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
+        return {RISING: theta[:, 1] >= _SLOPES[1]}
+
+    def without_scatter(self, theta: Array) -> Array:
+        return np.asarray(super().without_scatter(theta) & (theta[:, 3] <= self.lower[3]))
+
+    def draw_lives(self, theta: Array, rng: np.random.Generator, count: int) -> Array:
+        point = self._point(theta, self.sample.log_load, self.sample.ratio, 0.0)
+        v, e = rng.standard_normal((2, count, len(self.sample)))
+        gap = 10**point.log_stress - 10 ** (point.log_limit + point.limit_sd * v)
+        return np.where(
+            gap > 0,
+            point.intercept + point.slope * np.log10(np.abs(gap)) + point.life_sd * e,
+            np.inf,
+        )
+
+
+class RandomFatigueLimit(LifeModel):
+    curve = RandomLimitCurve
+    methods = ("ml",)
+    distributions = ("lognormal",)
+    fewest_failures = 24
+    fixable = {"ml": ("A2", "fatigue_limit", "gamma", "scatter_limit", "scatter_life")}
+
+    def family(self, specimens: Specimens, recipe: Recipe) -> RandomLimitFamily:
+        return RandomLimitFamily(Sample.of(specimens, "stress_amplitude", recipe.runout_at), recipe)
+
+
+MODEL = RandomFatigueLimit()

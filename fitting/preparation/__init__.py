@@ -1,0 +1,1 @@
+"""Before a fit: machine records, load levels and normalising."""
