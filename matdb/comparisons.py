@@ -15,8 +15,9 @@ from fitting.fits.json_format import cells_of
 from fitting.fits.result import FitResult
 from matdb.files import PathLike, as_json, check_output, write_file
 from matdb.results import Result
-from reports import life_error, mean_stress, model_ranking
-from reports.blocks import Block, Heading
+from reports.layout.blocks import Block, Heading
+from reports.studies import against_tests, mean_stress_rules
+from reports.studies import models as model_ranking
 
 if TYPE_CHECKING:
     from matdb.fitted import Fit
@@ -32,7 +33,7 @@ class Illustrated(Result):
         """Write a page with the plots (.html), or JSON."""
         if check_output(path, [".html", ".htm", ".json"], self._inputs) == ".json":
             return write_file(path, as_json(self.to_dict()))
-        from reports.pages import Cautions, page, picture
+        from reports.documents.html import Cautions, page, picture
 
         heading, *blocks = self._blocks()
         title = heading.text if isinstance(heading, Heading) else ""
@@ -74,10 +75,10 @@ class LifeComparison(Illustrated):
         )
 
     def _blocks(self) -> list[Block]:
-        return life_error.life_error_blocks(self._error)
+        return against_tests.life_error_blocks(self._error)
 
     def _charts(self) -> list[Chart]:
-        return life_error.life_error_charts(self._error)
+        return against_tests.life_error_charts(self._error)
 
 
 class RuleRanking(Illustrated):
@@ -116,10 +117,10 @@ class RuleRanking(Illustrated):
         } | self._about(comparison.used.source)
 
     def _blocks(self) -> list[Block]:
-        return mean_stress.ranking_blocks(self._comparison)
+        return mean_stress_rules.ranking_blocks(self._comparison)
 
     def _charts(self) -> list[Chart]:
-        return mean_stress.ranking_charts(self._comparison)
+        return mean_stress_rules.ranking_charts(self._comparison)
 
 
 class ModelRanking(Illustrated):

@@ -70,10 +70,10 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
     `show` is called with each result that is worth printing.
     """
     from matdb.service.against_tests import service_page
-    from reports.blocks import Heading
-    from reports.drawing import image
-    from reports.life_charts import life_charts
-    from reports.pages import Cautions, Links, Part, page, picture
+    from reports.charts.draw import image
+    from reports.charts.life import life_charts
+    from reports.documents.html import Cautions, Links, Part, page, picture
+    from reports.layout.blocks import Heading
 
     folder, show = Path(output), show or (lambda result: None)
     store, examples = folder / "demo.db", (*_TABLE_XIII, *_DOWLING)

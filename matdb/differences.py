@@ -10,8 +10,8 @@ from matdb.fitted import Fit, Share, level_of, listed
 from matdb.results import DocumentResult
 from matdb.sources import as_fit
 from matdb.units import COUNT, PLAIN
-from reports.blocks import Block
-from reports.store_reports import difference_blocks
+from reports.layout.blocks import Block
+from reports.text.store import difference_blocks
 
 
 class Difference(DocumentResult):

@@ -15,7 +15,7 @@ from fitting.core.errors import DataError, UsageError
 from matdb.files import read_bytes
 from matdb.store.records import digest
 from matdb.store.stored_batches import Row
-from reports.delimited import as_text, from_text
+from reports.layout.csv_rows import as_text, from_text
 
 FORMAT, _MANIFEST = "matdb.dump/1", "manifest.json"
 Columns = Sequence[Mapping[str, Any]]

@@ -15,11 +15,11 @@ from matdb.files import PathLike, check_output, write_file
 from matdb.fitted import Fit, Share, level_of, listed
 from matdb.results import Result
 from matdb.units import COUNT, PLAIN, stress_factor
-from reports.blocks import Block, Facts
 from reports.export import format_named
 from reports.export.base import Draft, Request
 from reports.export.header import accuracy, header_of, overall
-from reports.numbers import span
+from reports.layout.blocks import Block, Facts
+from reports.layout.numbers import span
 
 # Errors in life up to this are the rounding of a field or the spacing of a table.
 _FAITHFUL = 0.005

@@ -48,13 +48,13 @@ class Fit:
         return f"<matdb.Fit {self.model} ({self.method}) of {self._core.source.name!r}>"
 
     def __str__(self) -> str:
-        from reports.summary import fit_blocks
-        from reports.terminal import plain_text
+        from reports.layout.terminal import plain_text
+        from reports.text.fit import fit_blocks
 
         return plain_text(fit_blocks(self._core))
 
     def _repr_html_(self) -> str:
-        from reports.fit_report import notebook_html
+        from reports.documents.outline import notebook_html
 
         return notebook_html(self._core)
 

@@ -13,11 +13,12 @@ from fitting.fits.result import FitResult
 from matdb.files import FIGURE_SUFFIXES, PathLike, check_output, write_file
 from matdb.fitted import Fit, Share, level_of, listed
 from matdb.units import COUNT, PLAIN
-from reports import life_charts, summary
-from reports.constant_life import constant_life
-from reports.figures import main_chart
-from reports.overlay import overlay
-from reports.specimen_marks import Marks
+from reports.charts import life
+from reports.charts.constant_life import constant_life
+from reports.charts.for_fit import main_chart
+from reports.charts.overlay import overlay
+from reports.charts.specimens import Marks
+from reports.text import fit as summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,7 +51,7 @@ def plot(
     `kind` is "curve", "bands", "haigh", "residuals" or "probability". Several fits are drawn in the
     first one's unit, at one `stress_ratio`. Curves are medians unless `reliability` is given.
     """
-    from reports import drawing
+    from reports.charts import draw as drawing
 
     given = list(fits) if isinstance(fits, list | tuple) else [fits]
     chosen = [each for each in given if isinstance(each, Fit)]
@@ -102,11 +103,11 @@ def _chart(fit: FitResult, kind: str, level: Level, cycles: list[float] | None) 
     marks = Marks.of(fit)
     if kind == "bands":
         fit.bounds  # noqa: B018 - says why, if the fit has none
-        return life_charts.collapsed(fit, marks, level)
+        return life.collapsed(fit, marks, level)
     if not (np.any(marks.used) and fit.life_curve.has_scatter):
         raise FitError("this curve has no specimens or no scatter, and so no residuals")
-    draw = life_charts.residuals if kind == "residuals" else life_charts.probability
-    return draw(fit, marks, life_charts.deviates(fit, marks))
+    draw = life.residuals if kind == "residuals" else life.probability
+    return draw(fit, marks, life.deviates(fit, marks))
 
 
 def main_figure(fit: FitResult, level: Level) -> Chart:

@@ -11,8 +11,8 @@ from fitting.fits import predict_life
 from fitting.fits.predict_life import Points
 from matdb.results import Result, scalar_or_array
 from matdb.units import stress_quantity
-from reports import allowables_tables
-from reports.blocks import Block
+from reports.layout.blocks import Block
+from reports.text import allowables
 
 
 class Prediction(Result):
@@ -111,7 +111,7 @@ class Prediction(Result):
         return rows
 
     def _blocks(self) -> list[Block]:
-        return allowables_tables.prediction_blocks(self._points, self._rows())
+        return allowables.prediction_blocks(self._points, self._rows())
 
     def _strain(self, name: str) -> Numbers:
         if name != self._points.fit.life_curve.load:

@@ -20,8 +20,9 @@ from matdb.reading.options import ReadingOptions, pairs
 from matdb.results import Result
 from matdb.sources import Pairs, load
 from matdb.units import AREA, COUNT, STRESS, magnitude, share, stress_factor, tidy_unit
-from reports import delimited, reduction
-from reports.blocks import Block
+from reports.layout import csv_rows
+from reports.layout.blocks import Block
+from reports.studies import reduction
 
 
 class Reduction(Result):
@@ -53,7 +54,7 @@ class Reduction(Result):
 
     def write(self, path: PathLike) -> list[Path]:
         """Write NAME.csv, NAME-relaxation.csv and NAME.html, with the plots. Given a folder, NAME is strain-life."""
-        from reports.pages import Cautions, page, picture
+        from reports.documents.html import Cautions, page, picture
 
         table = Path(path) if Path(path).suffix else Path(path, "strain-life.csv")
         relaxation, plots = (
@@ -69,10 +70,10 @@ class Reduction(Result):
         ]
         return [
             write_file(
-                table, delimited.rows_csv(reduction.strain_life_rows(self._tests, self._unit))
+                table, csv_rows.rows_csv(reduction.strain_life_rows(self._tests, self._unit))
             ),
             write_file(
-                relaxation, delimited.rows_csv(reduction.relaxation_rows(self._tests, self._unit))
+                relaxation, csv_rows.rows_csv(reduction.relaxation_rows(self._tests, self._unit))
             ),
             write_file(
                 plots,
@@ -86,7 +87,7 @@ class Reduction(Result):
     def _dataset(self, rows: Sequence[Mapping[str, Any]]) -> Dataset:
         import pandas as pd
 
-        headers, cells = delimited.flattened(rows)
+        headers, cells = csv_rows.flattened(rows)
         return load(pd.DataFrame(cells, columns=headers))
 
 

@@ -20,8 +20,8 @@ from matdb.results import DocumentResult
 from matdb.sources import stored_fit
 from matdb.store import database, location, records, stored_fits
 from matdb.verification import disagreements
-from reports.blocks import Block
-from reports.store_reports import refits_blocks
+from reports.layout.blocks import Block
+from reports.text.store import refits_blocks
 
 _FROM_A_FILE = Note(
     "not-from-store",

@@ -8,10 +8,10 @@ from fitting.fits.result import FitResult
 from matdb.comparisons import LifeComparison
 from matdb.files import PathLike, check_output, write_file
 from matdb.plotting import main_figure
-from reports.documents import DOCUMENT_SUFFIXES, document
-from reports.dossier import fit_dossier
-from reports.life_error import life_error_charts, life_error_subject
-from reports.summary import figure_subject
+from reports.documents.by_suffix import DOCUMENT_SUFFIXES, document
+from reports.documents.content import fit_dossier
+from reports.studies.against_tests import life_error_charts, life_error_subject
+from reports.text.fit import figure_subject
 
 
 def write_report(
@@ -26,7 +26,7 @@ def write_report(
     tests = None if against is None else against._error
     if suffix in DOCUMENT_SUFFIXES:
         return write_file(path, document(fit_dossier(fit, level, against=tests), suffix))
-    from reports.drawing import image
+    from reports.charts.draw import image
 
     if tests is None:
         return write_file(path, image(main_figure(fit, level), figure_subject(fit), suffix[1:]))

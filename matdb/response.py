@@ -12,10 +12,10 @@ from fitting.fits.predict_relation import Answer
 from fitting.fits.result import FitResult
 from matdb.results import TableResult, scalar_or_array
 from matdb.units import registry, stress_quantity
-from reports.allowables_tables import answer_blocks
-from reports.blocks import Block
-from reports.dossier import Dossier, fit_dossier, strength_values
-from reports.numbers import significant
+from reports.documents.content import Dossier, fit_dossier, strength_values
+from reports.layout.blocks import Block
+from reports.layout.numbers import significant
+from reports.text.allowables import answer_blocks
 
 _WITH_UNIT = ("stress", "strength")
 _IN_HERTZ = ("frequency", "reference_frequency")

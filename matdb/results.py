@@ -16,11 +16,12 @@ from fitting.fits.result import FitResult, Standing
 from fitting.inference.basis import Basis
 from matdb.files import PathLike, as_json, check_output, write_file
 from matdb.version import __version__
-from reports import allowables_tables, delimited
-from reports.blocks import Block
-from reports.documents import DOCUMENT_SUFFIXES, document
-from reports.dossier import Dossier, basis_dossier, fit_dossier, grid_values
-from reports.terminal import plain_text
+from reports.documents.by_suffix import DOCUMENT_SUFFIXES, document
+from reports.documents.content import Dossier, basis_dossier, fit_dossier, grid_values
+from reports.layout import csv_rows
+from reports.layout.blocks import Block
+from reports.layout.terminal import plain_text
+from reports.text import allowables
 
 
 class Parameter:
@@ -112,7 +113,7 @@ class TableResult(Result):
         if suffix == ".json":
             return write_file(path, as_json(self.to_dict()))
         if suffix == ".csv" or dossier is None:
-            return write_file(path, delimited.result_csv(self.to_dict()))
+            return write_file(path, csv_rows.result_csv(self.to_dict()))
         return write_file(path, document(dossier, suffix))
 
     @abstractmethod
@@ -138,7 +139,7 @@ class Allowables(TableResult):
         )
 
     def _blocks(self) -> list[Block]:
-        return allowables_tables.allowables_blocks(self._points)
+        return allowables.allowables_blocks(self._points)
 
     def _dossier(self) -> Dossier:
         return fit_dossier(self._points.fit, self._points.level, grid_values(self._points))
@@ -171,7 +172,7 @@ class BasisValues(TableResult):
         return {"rows": rows} | self._about(self._source)
 
     def _blocks(self) -> list[Block]:
-        return allowables_tables.basis_blocks(self._source, self._unit, self._values)
+        return allowables.basis_blocks(self._source, self._unit, self._values)
 
     def _dossier(self) -> Dossier:
         recipe = [("Rows chosen", self._where)] if self._where else []

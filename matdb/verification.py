@@ -19,8 +19,8 @@ from matdb.results import DocumentResult
 from matdb.sources import stored_fit
 from matdb.store import database, listing, location, stored_datasets, stored_fits
 from matdb.version import __version__
-from reports.blocks import Block
-from reports.store_reports import verification_blocks
+from reports.layout.blocks import Block
+from reports.text.store import verification_blocks
 
 # Optimisers stop a little apart on different machines; bounds also inherit their resamples' stops.
 _CONSTANTS, _BOUNDS = 1e-4, 1e-3

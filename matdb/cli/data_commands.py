@@ -21,7 +21,7 @@ from matdb.cli.options import (
 from matdb.cli.output import emit, report, say, show, warn
 from matdb.files import as_json
 from matdb.store import location
-from reports.listings import catalogue_blocks, dataset_blocks
+from reports.text.catalogue import catalogue_blocks, dataset_blocks
 
 
 @command("demo")

@@ -11,8 +11,8 @@ from fitting.core.notes import flag
 from matdb.announcing import collecting_announcements, take_announcements
 from matdb.files import as_json
 from matdb.store.location import without_passwords
-from reports.blocks import Block
-from reports.terminal import plain_text, printable
+from reports.layout.blocks import Block
+from reports.layout.terminal import plain_text, printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID

@@ -101,7 +101,7 @@ def release(fit: Stored, db: Db = None, json: Json = False, **signed: Any) -> No
 @command("history")
 def history(name: Stored, db: Db = None, json: Json = False) -> None:
     """Who did what to a stored set, fit or material, when, and why."""
-    from reports.store_reports import history_blocks
+    from reports.text.store import history_blocks
 
     found = matdb.history(name, db=db)
     report(found, json, history_blocks(found))

@@ -22,7 +22,7 @@ from matdb.cli.options import (
     condition,
 )
 from matdb.cli.output import emit, report
-from reports.listings import dataset_blocks, material_blocks
+from reports.text.catalogue import dataset_blocks, material_blocks
 
 
 @command("import", READING, METADATA, SIGNED)

@@ -12,9 +12,9 @@ from matdb.fitted import Fit
 from matdb.service.lewis_method import nasa_lewis
 from matdb.service.smith_method import smith
 from matdb.sources import load
-from reports.blocks import Heading, Table
-from reports.numbers import significant
-from reports.pages import Part, page, picture
+from reports.documents.html import Part, page, picture
+from reports.layout.blocks import Heading, Table
+from reports.layout.numbers import significant
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -19,7 +19,7 @@ from matdb.reading.options import ReadingOptions
 from matdb.service import loads, outcome
 from matdb.service.outcome import Document, Life, positive
 from matdb.units import FRACTION, PLAIN, STRESS, magnitude
-from reports.service_life import calibration_blocks, miner_blocks
+from reports.text.service_life import calibration_blocks, miner_blocks
 
 _NO_PRELOAD = Note(
     "preload-ignored",

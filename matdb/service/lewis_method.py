@@ -14,7 +14,7 @@ from matdb.service.load_levels import USUAL_LOADS, extrapolated_rows, load_level
 from matdb.service.outcome import Life, positive
 from matdb.sources import Source, load
 from matdb.units import COUNT, STRESS, number_and_unit, tidy_unit
-from reports.service_life import lewis_blocks
+from reports.text.service_life import lewis_blocks
 
 # The lives over which Smith compared the modified method with tests.
 _CHECKED_LIVES = (1250.0, 1.5e6)

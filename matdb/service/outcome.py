@@ -17,8 +17,8 @@ from matdb.metadata import Metadata
 from matdb.results import DocumentResult
 from matdb.sources import as_fit
 from matdb.units import PLAIN, STRESS, Dimension, magnitude
-from reports.blocks import Block
-from reports.summary import fit_title
+from reports.layout.blocks import Block
+from reports.text.fit import fit_title
 
 Document = dict[str, Any]
 _HOURS = Dimension(

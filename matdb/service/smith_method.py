@@ -21,7 +21,7 @@ from matdb.service import outcome
 from matdb.service.load_levels import USUAL_LOADS, extrapolated_rows, load_level, shares_of
 from matdb.service.outcome import Document, Life, positive
 from matdb.units import COUNT, STRESS
-from reports.service_life import smith_blocks
+from reports.text.service_life import smith_blocks
 
 ORDERS = ("given", "low-high", "high-low")
 _BUNDLED_CUTOFF = "smith-1965-7075-t6"

@@ -11,9 +11,9 @@ from matdb.web.commands import command_line
 from matdb.web.forms import Asked, Form, Posted
 from matdb.web.rendering import address, go_to, render
 from matdb.web.subject import db_for, models_for, pinned
-from reports.listings import dataset_blocks
-from reports.pages import Cautions
-from reports.store_reports import history_blocks
+from reports.documents.html import Cautions
+from reports.text.catalogue import dataset_blocks
+from reports.text.store import history_blocks
 
 router = APIRouter(include_in_schema=False)
 _FILTERS = ("material", "kind", "kt", "temperature")

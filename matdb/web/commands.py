@@ -4,7 +4,7 @@ import shlex
 from typing import Any
 
 from fitting.core.notes import flag
-from reports.terminal import printable
+from reports.layout.terminal import printable
 
 _FLAGS = {"columns": "--column", "tags": "--tag", "output": "-o"}
 

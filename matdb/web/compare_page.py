@@ -11,7 +11,7 @@ from matdb.web.commands import command_line
 from matdb.web.forms import Asked, Form
 from matdb.web.rendering import address, render
 from matdb.web.subject import RECIPE, UNITS, db_for, key_of, level_in, pinned, recipe_in
-from reports.pages import Cautions, picture
+from reports.documents.html import Cautions, picture
 
 router = APIRouter(include_in_schema=False)
 _RECIPE = (

@@ -7,8 +7,9 @@ import numpy as np
 
 from fitting.core.chart import Chart, Markers
 from fitting.fits.result import FitResult
-from reports import drawing, summary
-from reports.numbers import cell
+from reports.charts import draw
+from reports.layout.numbers import cell
+from reports.text import fit as summary
 
 # More than this cannot be told apart, and would slow the page.
 _MOST_SPOTS = 3000
@@ -35,8 +36,8 @@ class Figure:
 
 
 def figure_of(fit: FitResult, chart: Chart) -> Figure:
-    axes = drawing.framed(chart, summary.figure_subject(fit))
-    picture = "data:image/svg+xml;base64," + base64.b64encode(drawing.saved(axes, "svg")).decode()
+    axes = draw.framed(chart, summary.figure_subject(fit))
+    picture = "data:image/svg+xml;base64," + base64.b64encode(draw.saved(axes, "svg")).decode()
     width, height = axes.figure.bbox.size
     marked = [
         (each, each.rows)

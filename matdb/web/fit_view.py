@@ -13,11 +13,11 @@ from matdb.web.commands import command_line
 from matdb.web.figure import Figure, figure_of
 from matdb.web.forms import Form
 from matdb.web.subject import GRID, Subject, export_in, grid_in, level_in
-from reports import summary
-from reports.blocks import Facts
+from reports.charts.for_fit import fit_charts
+from reports.documents.html import Cautions, Part
 from reports.export import format_named
-from reports.figures import fit_charts
-from reports.pages import Cautions, Part
+from reports.layout.blocks import Facts
+from reports.text import fit as summary
 
 _USUAL_LEVEL = Level(0.9, 0.95)
 

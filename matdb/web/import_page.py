@@ -25,8 +25,8 @@ from matdb.web.bench import Bench, Workbench
 from matdb.web.commands import command_line
 from matdb.web.forms import Asked, Form, Posted
 from matdb.web.rendering import address, go_to, render
-from reports.listings import dataset_blocks
-from reports.pages import Cautions
+from reports.documents.html import Cautions
+from reports.text.catalogue import dataset_blocks
 
 router = APIRouter(include_in_schema=False)
 _OF_FILE = ("sheet", "decimal", "encoding")

@@ -11,7 +11,7 @@ from matdb.version import __version__
 from matdb.web import limits
 from matdb.web.bench import Workbench
 from matdb.web.forms import Form
-from reports.pages import Part
+from reports.documents.html import Part
 
 _TEMPLATES = Environment(
     loader=ChoiceLoader([PackageLoader("matdb.web"), PackageLoader("reports")]),

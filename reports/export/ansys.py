@@ -11,7 +11,7 @@ from fitting.approximation.points import tabulated
 from fitting.approximation.strain_terms import cyclic_curve, nearest_terms
 from fitting.approximation.target import as_written
 from reports.export.base import Draft, Format, Header, Request, ratio_unsaid
-from reports.terminal import printable
+from reports.layout.terminal import printable
 
 # The release whose own export this layout follows.
 _VERSION = {"version": "21.2.0.226", "versiondate": "5/18/2021 12:07:00 AM"}

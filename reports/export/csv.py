@@ -7,8 +7,8 @@ import numpy as np
 from fitting.approximation.points import PointTable, tabulated
 from fitting.approximation.target import Target
 from fitting.fits.predict_life import Points
-from reports.delimited import rows_csv
 from reports.export.base import Draft, Format, Header, Request
+from reports.layout.csv_rows import rows_csv
 
 _STRESSES = ("stress_amplitude", "stress_range", "stress_max", "stress_mean")
 _REPEATED = {"Fit": "fit", "Stored as": "stored_as", "Data hash": "content_hash"}

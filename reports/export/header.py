@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from fitting.approximation.target import Mismatch
 from fitting.core.notes import Note
 from fitting.fits.predict_life import MEDIAN
-from reports import summary
 from reports.export.base import Draft, Header, Request
-from reports.numbers import span
-from reports.store_reports import inputs_text
-from reports.terminal import printable
+from reports.layout.numbers import span
+from reports.layout.terminal import printable
+from reports.text import fit as summary
+from reports.text.store import inputs_text
 
 _WIDTH = 72
 

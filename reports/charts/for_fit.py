@@ -1,0 +1,27 @@
+"""Which figures a fit has."""
+
+from fitting.core.chart import Chart
+from fitting.curves.relation import Relation
+from fitting.fits.predict_life import MEDIAN, Level
+from fitting.fits.predict_relation import relation_charts
+from fitting.fits.result import FitResult
+from reports.charts.constant_life import constant_life, has_constant_life
+from reports.charts.life import by_ratio, collapsed, life_charts
+from reports.charts.specimens import Marks
+
+
+def fit_charts(fit: FitResult, level: Level) -> list[Chart]:
+    if isinstance(fit.curve, Relation):
+        return relation_charts(fit, fit.curve)
+    charts = life_charts(fit, level)
+    if has_constant_life(fit):
+        charts.insert(2, constant_life(fit, MEDIAN))
+    return charts
+
+
+def main_chart(fit: FitResult, level: Level) -> Chart | None:
+    """The one that a handbook would print. Bare constants of some models have nothing to draw."""
+    if isinstance(fit.curve, Relation):
+        return next(iter(relation_charts(fit, fit.curve)), None)
+    marks = Marks.of(fit)
+    return by_ratio(fit, marks) if has_constant_life(fit) else collapsed(fit, marks, level)

@@ -1,0 +1,1 @@
+"""HTML, PDF, Excel, Markdown and CSV."""

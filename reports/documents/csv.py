@@ -1,0 +1,53 @@
+"""A report as one long table, whose first column says what each line is."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from reports.documents.content import Dossier, Row, constant_rows
+from reports.layout.csv_rows import rows_csv
+from reports.studies.against_tests import life_error_facts, life_error_subject
+from reports.text import fit as summary
+
+_OF_A_CELL = ("cycles", "stress_ratio", "reliability", "confidence", "extrapolated", "limited_by")
+_COLUMNS = ("section", "name", "value", "unit", "lower", "upper", *_OF_A_CELL, "text")
+_ALLOWED = (
+    "stress_max",
+    "stress_amplitude",
+    "strain_amplitude",
+    "plastic_strain_amplitude",
+    "strength",
+)
+
+
+def report_csv(dossier: Dossier) -> str:
+    return rows_csv([{name: line.get(name) for name in _COLUMNS} for line in _lines(dossier)])
+
+
+def _lines(dossier: Dossier) -> Iterator[Row]:
+    fit, values, against = dossier.fit, dossier.allowables, dossier.against
+    facts = {
+        "title": [("Title", dossier.title)],
+        "warning": [(note.code, note.message) for note in dossier.cautions],
+        "condition": dossier.conditions,
+        "provenance": dossier.provenance,
+    }
+    if fit is not None:
+        lines = [*fit.curve.equation(), fit.curve.legend(fit.stress_unit)]
+        facts["equation"] = [("Equation", line) for line in lines]
+        facts["statistic"] = summary.statistics_facts(fit)
+    if against is not None:
+        facts["against"] = [("Tests", life_error_subject(against)), *life_error_facts(against)]
+    for section, pairs in facts.items():
+        yield from ({"section": section, "name": name, "text": text} for name, text in pairs)
+    for row in [] if fit is None else constant_rows(fit):
+        yield {**row, "section": "constant", "text": row["meaning"]}
+    if values is not None:
+        if not values.rows:
+            yield {"section": "allowable", "text": values.blocks[0]}
+        for row in values.rows:
+            yield from ({**row, **_allowable(name, row[name])} for name in _ALLOWED if name in row)
+
+
+def _allowable(name: str, found: Any) -> Row:
+    number = found if isinstance(found, dict) else {"value": found}
+    return {"section": "allowable", "name": name, **number}

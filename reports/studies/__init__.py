@@ -1,0 +1,1 @@
+"""Tables with charts, for rankings and reductions."""

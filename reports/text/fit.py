@@ -1,0 +1,222 @@
+"""A fit in words and tables: equation, constants, counts, validity and recipe."""
+
+from collections.abc import Mapping, Sequence
+
+from fitting.core.notes import flag, name_rows, percent
+from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.core.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
+from fitting.curves.base import LifeCurve
+from fitting.fits.json_format import describe_stopping
+from fitting.fits.predict_relation import range_unit, tested_ranges
+from fitting.fits.result import FitResult
+from reports.layout.blocks import Block, Equation, Facts, Heading, Table
+from reports.layout.numbers import cell, significant, span, words
+
+_METHODS = {
+    "ml": "censored maximum likelihood",
+    "ols": "least squares",
+    "dixon-mood": "Dixon and Mood",
+}
+
+
+def source_label(source: Source) -> str:
+    return source.name + (" (SYNTHETIC data, not measurements)" if source.synthetic else "")
+
+
+def fit_title(fit: FitResult) -> str:
+    chosen = f", where {fit.recipe.where}" if fit.recipe.where else ""
+    origin = {
+        "estimated": " (ESTIMATE, not a fit to tests)",
+        "published": " (published constants)",
+    }.get(fit.origin, "")
+    return f"{fit.recipe.model}{origin}: {source_label(fit.source)}{chosen}"
+
+
+def figure_subject(fit: FitResult) -> str:
+    return fit_title(fit) + "".join(f" [{text}]" for _, text in stored_facts(fit))
+
+
+def fit_blocks(fit: FitResult) -> list[Block]:
+    facts = Facts([*evidence(fit), *stored_facts(fit)])
+    return [Heading(fit_title(fit)), *constants_blocks(fit), facts, *own_tables(fit)]
+
+
+def stored_facts(fit: FitResult) -> list[tuple[str, str]]:
+    if (standing := fit.standing) is None:
+        return []
+    return [
+        (
+            "Stored as",
+            standing.address + ", released" * standing.released + ", STALE" * standing.stale,
+        )
+    ]
+
+
+def own_tables(fit: FitResult) -> list[Block]:
+    """Whatever else the model found, such as each test's exponent."""
+    return [records_table(rows, 4) for rows in fit.findings.tables.values() if rows]
+
+
+def records_table(rows: Sequence[Mapping[str, object]], digits: int) -> Table:
+    text = [i for i, value in enumerate(rows[0].values()) if isinstance(value, str)]
+    return Table(
+        list(rows[0]), [[cell(value, digits) for value in row.values()] for row in rows], text
+    )
+
+
+def left_out_facts(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[tuple[str, str]]:
+    rows = [specimens.rows[group.mask] for group in left_out]
+    return [
+        ("Left out", f"{len(each):,} ({name_rows(each, 8)}): {group.reason}")
+        for each, group in zip(rows, left_out, strict=True)
+    ]
+
+
+def constants_blocks(fit: FitResult) -> list[Block]:
+    legend = fit.curve.legend(fit.stress_unit)
+    rows = [
+        [
+            name,
+            significant(value),
+            each.unit_given(fit.stress_unit),
+            _interval(fit, name),
+            each.meaning,
+        ]
+        for name, value in fit.curve.parameters().items()
+        for each in [fit.curve.glossary[name]]
+    ]
+    headers = ["Constant", "Value", "Unit", f"{percent(INTERVAL_CONFIDENCE)} interval", "Meaning"]
+    return [Equation([*fit.curve.equation(), legend]), Table(headers, rows, (0, 2, 3, 4))]
+
+
+def row_facts(fit: FitResult) -> list[tuple[str, str]]:
+    counts = fit.counts
+    if fit.source.curve_points or not isinstance(fit.curve, LifeCurve):
+        used = f"{counts['failed'] + counts['censored']:,} used"
+    else:
+        used = f"{counts['failed']:,} failed, {counts['censored']:,} censored"
+    reasons = [] if fit.specimens is None else left_out_facts(fit.specimens, fit.left_out)
+    return [("Rows", f"{used}, {counts['excluded']:,} left out"), *reasons]
+
+
+def evidence(fit: FitResult) -> list[tuple[str, str]]:
+    """What the constants rest on, and how far they reach."""
+    return statistics_facts(fit) + (conditions(fit) if fit.specimens is None else [])
+
+
+def statistics_facts(fit: FitResult) -> list[tuple[str, str]]:
+    if fit.specimens is None:
+        return [("Origin", f"{fit.origin} constants, with no specimens")]
+    recipe = fit.recipe
+    method = f"{_METHODS.get(recipe.method, recipe.method)}, {recipe.distribution}"
+    if not isinstance(fit.curve, LifeCurve):
+        method = _METHODS[recipe.method].removeprefix("censored ")
+    facts = [("Method", method)]
+    facts += row_facts(fit)
+    if fit.log_likelihood is not None:
+        facts.append(("Log-likelihood", f"{fit.log_likelihood:.4f}"))
+    if statistics := fit.findings.statistics:
+        facts.append(
+            ("Statistics", ", ".join(f"{n} {significant(v, 4)}" for n, v in statistics.items()))
+        )
+    if (bounds := fit.findings.bounds) is not None:
+        simulated = "; {resamples:,} resamples, {unfitted:,} could not be fitted" * (
+            "resamples" in bounds
+        )
+        facts.append(("Bounds", ("{method}" + simulated).format(**bounds)))
+    if (validity := fit.validity) is not None:
+        load = load_label(fit, collapsed=True)
+        reach = [f"{span(*validity.cycles)} cycles", f"R {span(*validity.stress_ratio, 3)}"]
+        reach.append(f"{load[0].lower()}{load[1:]} {span(*validity.load)}")
+        if validity.stress:
+            reach.append(f"peak stresses {span(*validity.stress)} {fit.stress_unit}")
+        facts.append(("Valid for", "; ".join(reach)))
+    if ranges := tested_ranges(fit):
+        facts.append(
+            (
+                "Valid for",
+                "; ".join(
+                    f"{name} {span(*ends)} {range_unit(fit, name)}".strip()
+                    for name, ends in ranges.items()
+                ),
+            )
+        )
+    return facts
+
+
+def load_label(fit: FitResult, *, collapsed: bool) -> str:
+    curve = fit.life_curve
+    if curve.load != "stress_amplitude":
+        return f"{words(curve.load)} [-]"
+    if curve.only_ratio is not None:
+        return f"Stress amplitude [{fit.stress_unit}]"
+    return f"{'Equivalent stress amplitude' if collapsed else 'Maximum stress'} [{fit.stress_unit}]"
+
+
+def conditions(fit: FitResult) -> list[tuple[str, str]]:
+    facts = [(words(name), text) for name, text in fit.source.details.items()]
+    for name, value in fit.material.items():
+        unit = fit.stress_unit if name in STRESS_PROPERTIES else ""
+        facts.append((words(name), f"{significant(value)} {unit}".strip()))
+    return facts
+
+
+def provenance_facts(fit: FitResult) -> list[tuple[str, str]]:
+    if fit.specimens is not None:
+        return recipe_facts(fit)
+    facts = [*stored_facts(fit), *source_facts(fit.source)]
+    facts.append(("Model", f"{fit.recipe.model}, {fit.origin} constants"))
+    return facts + ([("Software", fit.software)] if fit.software else [])
+
+
+def source_facts(source: Source) -> list[tuple[str, str]]:
+    revision = f", revision {source.revision}" if source.revision else ""
+    hashed = [("Content hash", source.content_hash)] if source.content_hash else []
+    return [("Data", source_label(source) + revision), *hashed, *_input_facts(source)]
+
+
+def recipe_facts(fit: FitResult) -> list[tuple[str, str]]:
+    recipe, source = fit.recipe, fit.source
+    fixed = [f"{n} = {v:.10g}" for n, v in recipe.fixed.items()]
+    options = [flag(n) + ("" if v is True else f" {v}") for n, v in recipe.options.items()]
+    options += ["--keep-static"] * recipe.keep_static + [
+        "--normalise-ultimate"
+    ] * recipe.normalise_ultimate
+    options += [f"--lot {recipe.lot}"] * (recipe.lot is not None) + [
+        "--model auto"
+    ] * recipe.automatic
+    options += [f"--runout-at {recipe.runout_at:g}"] if recipe.runout_at else []
+    options += [f"--pool-different {','.join(source.pool_different)}"] * bool(source.pool_different)
+    facts = {
+        "Model": f"{recipe.model}, {recipe.method}, {recipe.distribution}",
+        "Rows chosen": recipe.where,
+        "Fixed": ", ".join(fixed),
+        "Options": " ".join(options),
+        "Seed": f"{recipe.seed}, {recipe.resamples:,} resamples",
+        "Stopping rule": describe_stopping(fit),
+        "Software": fit.software,
+    }
+    found = [(name, text) for name, text in facts.items() if text]
+    return [*stored_facts(fit), *source_facts(source), *found]
+
+
+def _input_facts(source: Source) -> list[tuple[str, str]]:
+    facts = []
+    for each in source.inputs:
+        address = each.name + (f"@{each.revision}" if each.revision else "")
+        if each.content_hash != source.content_hash:
+            facts.append(("From", f"{address}, hash {each.content_hash}"))
+        if each.read_with:
+            stated = ", ".join(f"{name} {value}" for name, value in each.read_with.items())
+            facts.append(("Stated", f"for {address}: {stated}"))
+    return facts
+
+
+def _interval(fit: FitResult, name: str) -> str:
+    if fit.is_fixed(name):
+        return "fixed"
+    if name not in fit.findings.intervals:
+        return "none"
+    return " to ".join(
+        "open" if end is None else significant(end, 4) for end in fit.findings.intervals[name]
+    )

@@ -1,0 +1,200 @@
+"""Old against new, histories and verifications, as blocks."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fitting.core.notes import count, name_rows
+from fitting.fits.predict_life import Level
+from reports.layout.blocks import Block, Facts, Heading, Table
+from reports.layout.numbers import significant, words
+
+Entry = Mapping[str, Any]
+_SWITCHES = ("automatic", "keep_static", "normalise_ultimate", "lot")
+
+
+def difference_blocks(found: Entry) -> list[Block]:
+    blocks: list[Block] = [Facts([(words(side), _side(found[side])) for side in ("old", "new")])]
+    rows = [[each["name"], each["unit"], *_change(each, 6)] for each in found["constants"]]
+    blocks.append(Table(["Constant", "Unit", "Old", "New", "Change"], rows, (0, 1)))
+    if cells := found["allowables"]:
+        level = Level(found["reliability"], found["confidence"])
+        unit = f" [{cells[0]['unit']}]" * bool(cells[0]["unit"])
+        rows = [
+            [
+                _number(each["stress_ratio"], 4),
+                _number(each["cycles"], 6),
+                *_change(each, 4, level.confidence is not None),
+            ]
+            for each in cells
+        ]
+        blocks += [
+            Heading(f"{words(cells[0]['of'])}{unit}: {level}"),
+            Table(["R", "Cycles", "Old", "New", "Change"], rows, ()),
+        ]
+    return [*blocks, _outcome(found) + "."] if "changed" in found else blocks
+
+
+def refits_blocks(found: Entry) -> list[Block]:
+    rows = [
+        [each["name"], _outcome(each), *_extremes(each["allowables"]), _codes(each)]
+        for each in found["refits"]
+    ]
+    rows += [[each["name"], "FAILED", "", "", each["error"]] for each in found["failed"]]
+    if not rows:
+        return ["There is nothing to refit."]
+    changed = sum(each["changed"] for each in found["refits"])
+    return [
+        Table(["Fit", "Outcome", "Allowables from", "to", "Warnings"], rows, (0, 1, 4)),
+        f"{count(changed, 'new version')}; {len(found['failed']):,} failed. "
+        "For one fit in full: matdb diff NAME@1 NAME@2.",
+    ]
+
+
+def verification_blocks(found: Entry) -> list[Block]:
+    scope = (
+        f"{count(found['revisions'], 'revision')} and {count(found['fit_versions'], 'fit version')}"
+    )
+    if found["ok"]:
+        return [f"Checked {scope}: every hash matches, and every fit recomputes."]
+    rows = [[each["name"], each["problem"]] for each in found["problems"]]
+    return [
+        Table(["Where", "Problem"], rows, (0, 1)),
+        f"Checked {scope}: {count(len(rows), 'problem')}.",
+    ]
+
+
+def history_blocks(found: Entry) -> list[Block]:
+    blocks: list[Block] = [Heading(f"{found['name']} ({found['type']})")]
+    for entry in found["entries"]:
+        number = entry.get("revision") or entry["version"]
+        marks = "".join(f", {mark}" for mark in ("released", "stale") if entry.get(mark))
+        title = f"{entry['action']} by {entry['author']}, {entry['created_at']}{marks}"
+        fits = [
+            f"{each['name']}@{each['version']}"
+            for each in found.get("fits", ())
+            if each["revision"] == number
+        ]
+        facts = [
+            ("Message", entry["message"]),
+            *_details(entry),
+            ("Fits", ", ".join(fits) * ("rows" in entry)),
+        ]
+        blocks.append(
+            Facts(
+                [
+                    (f"@{number}".ljust(12), title),
+                    *((f"  {name}", text) for name, text in facts if text),
+                ]
+            )
+        )
+    return blocks
+
+
+def inputs_text(inputs: Sequence[Entry]) -> str:
+    return " + ".join(
+        each["name"] + (f"@{each['revision']}" if each["revision"] else "") for each in inputs
+    )
+
+
+def _details(entry: Entry) -> list[tuple[str, str]]:
+    facts = []
+    if "rows" in entry:
+        facts += [("Content", f"{count(entry['rows'], 'row')}, hash {entry['content_hash']}")]
+        facts += [
+            ("File", f"{each['name'] or 'standard input'}, SHA-256 {each['sha256']}")
+            for each in entry["files"]
+        ]
+        facts += [
+            ("Excluded", f"row {each['row']}: {each['reason']}") for each in entry["excluded"]
+        ]
+        facts += [("Included", name_rows(entry["included"]) if entry["included"] else "")]
+    for name, change in entry.get("changes", {}).items():
+        old, new = (", ".join(each) if isinstance(each, list) else each for each in change.values())
+        facts.append(("Set", f"{name}: {new or 'cleared'}" + (f" (was {old})" if old else "")))
+    if "constants" in entry:
+        constants = [
+            f"{n} {significant(each['value'])} {each['unit']}".strip()
+            for n, each in entry["constants"].items()
+        ]
+        recipe, fitted = entry["recipe"], any(entry["counts"].values())
+        chosen = (
+            f", where {recipe['where']}" * bool(recipe["where"])
+            + f", seed {recipe['seed']}" * fitted
+        )
+        data = inputs_text(entry["inputs"]) or entry["source"] or ""
+        facts += [
+            (
+                "Data",
+                data
+                + " (SYNTHETIC)" * entry["synthetic"]
+                + f": {_counts(entry['counts'])}" * fitted,
+            ),
+            (
+                "Recipe",
+                f"{entry['model']}, {recipe['method']}, {recipe['distribution']}{chosen}; {entry['software']}",
+            ),
+            ("Fixed", _pairs(recipe["fixed"])),
+            ("Options", _pairs(recipe["options"] | {name: recipe[name] for name in _SWITCHES})),
+            *(("Stated", _pairs(each["read_with"] or {})) for each in entry["inputs"]),
+            ("Constants", ", ".join(constants)),
+        ]
+    return facts
+
+
+def _pairs(values: Entry) -> str:
+    return ", ".join(
+        name if v is True else f"{name} {v}"
+        for name, v in values.items()
+        if v is not None and v is not False
+    )
+
+
+def _counts(counts: Entry) -> str:
+    return "{failed:,} failed, {censored:,} censored, {excluded:,} left out".format(**counts)
+
+
+def _side(side: Entry) -> str:
+    address = (
+        f"{side['name']}@{side['version']}{' (released)' * side['released']}: "
+        if side["version"]
+        else ""
+    )
+    data = (inputs_text(side["inputs"]) or side["source"]) + " (SYNTHETIC)" * side["synthetic"]
+    return f"{address}{side['model']} of {data}" + f"; {_counts(side['counts'])}" * any(
+        side["counts"].values()
+    )
+
+
+def _outcome(refit: Entry) -> str:
+    if refit["changed"]:
+        return f"Stored as version {refit['version']}"
+    return (
+        "Dry run: nothing is stored"
+        if refit["differs"]
+        else f"Nothing changed: version {refit['version']} stands"
+    )
+
+
+def _number(value: float | None, digits: int, down: bool = False) -> str:
+    return "-" if value is None else significant(value, digits, down=down)
+
+
+def _percent(value: float | None) -> str:
+    return "-" if value is None else f"{round(value, 2) + 0.0:+.2f}%"
+
+
+def _change(row: Entry, digits: int, down: bool = False) -> list[str]:
+    return [
+        _number(row["old"], digits, down),
+        _number(row["new"], digits, down),
+        _percent(row["change_percent"]),
+    ]
+
+
+def _extremes(cells: Sequence[Entry]) -> list[str]:
+    changes = [each["change_percent"] for each in cells if each["change_percent"] is not None]
+    return [_percent(min(changes, default=None)), _percent(max(changes, default=None))]
+
+
+def _codes(refit: Entry) -> str:
+    return ", ".join(dict.fromkeys(note["code"] for note in refit["warnings"]))
