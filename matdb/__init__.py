@@ -17,7 +17,10 @@ refuse_shadowed_packages()
 
 if TYPE_CHECKING:
     from fitting.core.errors import DataError, FitError, MatdbError, UsageError
-    from matdb.analysis import (
+    from matdb.api.demo import demo
+    from matdb.api.diff import diff
+    from matdb.api.dump import dump, restore
+    from matdb.api.fit import (
         basis_values,
         compare,
         compare_mean_stress_rules,
@@ -25,24 +28,21 @@ if TYPE_CHECKING:
         fit,
         fit_by,
     )
-    from matdb.browsing import catalogue
-    from matdb.dataset import Dataset
-    from matdb.demonstration import demo
-    from matdb.differences import diff
-    from matdb.dumping import dump, restore
-    from matdb.fitted import Fit, MatdbWarning
-    from matdb.materials import material
-    from matdb.plotting import plot
-    from matdb.provenance import history, original_files
-    from matdb.reduction import reduce
-    from matdb.refitting import refit, refit_all
-    from matdb.releasing import release
+    from matdb.api.history import history, original_files
+    from matdb.api.records import edit, exclude, import_data, retire, save_fit
+    from matdb.api.reduce import reduce
+    from matdb.api.refit import refit, refit_all
+    from matdb.api.release import release
+    from matdb.api.verify import verify
+    from matdb.datasets.specimen_table import Dataset
+    from matdb.lookup.catalogue import catalogue
+    from matdb.lookup.materials import material
+    from matdb.lookup.tables import load, load_fit
+    from matdb.results.figure import plot
+    from matdb.results.fit import Fit, MatdbWarning
     from matdb.service.damage_sums import calibrate, miner
     from matdb.service.lewis_method import nasa_lewis
     from matdb.service.smith_method import smith
-    from matdb.sources import load, load_fit
-    from matdb.storing import edit, exclude, import_data, retire, save_fit
-    from matdb.verification import verify
 
 __all__ = [
     "DataError",
@@ -89,7 +89,7 @@ __all__ = [
 # Imported on first use, so that `matdb --help` does not wait for numpy.
 _HOMES = {
     "fitting.core.errors": ("DataError", "FitError", "MatdbError", "UsageError"),
-    "matdb.analysis": (
+    "matdb.api.fit": (
         "basis_values",
         "compare",
         "compare_mean_stress_rules",
@@ -97,24 +97,24 @@ _HOMES = {
         "fit",
         "fit_by",
     ),
-    "matdb.browsing": ("catalogue",),
-    "matdb.dataset": ("Dataset",),
-    "matdb.demonstration": ("demo",),
-    "matdb.differences": ("diff",),
-    "matdb.dumping": ("dump", "restore"),
-    "matdb.fitted": ("Fit", "MatdbWarning"),
-    "matdb.materials": ("material",),
-    "matdb.plotting": ("plot",),
-    "matdb.provenance": ("history", "original_files"),
-    "matdb.reduction": ("reduce",),
-    "matdb.refitting": ("refit", "refit_all"),
-    "matdb.releasing": ("release",),
+    "matdb.lookup.catalogue": ("catalogue",),
+    "matdb.datasets.specimen_table": ("Dataset",),
+    "matdb.api.demo": ("demo",),
+    "matdb.api.diff": ("diff",),
+    "matdb.api.dump": ("dump", "restore"),
+    "matdb.results.fit": ("Fit", "MatdbWarning"),
+    "matdb.lookup.materials": ("material",),
+    "matdb.results.figure": ("plot",),
+    "matdb.api.history": ("history", "original_files"),
+    "matdb.api.reduce": ("reduce",),
+    "matdb.api.refit": ("refit", "refit_all"),
+    "matdb.api.release": ("release",),
     "matdb.service.damage_sums": ("calibrate", "miner"),
     "matdb.service.lewis_method": ("nasa_lewis",),
     "matdb.service.smith_method": ("smith",),
-    "matdb.sources": ("load", "load_fit"),
-    "matdb.storing": ("edit", "exclude", "import_data", "retire", "save_fit"),
-    "matdb.verification": ("verify",),
+    "matdb.lookup.tables": ("load", "load_fit"),
+    "matdb.api.records": ("edit", "exclude", "import_data", "retire", "save_fit"),
+    "matdb.api.verify": ("verify",),
 }
 
 

@@ -19,7 +19,7 @@ from matdb.cli.options import (
     written,
 )
 from matdb.cli.output import emit, report, say, show, warn
-from matdb.files import as_json
+from matdb.common.files import as_json
 from matdb.store import location
 from reports.text.catalogue import catalogue_blocks, dataset_blocks
 
@@ -27,7 +27,7 @@ from reports.text.catalogue import catalogue_blocks, dataset_blocks
 @command("demo")
 def demo(output: Folder = "demo-output", json: Json = False) -> None:
     """Do the whole job on the bundled 7075-T6 data, and write the reports."""
-    from matdb import demonstration
+    from matdb.api import demo as demonstration
 
     results: list[Any] = []
     index = demonstration.demo(output, show=results.append)
@@ -65,7 +65,7 @@ def show_name(
     name: Source, unit: Unit = None, db: Db = None, json: Json = False, **reading: Any
 ) -> None:
     """Describe a table, with life at each load level, or a fit."""
-    from matdb.sources import load_any
+    from matdb.lookup.tables import load_any
 
     found = load_any(name, db, **reading)
     if isinstance(found, matdb.Fit):

@@ -36,7 +36,7 @@ from matdb.cli.options import (
     written,
 )
 from matdb.cli.output import emit, say, show, warn, warn_unless_saved
-from matdb.files import as_json, check_output, write_file
+from matdb.common.files import as_json, check_output, write_file
 
 _MODEL_CHOICE = f"One of {', '.join(MODELS)}; or auto, which chooses a life model for you."
 
@@ -76,7 +76,7 @@ def fit(
     To use the fit afterwards, keep it with `-o fit.json` or `--save NAME`.
     """
     from fitting.fits.json_format import GROUP_FORMAT
-    from matdb.sources import stored_fit
+    from matdb.lookup.tables import stored_fit
 
     if model is None:
         raise UsageError(f"give --model. {_MODEL_CHOICE} matdb compare ranks them on your table")
@@ -115,7 +115,7 @@ def fit(
     warn_unless_saved(save, replace=replace, **signed)
     shown = list(fits.values())
     if save is not None:
-        from matdb.storing import save_fits
+        from matdb.api.records import save_fits
 
         for position, (name, version) in enumerate(save_fits(names, db, replace, **signed).items()):
             say(f"Stored as {name}, version {version}.")
@@ -178,8 +178,8 @@ def allowables(
     The default is 90% reliability with 95% confidence, at the tested ratios and lives.
     --where and the reading options are for a tensile table.
     """
-    from matdb.results import TableResult
-    from matdb.sources import load_any
+    from matdb.lookup.tables import load_any
+    from matdb.results.base import TableResult
 
     asked = stated(
         cycles=numbers(cycles, "cycles"),

@@ -36,7 +36,7 @@ from matdb.cli.options import (
     written,
 )
 from matdb.cli.output import emit, say, show, warn, warn_unless_saved
-from matdb.files import as_json
+from matdb.common.files import as_json
 
 _RATIO = text(
     "The ratio of the allowables (default: the tested one nearest to -1), and of a table without one.",

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from fitting.core import progress
 from fitting.core.notes import flag
-from matdb.announcing import collecting_announcements, take_announcements
-from matdb.files import as_json
+from matdb.common.files import as_json
+from matdb.common.notices import collecting_announcements, take_announcements
 from matdb.store.location import without_passwords
 from reports.layout.blocks import Block
 from reports.layout.terminal import plain_text, printable

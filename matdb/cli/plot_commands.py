@@ -8,7 +8,7 @@ import matdb
 from matdb.cli.app import command
 from matdb.cli.options import Confidence, Db, Json, Lives, Reliability, Unit, numbers, written
 from matdb.cli.output import show, warn
-from matdb.files import as_json
+from matdb.common.files import as_json
 
 
 @command("plot")

@@ -11,7 +11,7 @@ from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
 from fitting.core.stress_cycle import MEASURES
-from matdb.fields import LOAD, NUMERIC_FIELDS, STRAINS
+from matdb.common.units import COUNT, STRESS, Dimension, factor, is_spelled
 from matdb.reading.grid import Cells, Grid, filled_down, texts
 from matdb.reading.headers import Header, read_header
 from matdb.reading.naming import column_position, name_columns
@@ -19,8 +19,8 @@ from matdb.reading.numbers import NumberColumn, Parsed
 from matdb.reading.options import ReadingOptions
 from matdb.reading.status import read_status
 from matdb.reading.vocabulary import is_summary
-from matdb.table import Column, Table
-from matdb.units import COUNT, STRESS, Dimension, factor, is_spelled
+from matdb.tables.fields import LOAD, NUMERIC_FIELDS, STRAINS
+from matdb.tables.table import Column, Table
 
 _LIVES = ("cycles", "reversals")
 _OPTION = {".": "point", ",": "comma"}

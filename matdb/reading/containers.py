@@ -4,7 +4,7 @@ import os
 import sys
 
 from fitting.core.errors import DataError
-from matdb.files import PathLike, read_bytes
+from matdb.common.files import PathLike, read_bytes
 from matdb.reading.options import ReadingOptions
 from matdb.reading.sae import is_sae, sheet_of_sae
 from matdb.reading.sheet import MOST_BYTES, Sheet, check_size

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from matdb.fields import FIELDS, LOAD, NUMERIC_FIELDS
+from matdb.common.units import COUNT, FORCE, STRAIN, STRESS, Dimension, is_spelled
 from matdb.reading.numbers import tidy
 from matdb.reading.vocabulary import key, meanings, section
-from matdb.units import COUNT, FORCE, STRAIN, STRESS, Dimension, is_spelled
+from matdb.tables.fields import FIELDS, LOAD, NUMERIC_FIELDS
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=[%×])")

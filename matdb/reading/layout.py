@@ -8,13 +8,13 @@ import numpy as np
 
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
-from matdb.fields import NUMERIC_FIELDS
+from matdb.common.units import FORCE, STRAIN, STRESS, is_spelled
 from matdb.reading.grid import Grid, padded_columns
 from matdb.reading.headers import count_unit, read_header, split_bracket
 from matdb.reading.numbers import looks_numeric, tidy
 from matdb.reading.sheet import MOST_ROWS, Sheet, check_size
 from matdb.reading.vocabulary import is_missing, is_summary, key, words
-from matdb.units import FORCE, STRAIN, STRESS, is_spelled
+from matdb.tables.fields import NUMERIC_FIELDS
 
 Row = Sequence[str]
 _SEARCHED_ROWS = 300

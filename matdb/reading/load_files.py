@@ -12,7 +12,7 @@ from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.notes import name_rows
 from fitting.core.stress_cycle import MEASURES
-from matdb.fields import NUMERIC_FIELDS
+from matdb.common.units import COUNT, FRACTION, STRESS, Dimension, is_spelled
 from matdb.reading.columns import read_numbers
 from matdb.reading.grid import Grid
 from matdb.reading.headers import Header, read_header, split_bracket
@@ -23,7 +23,7 @@ from matdb.reading.sheet import Sheet
 from matdb.reading.text import decode, sheet_of_text
 from matdb.reading.vocabulary import is_missing, key
 from matdb.reading.workbooks import is_workbook, sheet_of_workbook
-from matdb.units import COUNT, FRACTION, STRESS, Dimension, is_spelled
+from matdb.tables.fields import NUMERIC_FIELDS
 
 HISTORY = {"stress": STRESS}
 SPECTRUM = {name: NUMERIC_FIELDS[name] for name in MEASURES} | {"cycles": COUNT, "load": FRACTION}

@@ -10,7 +10,7 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
-from matdb.fields import LARGEST_STRAIN
+from matdb.common.units import COUNT, FORCE, STRAIN, STRESS, factor
 from matdb.reading.columns import read_numbers
 from matdb.reading.grid import Grid, padded_columns, texts
 from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
@@ -20,7 +20,7 @@ from matdb.reading.numbers import looks_numeric, written
 from matdb.reading.options import ReadingOptions
 from matdb.reading.sheet import Sheet
 from matdb.reading.vocabulary import key, meanings, section
-from matdb.units import COUNT, FORCE, STRAIN, STRESS, factor
+from matdb.tables.fields import LARGEST_STRAIN
 
 _SIGNALS = {"strain": STRAIN, "stress": STRESS, "force": FORCE}
 _DIMENSIONS = {

@@ -8,10 +8,10 @@ from dataclasses import replace
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
 from fitting.core.stress_cycle import STRESSES
-from matdb.fields import FIELDS, LOAD, STRAINS
+from matdb.common.units import COUNT, FORCE, STRAIN, STRESS, factor, is_spelled
 from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
 from matdb.reading.numbers import tidy
-from matdb.units import COUNT, FORCE, STRAIN, STRESS, factor, is_spelled
+from matdb.tables.fields import FIELDS, LOAD, STRAINS
 
 OTHER = "other"
 _SCALE_WORD = re.compile(

@@ -3,8 +3,8 @@
 import re
 
 from fitting.core.errors import DataError
+from matdb.common.units import NUMBER
 from matdb.reading.sheet import Sheet, check_size
-from matdb.units import NUMBER
 
 _TAG = re.compile(r"^#(%?\w+)=[ \t]*(\S*)", re.MULTILINE)
 _COLUMNS = 6

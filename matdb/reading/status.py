@@ -10,11 +10,11 @@ from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
 from fitting.core.specimens import FAILED, OUTSIDE_GAUGE, RUNOUT
-from matdb.fields import LOAD, NUMERIC_FIELDS
+from matdb.common.units import NUMBER
 from matdb.reading.grid import texts
 from matdb.reading.vocabulary import is_missing, key, meanings, words
-from matdb.table import Column, Table
-from matdb.units import NUMBER
+from matdb.tables.fields import LOAD, NUMERIC_FIELDS
+from matdb.tables.table import Column, Table
 
 _RUNOUT_HEADER = re.compile(r"run.?out|censor|suspen|durchl", re.IGNORECASE)
 _MENTIONS_RUNOUT = re.compile(

@@ -12,13 +12,13 @@ from fitting.life.calibration import notch_factor
 from fitting.life.cycles import Cycles, with_ground_air_ground
 from fitting.life.miner import Damage, damage_of
 from fitting.life.service_curve import ServiceCurve
-from matdb.files import PathLike, naming_errors
-from matdb.fitted import Fit
-from matdb.metadata import Metadata
+from matdb.common.files import PathLike, naming_errors
+from matdb.common.units import FRACTION, PLAIN, STRESS, magnitude
 from matdb.reading.options import ReadingOptions
+from matdb.results.fit import Fit
 from matdb.service import loads, outcome
 from matdb.service.outcome import Document, Life, positive
-from matdb.units import FRACTION, PLAIN, STRESS, magnitude
+from matdb.tables.metadata import Metadata
 from reports.text.service_life import calibration_blocks, miner_blocks
 
 _NO_PRELOAD = Note(

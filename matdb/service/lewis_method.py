@@ -6,14 +6,14 @@ from typing import Any
 from fitting.core.errors import DataError, FitError
 from fitting.core.notes import SYNTHETIC, Note
 from fitting.life.nasa_lewis import JOIN_CYCLES, LewisCurve
-from matdb.constants import tensile_means
-from matdb.files import PathLike
-from matdb.metadata import Metadata
+from matdb.common.files import PathLike
+from matdb.common.units import COUNT, STRESS, number_and_unit, tidy_unit
+from matdb.lookup.estimated_fits import tensile_means
+from matdb.lookup.tables import Source, load
 from matdb.service import loads as load_files
 from matdb.service.load_levels import USUAL_LOADS, extrapolated_rows, load_level, shares_of
 from matdb.service.outcome import Life, positive
-from matdb.sources import Source, load
-from matdb.units import COUNT, STRESS, number_and_unit, tidy_unit
+from matdb.tables.metadata import Metadata
 from reports.text.service_life import lewis_blocks
 
 # The lives over which Smith compared the modified method with tests.

@@ -8,9 +8,9 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
+from matdb.common.units import FRACTION, STRESS, is_spelled, magnitude, number_and_unit
 from matdb.service import outcome
 from matdb.service.outcome import Document
-from matdb.units import FRACTION, STRESS, is_spelled, magnitude, number_and_unit
 
 USUAL_LOADS = np.arange(10, 2, -1) / 10
 

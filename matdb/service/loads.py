@@ -16,13 +16,13 @@ from fitting.core.errors import DataError, UsageError
 from fitting.core.stress_cycle import MEASURES, amplitude_and_mean, measures
 from fitting.life.cutoff import Cutoff
 from fitting.life.cycles import Cycles, counted
-from matdb.announcing import announce
-from matdb.files import is_file, naming_errors
+from matdb.common.files import is_file, naming_errors
+from matdb.common.notices import announce
+from matdb.common.units import STRESS, Dimension, factor, number_and_unit, stress_factor
 from matdb.reading.containers import STANDARD_INPUT, content_of
 from matdb.reading.grid import Grid, grid_of_frame
 from matdb.reading.load_files import HISTORY, SPECTRUM, LoadTable, grid_of_loads, read_loads
 from matdb.reading.options import ReadingOptions, column_fields
-from matdb.units import STRESS, Dimension, factor, number_and_unit, stress_factor
 
 READING = ("columns", "sheet", "decimal", "encoding")
 _AGREEMENT = 0.015

@@ -11,12 +11,12 @@ from fitting.core.notes import Note, flag
 from fitting.life.miner import Damage
 from fitting.life.rules import conversion
 from fitting.life.service_curve import ServiceCurve
-from matdb.files import PathLike
-from matdb.fitted import Fit, level_of
-from matdb.metadata import Metadata
-from matdb.results import DocumentResult
-from matdb.sources import as_fit
-from matdb.units import PLAIN, STRESS, Dimension, magnitude
+from matdb.common.files import PathLike
+from matdb.common.units import PLAIN, STRESS, Dimension, magnitude
+from matdb.lookup.tables import as_fit
+from matdb.results.base import DocumentResult
+from matdb.results.fit import Fit, level_of
+from matdb.tables.metadata import Metadata
 from reports.layout.blocks import Block
 from reports.text.fit import fit_title
 

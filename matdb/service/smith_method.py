@@ -13,14 +13,14 @@ from fitting.fits.predict_life import MEDIAN
 from fitting.life import smith as method
 from fitting.life.miner import Damage
 from fitting.life.service_curve import ServiceCurve
-from matdb.files import PathLike, naming_errors
-from matdb.fitted import Fit
-from matdb.metadata import squashed
+from matdb.common.files import PathLike, naming_errors
+from matdb.common.units import COUNT, STRESS
+from matdb.results.fit import Fit
 from matdb.service import loads as load_files
 from matdb.service import outcome
 from matdb.service.load_levels import USUAL_LOADS, extrapolated_rows, load_level, shares_of
 from matdb.service.outcome import Document, Life, positive
-from matdb.units import COUNT, STRESS
+from matdb.tables.metadata import squashed
 from reports.text.service_life import smith_blocks
 
 ORDERS = ("given", "low-high", "high-low")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import sqlalchemy as sa
 
 from fitting.core.errors import DataError
-from matdb.files import PathLike
+from matdb.common.files import PathLike
 from matdb.store import location, schema
 from matdb.store.backend import Backend
 from matdb.store.postgresql import Postgresql

@@ -6,8 +6,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from matdb.facets import Criterion, Facet
 from matdb.store.schema import facets
+from matdb.store.search_terms import Criterion, Facet
 
 # PostgreSQL cannot index an entry of more than 2,700 bytes.
 _LONGEST = 550

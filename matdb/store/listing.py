@@ -6,9 +6,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from matdb.facets import Criterion, facets_of, facets_of_fit
 from matdb.store import index, stored_datasets, stored_fits
 from matdb.store.schema import datasets, facets, fit_inputs, fit_versions, fits, releases, revisions
+from matdb.store.search_terms import Criterion, facets_of, facets_of_fit
 
 _each_revision, _each_version = revisions.alias("each_revision"), fit_versions.alias("each_version")
 _LATEST_REVISION = revisions.c.number == (

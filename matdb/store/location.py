@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from fitting.core.errors import UsageError
-from matdb.files import PathLike
+from matdb.common.files import PathLike
 
 _POSTGRESQL = re.compile(r"postgres(ql)?(\+\w+)?://", re.IGNORECASE)
 # As a file name, any of these would put a password on the disk and in messages.

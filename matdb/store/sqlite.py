@@ -11,7 +11,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from fitting.core.errors import DataError
-from matdb.announcing import announce
+from matdb.common.notices import announce
 from matdb.store import backend
 
 _CAUSES = {

@@ -8,10 +8,10 @@ import sqlalchemy as sa
 
 from fitting.core.notes import Note
 from fitting.fits.json_format import cells_of
-from matdb.batch import Batch, Original
+from matdb.datasets.batch import Batch, Original
 from matdb.store import records
 from matdb.store.schema import batches, specimens
-from matdb.table import Column, Table
+from matdb.tables.table import Column, Table
 
 # A row's number, and its cells.
 Row = tuple[int, list[Any]]

@@ -9,12 +9,12 @@ import sqlalchemy as sa
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, count
 from fitting.core.specimens import Input
-from matdb.batch import Batch
-from matdb.dataset import Dataset
-from matdb.facets import facets_of
-from matdb.metadata import PROPERTIES, Metadata
+from matdb.datasets.batch import Batch
+from matdb.datasets.specimen_table import Dataset
 from matdb.store import index, records, stored_batches
 from matdb.store.schema import SIGNATURE, datasets, materials, revision_batches, revisions
+from matdb.store.search_terms import facets_of
+from matdb.tables.metadata import PROPERTIES, Metadata
 
 # A revision that changed only what describes the data, and so makes no fit stale.
 RELABELLED = "relabelled"

@@ -10,10 +10,9 @@ from fitting.core.errors import DataError
 from fitting.core.notes import Note, count
 from fitting.fits.json_format import Document, headline, source_of
 from fitting.fits.result import Standing
-from matdb.batch import Original
-from matdb.facets import facets_of_fit
-from matdb.names import RELEASED
+from matdb.datasets.batch import Original
 from matdb.store import index, records
+from matdb.store.names import RELEASED
 from matdb.store.schema import (
     datasets,
     fit_files,
@@ -23,6 +22,7 @@ from matdb.store.schema import (
     releases,
     revisions,
 )
+from matdb.store.search_terms import facets_of_fit
 from matdb.store.stored_datasets import RELABELLED, RETIRED_DATA, retired_note
 
 STALE, NOT_RELEASED, RETIRED = "stale", "not-released", "retired"

@@ -5,9 +5,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from matdb.metadata import squashed
 from matdb.store import records
 from matdb.store.schema import material_entries as entries
+from matdb.tables.metadata import squashed
 
 
 def all_revisions(connection: sa.Connection, name: str | None = None) -> list[dict[str, Any]]:

@@ -11,10 +11,10 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from fitting.core.errors import DataError
-from matdb.batch import Original
-from matdb.dataset import Dataset
-from matdb.fitted import Fit
-from matdb.sources import named_dataset, named_fit
+from matdb.datasets.batch import Original
+from matdb.datasets.specimen_table import Dataset
+from matdb.lookup.tables import named_dataset, named_fit
+from matdb.results.fit import Fit
 from matdb.store import database, location
 from matdb.web.jobs import Jobs, Recent
 

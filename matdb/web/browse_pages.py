@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 import matdb
-from matdb import bundled
+from matdb.lookup import bundled
 from matdb.web.bench import Bench, Workbench
 from matdb.web.commands import command_line
 from matdb.web.forms import Asked, Form, Posted

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 import matdb
-from matdb.interpret import RATIO_ASSUMED
+from matdb.tables.row_checks import RATIO_ASSUMED
 from matdb.web.bench import Bench
 from matdb.web.commands import command_line
 from matdb.web.forms import Asked, Form

@@ -8,7 +8,8 @@ from fastapi import APIRouter, Response
 import matdb
 from fitting.core.errors import DataError, MatdbError, UsageError
 from fitting.models import AUTOMATIC
-from matdb import bundled, names
+from matdb.lookup import bundled
+from matdb.store import names
 from matdb.web.bench import Bench, NotFound, Workbench
 from matdb.web.commands import command_line
 from matdb.web.fit_view import view_of

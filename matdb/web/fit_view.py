@@ -6,8 +6,8 @@ from fitting.core.chart import Band
 from fitting.curves.base import LifeCurve
 from fitting.curves.relation import Relation
 from fitting.fits.predict_life import Level
-from matdb.fitted import Fit, level_of
-from matdb.interpret import RATIO_ASSUMED
+from matdb.results.fit import Fit, level_of
+from matdb.tables.row_checks import RATIO_ASSUMED
 from matdb.web.bench import Workbench
 from matdb.web.commands import command_line
 from matdb.web.figure import Figure, figure_of

@@ -12,9 +12,9 @@ from starlette.datastructures import UploadFile
 
 from fitting.core.errors import MatdbError, UsageError
 from fitting.core.notes import flag
-from matdb.batch import Original
 from matdb.cli.options import numbers
-from matdb.files import portable_name
+from matdb.common.files import portable_name
+from matdb.datasets.batch import Original
 from matdb.web import limits
 from matdb.web.bench import Bench
 from matdb.web.guard import same_secret

@@ -12,15 +12,15 @@ from fastapi import APIRouter, Response
 import matdb
 from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
-from matdb import names
-from matdb.batch import Original
-from matdb.fields import FIELDS
+from matdb.datasets.batch import Original
 from matdb.reading.containers import sheet_of
 from matdb.reading.grid import texts
 from matdb.reading.headers import read_header
 from matdb.reading.layout import grid_of_sheet
 from matdb.reading.naming import name_columns
 from matdb.reading.options import ReadingOptions
+from matdb.store import names
+from matdb.tables.fields import FIELDS
 from matdb.web.bench import Bench, Workbench
 from matdb.web.commands import command_line
 from matdb.web.forms import Asked, Form, Posted

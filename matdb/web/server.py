@@ -6,7 +6,7 @@ from collections.abc import Callable
 from importlib.util import find_spec
 
 from fitting.core.errors import DataError, UsageError
-from matdb.browsing import catalogue
+from matdb.lookup.catalogue import catalogue
 
 _TOKEN = re.compile(r"[\w.~-]{16,}", re.ASCII)
 

@@ -10,9 +10,9 @@ from fitting.core.errors import UsageError
 from fitting.core.options import OPTIONS, Option
 from fitting.models import AUTOMATIC, MODELS, model_named
 from fitting.models.shared.life_model import LifeModel
-from matdb import bundled
-from matdb.dataset import Dataset
-from matdb.fitted import Fit, level_of
+from matdb.datasets.specimen_table import Dataset
+from matdb.lookup import bundled
+from matdb.results.fit import Fit, level_of
 from matdb.web import limits
 from matdb.web.bench import Workbench, identity
 from matdb.web.commands import command_line

@@ -7,7 +7,7 @@ import numpy as np
 import rainflow
 
 import matdb
-from matdb.units import registry
+from matdb.common.units import registry
 from tests.benchmarks.speed import medians
 from tests.support import XIII
 

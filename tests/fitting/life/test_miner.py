@@ -9,7 +9,7 @@ import rainflow
 
 import matdb
 from fitting.life.cycles import counted
-from matdb.units import registry
+from matdb.common.units import registry
 from tests.support import codes, synthetic_line, synthetic_strains
 
 TITANIUM = "yousefirad-ti-6al-4v"

@@ -10,7 +10,7 @@ import matdb
 from fitting.life.cutoff import Cutoff
 from fitting.life.service_curve import Lives
 from fitting.life.smith import Notch, spectrum_life
-from matdb.service.against_tests import notched_checks, spectrum_checks
+from matdb.api.demo_service_page import notched_checks, spectrum_checks
 from matdb.service.loads import cutoff_of
 
 TITANIUM = "yousefirad-ti-6al-4v"

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import matdb
-from matdb import refitting
-from matdb.parallel import each_of
+from matdb.api import refit
+from matdb.common.parallel import each_of
 from tests.support import BOTH_DATABASES, XIII, codes, sql, synthetic_knee, synthetic_line, values
 
 pytestmark = BOTH_DATABASES
@@ -134,7 +134,7 @@ def test_a_worker_that_dies_fails_only_its_own_job():
 
 def test_a_refit_does_not_bury_a_version_saved_meanwhile(lab, monkeypatch):
     matdb.import_data(synthetic_line(2), "lab", append=True)
-    rerun = refitting._rerun
+    rerun = refit._rerun
 
     def overtaken(*arguments):
         found = rerun(*arguments)
@@ -143,7 +143,7 @@ def test_a_refit_does_not_bury_a_version_saved_meanwhile(lab, monkeypatch):
         )
         return found
 
-    monkeypatch.setattr(refitting, "_rerun", overtaken)
+    monkeypatch.setattr(refit, "_rerun", overtaken)
     with pytest.raises(matdb.DataError, match="gained a version"):
         matdb.refit("curve")
     assert matdb.load_fit("curve").method == "ols"

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import matdb
 from fitting.core.frequency_units import HERTZ
-from matdb.units import FREQUENCY
+from matdb.common.units import FREQUENCY
 from tests.support import codes, stopped, synthetic_line, values
 
 F, S = "frequency [Hz]", "stress_amplitude [MPa]"

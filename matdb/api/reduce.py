@@ -1,0 +1,187 @@
+"""From test machine records to the tables that the fits need."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note
+from fitting.preparation.loops import DEFAULT_LOAD_DROP, Loops, Peaks, Reduced, reduce_record
+from matdb.common.files import PathLike, check_output, naming_errors, write_file
+from matdb.common.notices import announce
+from matdb.common.units import AREA, COUNT, STRESS, magnitude, share, stress_factor, tidy_unit
+from matdb.datasets.specimen_table import Dataset
+from matdb.lookup.tables import Pairs, load
+from matdb.reading.containers import content_of, sheet_of
+from matdb.reading.grid import filled_down
+from matdb.reading.machine import Channels, read_channels
+from matdb.reading.options import ReadingOptions, pairs
+from matdb.results.base import Result
+from reports.layout import csv_rows
+from reports.layout.blocks import Block
+from reports.studies import reduction
+
+
+class Reduction(Result):
+    """One strain-life row for each specimen, and the relaxation of its mean stress."""
+
+    def __init__(
+        self, tests: list[Reduced], unit: str, notes: list[Note], inputs: list[PathLike]
+    ) -> None:
+        self._tests, self._unit, self._notes, self._inputs = tests, unit, notes, inputs
+
+    @property
+    def warnings(self) -> list[Note]:
+        return [*self._notes, *(note for test in self._tests for note in test.notes)]
+
+    def strain_life(self) -> Dataset:
+        return self._dataset(reduction.strain_life_rows(self._tests, self._unit))
+
+    def relaxation(self) -> Dataset:
+        """Up to half life, before cracks distort the mean stress."""
+        return self._dataset(reduction.relaxation_rows(self._tests, self._unit))
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = reduction.strain_life_rows(self._tests, self._unit)
+        specimens = [
+            row | {"peaks": reduction.peak_rows(test, self._unit)}
+            for row, test in zip(rows, self._tests, strict=True)
+        ]
+        return {"specimens": specimens, "warnings": [note.to_dict() for note in self.warnings]}
+
+    def write(self, path: PathLike) -> list[Path]:
+        """Write NAME.csv, NAME-relaxation.csv and NAME.html, with the plots. Given a folder, NAME is strain-life."""
+        from reports.documents.html import Cautions, page, picture
+
+        table = Path(path) if Path(path).suffix else Path(path, "strain-life.csv")
+        relaxation, plots = (
+            table.with_name(f"{table.stem}-relaxation.csv"),
+            table.with_suffix(".html"),
+        )
+        for target, suffix in ((table, ".csv"), (relaxation, ".csv"), (plots, ".html")):
+            check_output(target, [suffix], self._inputs)
+        pictures = [
+            picture(chart, test.specimen)
+            for test in self._tests
+            for chart in reduction.charts(test, self._unit)
+        ]
+        return [
+            write_file(
+                table, csv_rows.rows_csv(reduction.strain_life_rows(self._tests, self._unit))
+            ),
+            write_file(
+                relaxation, csv_rows.rows_csv(reduction.relaxation_rows(self._tests, self._unit))
+            ),
+            write_file(
+                plots,
+                page("Reduced test records", [Cautions(self.warnings), *self._blocks(), *pictures]),
+            ),
+        ]
+
+    def _blocks(self) -> list[Block]:
+        return reduction.blocks(self._tests, self._unit)
+
+    def _dataset(self, rows: Sequence[Mapping[str, Any]]) -> Dataset:
+        import pandas as pd
+
+        headers, cells = csv_rows.flattened(rows)
+        return load(pd.DataFrame(cells, columns=headers))
+
+
+def reduce(
+    files: PathLike | Sequence[PathLike],
+    *,
+    area: object = None,
+    modulus: object = None,
+    load_drop: float | str = DEFAULT_LOAD_DROP,
+    life: "float | Pairs" = None,
+    runout: Sequence[str] | str = (),
+    unit: str | None = None,
+    columns: Pairs = None,
+    **reading: Any,
+) -> Reduction:
+    """Reduce stress-strain loops or per-cycle peaks to half-life values and a life for each specimen.
+
+    Life is the cycle at which the tensile peak has fallen by `load_drop`. For a partial record give
+    `life`: a number, or one for each specimen by name. `runout` names specimens that did not fail.
+    `area` turns force into stress. `reading` takes `sheet`, `decimal` and `encoding`.
+    """
+    paths = [files] if isinstance(files, str | os.PathLike) else list(files)
+    if unknown := reading.keys() - {"sheet", "decimal", "encoding"}:
+        raise UsageError(f"there is no option {unknown.pop()!r}")
+    options = ReadingOptions(
+        {k: str(v) for k, v in pairs(columns, "--column 'HEADER=CHANNEL [UNIT]'").items()},
+        **reading,
+    )
+    area_mm2 = None if area is None else _positive(magnitude(area, AREA, "area"), "area")
+    records, notes = dict[str, Loops | Peaks](), list[Note]()
+    for path in paths:
+        with naming_errors(Path(path).name):
+            channels = read_channels(sheet_of(content_of(path), options), options, area_mm2)
+        announce(f"Read {Path(path).name} as {channels.read_as}.")
+        unit = tidy_unit(unit or channels.stress_unit)
+        notes += [Note(note.code, f"{Path(path).name}: {note.message}") for note in channels.notes]
+        for name, record in _records(channels, Path(path).stem, unit).items():
+            if records.setdefault(name, record) is not record:
+                raise DataError(f"two files hold a specimen called {name!r}")
+    if unit is None:
+        raise UsageError("give at least one file")
+    lives, runouts = (
+        _lives(life, list(records)),
+        {runout} if isinstance(runout, str) else set(runout),
+    )
+    if unknown := (lives.keys() | runouts) - records.keys():
+        raise DataError(
+            f"there is no specimen {unknown.pop()!r}; there are {', '.join(map(repr, records))}"
+        )
+    stiffness = (
+        None
+        if modulus is None
+        else _positive(magnitude(modulus, STRESS, "modulus", unit), "modulus")
+    )
+    drop = share(load_drop, "load_drop")
+    tests = [
+        reduce_record(name, record, drop, lives.get(name), name in runouts, stiffness)
+        for name, record in records.items()
+    ]
+    return Reduction(tests, unit, notes, paths)
+
+
+def _records(channels: Channels, default_name: str, unit: str) -> dict[str, Loops | Peaks]:
+    scale = stress_factor(channels.stress_unit, unit)
+    values = {
+        name: column * scale if name.startswith("stress") else column
+        for name, column in channels.values.items()
+    }
+    cycle = values.pop("cycle_number")
+    names = np.full(len(cycle), "", object) if channels.specimens is None else channels.specimens
+    names = filled_down(names, names == "")
+    kind = Loops if "strain" in values else Peaks
+    return {
+        name or default_name: kind(
+            cycle[names == name],
+            **{channel: column[names == name] for channel, column in values.items()},
+        )
+        for name in dict.fromkeys(names)
+    }
+
+
+def _lives(given: "float | Pairs", specimens: list[str]) -> dict[str, float]:
+    alone = given[0] if isinstance(given, list) and len(given) == 1 else given
+    if isinstance(alone, int | float) or (isinstance(alone, str) and "=" not in alone):
+        if len(specimens) > 1:
+            raise UsageError("with several specimens, write --life SPECIMEN=CYCLES")
+        given = {specimens[0]: alone}
+    named = pairs(None if isinstance(given, int | float) else given, "--life SPECIMEN=CYCLES")
+    return {
+        name: _positive(magnitude(cycles, COUNT, "life"), "life") for name, cycles in named.items()
+    }
+
+
+def _positive(value: float, name: str) -> float:
+    if not 0 < value < np.inf:
+        raise DataError(f"{name} must be above zero")
+    return float(value)

@@ -1,0 +1,53 @@
+"""Marks a version of a fit as the one to design with."""
+
+from typing import Any
+
+from fitting.comparisons.two_fits import grid_of, measure_of, unit_of, values_on
+from fitting.core.errors import DataError
+from fitting.fits.allowables import DESIGN_LEVEL
+from fitting.fits.predict_life import MEDIAN
+from fitting.fits.result import FitResult
+from matdb.api.verify import check_fit
+from matdb.common.files import PathLike
+from matdb.lookup.catalogue import not_stored
+from matdb.lookup.tables import stored_fit
+from matdb.store import database, names, records, schema, stored_fits
+
+
+def release(
+    fit: str, *, db: PathLike | None = None, message: str | None = None, author: str | None = None
+) -> dict[str, Any]:
+    """Freeze the latest version of a stored fit, or NAME@2, with its allowables as they are today.
+
+    It is recomputed first. A release cannot be undone; NAME@released is the highest released version.
+    """
+    name, number = names.split(fit)
+    found = stored_fit(name, number, db)
+    if found is None:
+        raise not_stored("fit", fit, db)
+    address = f"{name}@{found.version}"
+    if problems := check_fit(address, db).problems:
+        raise DataError(f"{address} cannot be released: {problems[0]}")
+    record = records.signature(author, message) | {"allowables": _allowables(found._core)}
+    with database.writing(db) as connection:
+        records.entry_to_add_to(connection, schema.fits, name)
+        row = stored_fits.version(connection, name, found.version)
+        earlier = stored_fits.release_of(connection, row)
+        if earlier is None:
+            stored_fits.add_release(connection, row.id, record)
+    warnings = [note.to_dict() for note in found.warnings if note.code != stored_fits.NOT_RELEASED]
+    outcome = {"name": name, "version": found.version, "changed": earlier is None}
+    return outcome | (earlier or record) | {"warnings": warnings}
+
+
+def _allowables(fit: FitResult) -> dict[str, Any]:
+    level = MEDIAN if fit.specimens is None or fit.source.curve_points else DESIGN_LEVEL
+    cells = grid_of(fit)
+    values, _ = values_on(fit, cells, level)
+    return {
+        "reliability": level.reliability,
+        "confidence": level.confidence,
+        "of": measure_of(fit),
+        "unit": unit_of(fit),
+        "rows": [cell | {"value": value} for cell, value in zip(cells, values, strict=True)],
+    }

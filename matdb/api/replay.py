@@ -1,0 +1,137 @@
+"""Runs a stored fit's recipe again, on the data that it had or on the latest."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from fitting.core.errors import DataError
+from fitting.core.recipe import Recipe
+from fitting.core.specimens import STRESS_PROPERTIES, Input
+from fitting.fits.result import FitResult
+from fitting.fits.run import fit_specimens
+from fitting.models import AUTOMATIC, model_named
+from matdb.api.fit import follow
+from matdb.common.files import PathLike
+from matdb.common.units import stress_factor
+from matdb.datasets.batch import refuse_unlike_columns
+from matdb.datasets.pool import pool
+from matdb.datasets.specimen_table import Dataset
+from matdb.lookup import bundled
+from matdb.lookup.estimated_fits import estimated_fit, tensile_means
+from matdb.lookup.tables import read
+from matdb.results.fit import Fit
+from matdb.store import database, stored_datasets
+from matdb.tables.metadata import PROPERTIES
+from matdb.version import __version__
+
+
+def on_latest_data(old: FitResult, db: PathLike | None) -> FitResult:
+    """An automatic choice of model is made afresh."""
+    data = _data(old, db, latest=True)
+    if data is None:
+        return _on_its_own_specimens(old)
+    return _on(data, old, _as_asked(old.recipe))
+
+
+def on_the_same_data(old: FitResult, db: PathLike | None) -> FitResult:
+    data = _data(old, db, latest=False)
+    return _on_its_own_specimens(old) if data is None else _on(data, old, old.recipe)
+
+
+def stored_inputs(fit: FitResult, db: PathLike | None) -> list[Input]:
+    return [each for each in fit.source.inputs if _as_fitted(each, db)]
+
+
+def _on(data: Dataset, old: FitResult, recipe: Recipe) -> FitResult:
+    if old.origin == "estimated":
+        stated = {
+            n: v
+            for each in data._inputs
+            for n, v in (each.read_with or {}).items()
+            if n in PROPERTIES
+        }
+        found = estimated_fit(recipe.model, data, stated, old.source.details.get("material_class"))
+        return Fit(found).to(old.stress_unit)._core
+    return follow(replace(recipe, runout_at=data._runout_at), data, old.stress_unit)._core
+
+
+def _on_its_own_specimens(old: FitResult) -> FitResult:
+    if old.specimens is None:
+        return old
+    again = fit_specimens(
+        old.specimens, old.recipe, tuple(each for each in old.left_out if each.by_user)
+    )
+    return replace(again, software=f"matdb {__version__}")
+
+
+def _as_asked(recipe: Recipe) -> Recipe:
+    if not recipe.automatic:
+        return recipe
+    offered = recipe.offered
+    if offered is None:
+        tried = {
+            name
+            for variant in getattr(model_named(recipe.model), "variants", ())
+            for name in variant
+        }
+        offered = {name: value for name, value in recipe.options.items() if name not in tried}
+    return replace(recipe, model=AUTOMATIC, options=offered, automatic=False, offered=None)
+
+
+def _data(old: FitResult, db: PathLike | None, latest: bool) -> Dataset | None:
+    """None if the fit's own copy of the specimens is all that there is."""
+    inputs = old.source.inputs
+    fitted = [_as_fitted(each, db) for each in inputs]
+    missing = [each.name for each, data in zip(inputs, fitted, strict=True) if data is None]
+    if len(missing) == len(inputs) or (missing and not latest):
+        return None
+    if missing:
+        raise DataError(
+            f"it pools stored data with {missing[0]}, which is not in the store; import that, and fit again"
+        )
+    members = []
+    for each, data in zip(inputs, filter(None, fitted), strict=True):
+        options = _overrides_in(old, data) if each.read_with is None else each.read_with
+        chosen = (_stored(each.name, None, db) or data) if latest else data
+        refuse_unlike_columns(
+            [batch.table for batch in (*data._batches, *chosen._batches)],
+            options.get("columns", {}),
+        )
+        members.append(read(chosen, db, options))
+    return (
+        members[0] if len(members) == 1 else pool(members, old.source.pool_different)
+    )._checked()
+
+
+def _as_fitted(source: Input, db: PathLike | None) -> Dataset | None:
+    data = None if source.revision is None else _stored(source.name, source.revision, db)
+    return data if data is not None and data.content_hash == source.content_hash else None
+
+
+def _stored(name: str, number: int | None, db: PathLike | None) -> Dataset | None:
+    with database.existing(db) as connection:
+        latest = stored_datasets.revision(connection, name)
+        if latest is not None and (number or 0) <= latest.number:
+            return stored_datasets.get(connection, name, number)
+    return bundled.dataset(name) if name in bundled.dataset_names() else None
+
+
+def _overrides_in(old: FitResult, data: Dataset) -> dict[str, Any]:
+    """For a fit that did not record its options: whatever it used that its data did not supply."""
+    if old.origin == "estimated":
+        supplied = tensile_means(data).properties(old.stress_unit)
+    else:
+        supplied = dict(
+            data._specimens.in_unit(
+                old.stress_unit, stress_factor(data.unit, old.stress_unit)
+            ).material
+        )
+    found: dict[str, Any] = {
+        name: f"{value!r} {old.stress_unit * (name in STRESS_PROPERTIES)}"
+        for name, value in old.material.items()
+        if not math.isclose(value, supplied.get(name, math.nan), rel_tol=1e-9)
+    }
+    if old.recipe.normalise_ultimate and "ultimate_strength" not in supplied:
+        found.pop("ultimate_strength", None)
+    own_limit = old.recipe.runout_at not in (None, data._runout_at)
+    return found | ({"runout_at": old.recipe.runout_at} if own_limit else {})

@@ -1,0 +1,1 @@
+"""Units, files, arguments and parallel jobs."""

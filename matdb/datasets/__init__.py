@@ -1,0 +1,1 @@
+"""Data sets: joining, pooling, selecting and revising them."""

@@ -1,0 +1,164 @@
+"""One table as it was read. A data set is one batch, or several end to end."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fitting.core.caching import cached_property
+from fitting.core.errors import DataError, UsageError
+from matdb.reading.columns import defines_cycle, read_table
+from matdb.reading.grid import Cells, Grid
+from matdb.reading.headers import Header, split_bracket
+from matdb.reading.options import ReadingOptions
+from matdb.tables.fields import FIELDS
+from matdb.tables.table import Column, Table
+
+
+@dataclass(frozen=True)
+class Original:
+    """The file that a table was read from, and the options that it was read with."""
+
+    name: str | None
+    content: bytes
+    options: Mapping[str, Any]
+    path: Path | None = None
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """`runout_at` is the batch's own stopping limit, where that is not the data set's."""
+
+    table: Table
+    original: Original | None = None
+    runout_at: float | None = None
+
+    @cached_property
+    def content_hash(self) -> str:
+        """SHA-256 of the headers and the values, in order."""
+        digest = hashlib.sha256()
+        for column in self.table.columns.values():
+            digest.update(json.dumps([column.name, column.unit, len(self.table.rows)]).encode())
+            if column.is_numeric:
+                digest.update(
+                    np.nan_to_num(column.values + 0.0, nan=np.inf).astype("<f8").tobytes()
+                )
+            else:
+                digest.update(json.dumps(column.values.tolist()).encode())
+        return digest.hexdigest()
+
+    def reads_like(self, other: "Batch") -> bool:
+        """The same content, with the same columns taken on trust."""
+        assumed = [[c.assumed for c in each.table.columns.values()] for each in (self, other)]
+        return self.content_hash == other.content_hash and assumed[0] == assumed[1]
+
+
+def hash_of(batches: Sequence[Batch], excluded: Mapping[int, str]) -> str:
+    if len(batches) == 1 and not excluded and batches[0].runout_at is None:
+        return batches[0].content_hash
+    parts = [[[each.content_hash, each.runout_at] for each in batches], sorted(excluded)]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def read_again(batches: Sequence[Batch], options: ReadingOptions) -> tuple[Batch, ...]:
+    """Apply reading options to tables that were read before, as when settling an assumption."""
+    if options.sheet or options.decimal or options.encoding:
+        raise UsageError(
+            "the table is already read, so --sheet, --decimal and --encoding do not apply"
+        )
+    tables = [each.table for each in batches]
+    refuse_unlike_columns(tables, options.columns)
+    return tuple(_read_again(each, _share_of(each.table, tables, options)) for each in batches)
+
+
+def refuse_unlike_columns(tables: Sequence[Table], columns: Mapping[str, str]) -> None:
+    """What is said of a column in one file must not be laid over a different one in another."""
+    for header, field in columns.items():
+        meant = {
+            (column.header, column.assumed)
+            for table in tables
+            for column in _columns_called(table, header)
+            if column.assumed or field not in (column.name, column.header)
+        }
+        if len(meant) > 1:
+            raise DataError(
+                f"--column '{header}={field}' would apply to files that give that column differently "
+                f"({' and '.join(sorted(name + ' (assumed)' * assumed for name, assumed in meant))}); "
+                "import each file with its own --column, and fit again without"
+            )
+
+
+def with_one_limit(batches: Sequence[Batch]) -> tuple[Batch, ...]:
+    """For when a stopping limit is stated for the whole data set."""
+    return tuple(
+        each if each.runout_at is None else replace(each, runout_at=None) for each in batches
+    )
+
+
+def _columns_called(table: Table, header: str) -> list[Column]:
+    return [
+        column
+        for at, column in enumerate(table.columns.values(), 1)
+        if header
+        in (
+            column.name,
+            column.header,
+            column.read_from,
+            split_bracket(column.read_from)[0],
+            str(at),
+        )
+    ]
+
+
+def _share_of(table: Table, tables: Sequence[Table], options: ReadingOptions) -> ReadingOptions:
+    """Each option goes to the tables that it suits. One that suits none goes to all, and fails there."""
+
+    def suits(header: str) -> bool:
+        if header.isdecimal() and len(tables) > 1:
+            raise UsageError("this data set came from several files, so name its columns by header")
+        return bool(_columns_called(table, header)) or not any(
+            _columns_called(each, header) for each in tables
+        )
+
+    for_another = options.ratio_is_default or not all(defines_cycle(t.columns) for t in tables)
+    has_ratio = for_another and defines_cycle(table.columns)
+    return ReadingOptions(
+        {header: field for header, field in options.columns.items() if suits(header)},
+        None if has_ratio else options.stress_ratio,
+        {header: marks for header, marks in options.runout_when.items() if suits(header)},
+    )
+
+
+def _read_again(batch: Batch, options: ReadingOptions) -> Batch:
+    if options == ReadingOptions():
+        return batch
+    table, original = batch.table, batch.original
+    if original is not None:
+        later = [*original.options.get("then", []), asdict(options)]
+        original = replace(original, options={**original.options, "then": later})
+    old = list(table.columns.values())
+    # Status is listed under its own name, as it may have come from a column that is still there.
+    headers = [column.header if column.name == "status" else column.read_from for column in old]
+    known = {
+        h: Header(c.name, c.unit, c.name in FIELDS, c.assumed, c.assumed)
+        for h, c in zip(headers, old, strict=True)
+    }
+    by_field = {column.name: str(at) for at, column in enumerate(old, 1) if column.name in FIELDS}
+    options = replace(
+        options,
+        columns={by_field.get(name, name): field for name, field in options.columns.items()},
+    )
+    cells: list[Cells] = [
+        column.values if column.is_numeric else column.values.tolist() for column in old
+    ]
+    grid = Grid(headers, cells, table.rows, table.described_as, notes=table.notes)
+    table = read_table(grid, options, known.__getitem__)
+    return Batch(replace(table, notes=tuple(dict.fromkeys(table.notes))), original, batch.runout_at)

@@ -1,0 +1,110 @@
+"""Makes a data set of a file or a DataFrame, or lays options over one that is already read."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fitting.core.errors import UsageError
+from matdb.common.files import PathLike, naming_errors
+from matdb.common.notices import announce
+from matdb.common.units import PLAIN, magnitude
+from matdb.datasets.batch import Batch, Original, read_again, with_one_limit
+from matdb.datasets.specimen_table import Dataset
+from matdb.reading.columns import read_table
+from matdb.reading.containers import STANDARD_INPUT, content_of, sheet_of
+from matdb.reading.grid import grid_of_frame
+from matdb.reading.layout import grid_of_sheet
+from matdb.reading.options import ReadingOptions, column_fields, runout_marks
+from matdb.tables.metadata import OF_MATERIAL, Metadata, checked
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def options_and_metadata(given: Mapping[str, Any]) -> tuple[ReadingOptions, dict[str, Any]]:
+    rest = dict(given)
+    # `compare` passes the ratio of its allowables, which is also that of a table that has none.
+    fallback, ratio = rest.pop("default_stress_ratio", None), rest.pop("stress_ratio", None)
+    ratio = fallback if ratio is None else ratio
+    options = ReadingOptions(
+        column_fields(rest.pop("columns", None)),
+        None if ratio is None else float(magnitude(ratio, PLAIN, "stress_ratio")),
+        runout_marks(rest.pop("runout_when", None)),
+        rest.pop("sheet", None),
+        rest.pop("decimal", None),
+        rest.pop("encoding", None),
+        fallback is not None,
+    )
+    return options, checked(rest)
+
+
+def overlaid(data: Dataset, options: ReadingOptions, metadata: Mapping[str, Any]) -> Dataset:
+    """With options laid over it, which are recorded so that a refit can lay them again."""
+    batches = read_again(data._batches, options)
+    batches = with_one_limit(batches) if "runout_at" in metadata else batches
+    if batches == data._batches and not metadata:
+        return data
+    origin, stated = data._origin, dict(metadata)
+    if batches != data._batches:
+        ratio = "default_stress_ratio" if options.ratio_is_default else "stress_ratio"
+        reading = {
+            "columns": options.columns,
+            "runout_when": options.runout_when,
+            ratio: options.stress_ratio,
+        }
+        stated |= {name: value for name, value in reading.items() if value not in (None, {})}
+    if origin is not None:
+        earlier = origin.read_with or {}
+        both = {
+            n: earlier[n] | stated[n]
+            for n in ("columns", "runout_when")
+            if n in earlier and n in stated
+        }
+        origin = replace(origin, read_with=json.loads(json.dumps({**earlier, **stated, **both})))
+    # A name alone is only a label; with properties, it is another material.
+    update = (
+        data._metadata.restated if metadata.keys() & set(OF_MATERIAL) else data._metadata.updated
+    )
+    return replace(
+        data,
+        _batches=batches,
+        _metadata=update(metadata),
+        _origin=origin,
+        revision=data.revision if batches == data._batches else None,
+    )
+
+
+def dataset_of(
+    source: "Original | PathLike | pd.DataFrame",
+    options: ReadingOptions,
+    metadata: Mapping[str, Any],
+) -> Dataset:
+    if isinstance(source, Original):
+        return _parsed(source, options, metadata)
+    if not isinstance(source, str | os.PathLike):
+        if not hasattr(source, "iloc") or source.ndim != 2:
+            raise UsageError(
+                f"a table is a name, a path or a DataFrame, not a {type(source).__name__}"
+            )
+        table = read_table(grid_of_frame(source), options)
+        return Dataset("DataFrame", (Batch(table),), Metadata().updated(metadata))
+    path = None if source == STANDARD_INPUT else Path(source).absolute()
+    with naming_errors("standard input" if path is None else path.name):
+        content = content_of(source)
+    return _parsed(Original(path.name if path else None, content, {}, path), options, metadata)
+
+
+def _parsed(file: Original, options: ReadingOptions, metadata: Mapping[str, Any]) -> Dataset:
+    name, described = file.name or "standard input", Metadata().updated(metadata)
+    with naming_errors(name):
+        sheet = sheet_of(file.content, options)
+        if sheet.metadata:
+            described = Metadata().updated(sheet.metadata).updated(metadata)
+        grid = grid_of_sheet(sheet)
+        del sheet  # its rows are as large again as the grid's columns
+        table = read_table(grid, options)
+    announce(f"Read {name} as {table.reading()}.")
+    return Dataset(name, (Batch(table, replace(file, options=asdict(options))),), described)

@@ -1,0 +1,221 @@
+"""Puts batches end to end, whatever their columns and units.
+
+Each batch is interpreted alone, so that none borrows a stress ratio or a status from another.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, name_rows
+from fitting.core.specimens import FAILED
+from fitting.core.stress_cycle import STRESSES, single_ratio
+from matdb.common.units import STRESS, conversion, factor, stress_factor
+from matdb.datasets.batch import Batch
+from matdb.reading.grid import texts
+from matdb.tables.fields import LOAD, NUMERIC_FIELDS
+from matdb.tables.metadata import Metadata
+from matdb.tables.row_checks import Meaning, interpret
+from matdb.tables.table import Column, Table
+
+_IDENTIFYING = (
+    "stress_amplitude",
+    "stress_mean",
+    "strain_amplitude",
+    "plastic_strain_amplitude",
+    "cycles",
+    "cycle_number",
+    LOAD,
+    "limit_stress",
+    "blocks",
+    "ultimate_strength",
+    "yield_strength",
+)
+# Lives are often rounded, so a few failures may agree by chance.
+_CHANCE_REPEATS = 0.3
+
+
+def renumbered(batches: Sequence[Batch]) -> list[Table]:
+    """The first keeps the row numbers of its file; each later one carries on from the last."""
+    tables = [batches[0].table]
+    for batch in batches[1:]:
+        table, name = batch.table, batch.original and batch.original.name
+        notes = [
+            Note(n.code, f"In {name or 'an added table'}, by its own row numbers: {n.message}")
+            for n in table.notes
+        ]
+        rows = table.rows - table.rows.min() + tables[-1].rows.max() + 1
+        tables.append(replace(table, rows=rows, notes=tuple(notes)))
+    return tables
+
+
+def join(batches: Sequence[Batch], unit: str, metadata: Metadata) -> tuple[Table, Meaning]:
+    tables = renumbered(batches)
+    meanings = [
+        interpret(table, unit, replace(metadata, runout_at=batch.runout_at or metadata.runout_at))
+        for batch, table in zip(batches, tables, strict=True)
+    ]
+    if len(tables) == 1:
+        return tables[0], meanings[0]
+    if len(kinds := dict.fromkeys(each.kind for each in meanings)) > 1:
+        raise DataError(f"a {' table and a '.join(kinds)} table cannot be put together")
+    if meanings[0].kind == "staircase":
+        _check_staircases(tables, meanings, unit)
+    table, meaning = _joined_table(tables, meanings, unit), _joined_meaning(meanings)
+    batch_of = np.repeat(range(len(tables)), [len(each.rows) for each in tables])
+    _check_repeats(table, meaning, batch_of)
+    return table, meaning
+
+
+def specimen_keys(table: Table, meaning: Meaning, scale: float = 1.0) -> list[tuple[str, ...]]:
+    """What tells one specimen from another: its label first, then its status, loads and life."""
+    names = table.columns["specimen"].values if "specimen" in table else [""] * len(table.rows)
+    numbers = [
+        [
+            f"{name} {value + 0.0:.{9 if 'cycle' in name else 3}g}" if value == value else ""
+            for value in scaled
+        ]
+        for name in _IDENTIFYING
+        if name in meaning.values
+        for scaled in [
+            meaning.values[name] * (scale if NUMERIC_FIELDS.get(name, STRESS) is STRESS else 1)
+        ]
+    ]
+    return [
+        (str(name), *filter(None, rest))
+        for name, *rest in zip(names, meaning.status, *numbers, strict=True)
+    ]
+
+
+def _check_staircases(tables: Sequence[Table], meanings: Sequence[Meaning], unit: str) -> None:
+    stepped = {
+        frozenset(table.columns.keys() & {LOAD, "stress_ratio", *STRESSES}) for table in tables
+    }
+    ratios = np.concatenate([each.values.get("stress_ratio", np.zeros(1)) for each in meanings])
+    if len(stepped) > 1 or single_ratio(ratios) is None:
+        raise DataError(
+            "staircases go together only if they step the same measure of load, at one stress ratio"
+        )
+    for table, meaning in zip(tables, meanings, strict=True):
+        if table.has_bare_load:
+            meaning.values[LOAD] = meaning.values[LOAD] * stress_factor(
+                table.columns[LOAD].unit, unit
+            )
+
+
+def _joined_meaning(meanings: Sequence[Meaning]) -> Meaning:
+    names = dict.fromkeys(name for each in meanings for name in each.values)
+    unsigned = np.concatenate(
+        [
+            np.zeros(len(each.status), bool) if each.unsigned is None else each.unsigned
+            for each in meanings
+        ]
+    )
+    return Meaning(
+        meanings[0].kind,
+        {
+            name: np.concatenate(
+                [each.values.get(name, np.full(len(each.status), np.nan)) for each in meanings]
+            )
+            for name in names
+        },
+        np.concatenate([each.status for each in meanings]),
+        list(dict.fromkeys(note for each in meanings for note in each.assumptions)),
+        list(dict.fromkeys(note for each in meanings for note in each.warnings)),
+        unsigned if unsigned.any() else None,
+    )
+
+
+def _joined_table(tables: Sequence[Table], meanings: Sequence[Meaning], unit: str) -> Table:
+    """Each column is in the first unit met. A field that a batch lacks is filled if it follows."""
+    firsts: dict[str, Column] = {}
+    tables = [_beside(table, firsts) for table in tables]
+    columns = {}
+    for name, first in firsts.items():
+        parts = [_part(first, *each, unit) for each in zip(tables, meanings, strict=True)]
+        if any(part.dtype.kind != "f" for part in parts):
+            parts = [
+                np.array(texts(part) if part.dtype.kind == "f" else part.tolist(), object)
+                for part in parts
+            ]
+        assumed = any(table.columns[name].assumed for table in tables if name in table)
+        columns[name] = replace(first, values=np.concatenate(parts), assumed=assumed)
+    return Table(columns, np.concatenate([table.rows for table in tables]))
+
+
+def _beside(table: Table, firsts: dict[str, Column]) -> Table:
+    """In the units of `firsts`, which gains any new column. One that will not convert stays apart."""
+    columns = {}
+    for column in table.columns.values():
+        first = firsts.setdefault(column.name, column)
+        if column.unit != first.unit:
+            if (scale := _scale(column, first.unit)) is None:
+                column = replace(column, name=f"{column.name} ({column.unit or 'no unit'})")
+                firsts.setdefault(column.name, column)
+            else:
+                column = replace(column, unit=first.unit, values=column.values * scale)
+        columns[column.name] = column
+    return replace(table, columns=columns)
+
+
+def _scale(column: Column, unit: str) -> float | None:
+    if (dimension := NUMERIC_FIELDS.get(column.name)) is not None:
+        return factor(column.unit, dimension) / factor(unit, dimension)
+    return conversion(column.unit, unit) if column.is_numeric else None
+
+
+def _part(first: Column, table: Table, meaning: Meaning, unit: str) -> Array:
+    if first.name == "status":
+        return meaning.status
+    if first.name in table:
+        return table.columns[first.name].values
+    if first.name in meaning.values and (dimension := NUMERIC_FIELDS.get(first.name)):
+        scale = (
+            stress_factor(unit, first.unit)
+            if dimension is STRESS
+            else 1 / factor(first.unit, dimension)
+        )
+        return meaning.values[first.name] * scale
+    return np.full(len(table.rows), np.nan)
+
+
+def _check_repeats(table: Table, meaning: Meaning, batch_of: Array) -> None:
+    """A specimen that is counted twice makes the bounds too narrow."""
+    keys = specimen_keys(table, meaning)
+
+    def repeats(each: Sequence[tuple[str, ...]]) -> Array:
+        first_batch: dict[tuple[str, ...], int] = {}
+        return np.array(
+            [first_batch.setdefault(key, at) < at for key, at in zip(each, batch_of, strict=True)]
+        )
+
+    failed, named = meaning.status == FAILED, np.array([bool(key[0]) for key in keys])
+    has_life = bool(meaning.values.keys() & {"cycles", "cycle_number"})
+    if has_life and (again := repeats(keys) & named & failed).any():
+        raise DataError(
+            f"specimen {keys[int(np.argmax(again))][0]!r} is there already, with the same load and life; "
+            "if the new file holds the old rows as well, import it with --replace"
+        )
+    labels = [
+        (key[0], *(part for part in key[2:] if not part.startswith("cycles "))) for key in keys
+    ]
+    doubtful = repeats(labels) & named & has_life
+    if meaning.kind == "staircase":
+        # Its few levels repeat by design, so only the whole sequence tells.
+        for at in range(1, batch_of[-1] + 1):
+            earlier, later = (
+                [key[1:] for key in compress(keys, rows)]
+                for rows in (batch_of < at, batch_of == at)
+            )
+            doubtful |= (batch_of == at) & (later[: len(earlier)] == earlier)
+    else:
+        again, sizes = repeats([key[1:] for key in keys]) & failed, np.bincount(batch_of, failed)
+        fewest = np.minimum(sizes, np.cumsum(sizes) - sizes)
+        doubtful |= again & (np.bincount(batch_of, again) > _CHANCE_REPEATS * fewest)[batch_of]
+    if doubtful.any():
+        message = f"Earlier rows look like {name_rows(table.rows[doubtful])}, so specimens may be counted twice."
+        meaning.warnings.append(Note("repeated-specimens", message))

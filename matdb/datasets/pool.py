@@ -1,0 +1,174 @@
+"""Several data sets as one, for a fit. What they are known to differ in is refused or said."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note
+from matdb.common.units import magnitude
+from matdb.datasets.batch import Batch
+from matdb.datasets.join import renumbered
+from matdb.datasets.specimen_table import Dataset
+from matdb.tables.metadata import CONDITIONS, PROPERTIES, Metadata, alike, in_words
+from matdb.tables.table import Column, unused_name
+
+GUARDED = ("material", "kt", "temperature")
+_PARTS_OF_MATERIAL = ("alloy", "temper")
+_COMPARED = ("material", *_PARTS_OF_MATERIAL, "product_form", *CONDITIONS)
+
+
+def pool(members: Sequence[Dataset], different: Sequence[str] | str | None) -> Dataset:
+    """`different` names the guarded conditions in which the members may differ."""
+    allowed = _allowed(different)
+    members = [each for member in members for each in member._members or [member]]
+    _check_members(members)
+    shared, notes = _shared_conditions(members, allowed)
+    properties, remarks = _shared_properties(members)
+    each = [member._metadata for member in members]
+    metadata = Metadata().updated(
+        shared
+        | properties
+        | {
+            "source": "; ".join(dict.fromkeys(one.source for one in each if one.source)) or None,
+            "never_pool": dict.fromkeys(name for one in each for name in one.never_pool),
+            "curve_points": each[0].curve_points,
+            "synthetic": any(one.synthetic for one in each),
+        }
+    )
+    batches = _labelled(members)
+    rows = np.concatenate([table.rows for table in renumbered(batches)]).tolist()
+    reasons = [
+        member._excluded.get(row) for member in members for row in member._table.rows.tolist()
+    ]
+    return Dataset(
+        " + ".join(member.name for member in members),
+        batches,
+        metadata,
+        _excluded={row: why for row, why in zip(rows, reasons, strict=True) if why},
+        _members=tuple(members),
+        _pool_different=allowed,
+        _notes=(*(note for member in members for note in member._notes), *notes, *remarks),
+    )
+
+
+def refuse_disguise(member: Dataset, stated: Mapping[str, Any]) -> None:
+    """Stating one condition for all the sets must not hide that they differ in it."""
+    for name, known in member.metadata.items():
+        if guard_for(name) and name in stated and not alike(name, known, stated[name]):
+            raise DataError(
+                f"the {name} of {member.name} is {in_words(known)}, not {in_words(stated[name])}; "
+                f"to pool unlike sets, give --pool-different {guard_for(name)} instead"
+            )
+
+
+def guard_for(name: str) -> str | None:
+    """The guarded condition that a metadata field is part of."""
+    return "material" if name in _PARTS_OF_MATERIAL else name if name in GUARDED else None
+
+
+def _allowed(different: Sequence[str] | str | None) -> tuple[str, ...]:
+    listed = different if isinstance(different, str) else ",".join(different or ())
+    names = {name.strip().lower() for name in listed.split(",")} - {""}
+    if unknown := names - set(GUARDED):
+        raise UsageError(f"--pool-different takes {', '.join(GUARDED)}; not {unknown.pop()!r}")
+    return tuple(name for name in GUARDED if name in names)
+
+
+def _check_members(members: Sequence[Dataset]) -> None:
+    for first, second in combinations(members, 2):
+        hashes = [{batch.content_hash for batch in each._batches} for each in (first, second)]
+        if hashes[0] & hashes[1]:
+            raise DataError(
+                f"{first.name} and {second.name} hold the same rows, which would count twice"
+            )
+        if first._origin and second._origin and first.name == second.name:
+            raise DataError(f"two revisions of {first.name} cannot be pooled")
+        if first._metadata.curve_points != second._metadata.curve_points:
+            raise DataError(
+                f"of {first.name} and {second.name}, one holds points off a curve, and one specimens"
+            )
+
+
+def _stated(members: Sequence[Dataset], name: str) -> tuple[list[Any], bool, str]:
+    """The values that are stated, whether they differ, and a list of who says what."""
+    values = [getattr(member._metadata, name) for member in members]
+    stated = [value for value in values if value]
+    listing = "; ".join(
+        f"{member.name}: {in_words(value or 'not stated')}"
+        for member, value in zip(members, values, strict=True)
+    )
+    return stated, any(not alike(name, *pair) for pair in combinations(stated, 2)), listing
+
+
+def _shared_conditions(
+    members: Sequence[Dataset], allowed: Sequence[str]
+) -> tuple[dict[str, Any], list[Note]]:
+    shared, notes, refused = {}, [], dict[str, str]()
+    for name in _COMPARED:
+        stated, differ, listing = _stated(members, name)
+        guard = guard_for(name)
+        if differ and guard is not None and guard not in allowed:
+            refused.setdefault(guard, f"{name} ({listing})")
+        elif differ:
+            notes.append(Note("pooled-different", f"The pooled sets differ in {name} ({listing})."))
+        elif len(stated) == len(members):
+            shared[name] = stated[0]
+        elif stated and name in GUARDED:
+            notes.append(
+                Note("pooled-unknown", f"Not every pooled set states its {name} ({listing}).")
+            )
+    if refused:
+        raise DataError(
+            f"these sets differ in {' and '.join(refused.values())}; to fit them together all the "
+            f"same, give --pool-different {','.join([*allowed, *refused])}"
+        )
+    if "material" not in shared:
+        shared = {name: value for name, value in shared.items() if name not in _PARTS_OF_MATERIAL}
+    return shared, notes
+
+
+def _shared_properties(members: Sequence[Dataset]) -> tuple[dict[str, str], list[Note]]:
+    """The lowest of each, so that no allowable passes the strength of the weakest material."""
+    shared, notes = {}, []
+    for name, dimension in PROPERTIES.items():
+        stated, differ, listing = _stated(members, name)
+        if stated:
+            shared[name] = stated[int(np.argmin(magnitude(stated, dimension, name)))]
+        if (
+            stated
+            and name in ("ultimate_strength", "modulus")
+            and (differ or len(stated) < len(members))
+        ):
+            message = (
+                f"The lowest {name}, {shared[name]}, is used for all the pooled sets ({listing})."
+            )
+            notes.append(Note("pooled-properties", message))
+    return shared, notes
+
+
+def _labelled(members: Sequence[Dataset]) -> tuple[Batch, ...]:
+    """Every row gains the name of its set, and its number there."""
+    tables = [member._table for member in members]
+    of_set, of_row = unused_name("data_set", tables), unused_name("data_set_row", tables)
+    names, batches = [member.name for member in members], []
+    for position, member in enumerate(members, 1):
+        label = member.name if names.count(member.name) == 1 else f"{member.name} {position}"
+        for batch, numbered in zip(member._batches, renumbered(member._batches), strict=True):
+            columns = {
+                **batch.table.columns,
+                of_set: Column(of_set, "", np.full(len(numbered.rows), label, object), of_set),
+                of_row: Column(of_row, "", numbered.rows.astype(float), of_row),
+            }
+            if member.kind == "relaxation":
+                # Readings are grouped by specimen, and two laboratories may both have a specimen 1.
+                tests = [f"{label}: {name}" for name in columns["specimen"].values]
+                columns["specimen"] = replace(columns["specimen"], values=np.array(tests, object))
+            table = replace(batch.table, columns=columns)
+            batches.append(
+                Batch(table, batch.original, batch.runout_at or member._metadata.runout_at)
+            )
+    return tuple(batches)

@@ -1,0 +1,120 @@
+"""What is shown of a data set: its columns, its files, and life at each load level."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fitting.core.arrays import Array
+from fitting.fits.json_format import cells_of
+from fitting.preparation.levels import LevelSummary, summarise_levels
+from matdb.common.units import STRESS, stress_factor, tidy_unit
+from matdb.datasets.join import renumbered
+from matdb.datasets.specimen_table import Dataset
+from matdb.tables.fields import NUMERIC_FIELDS
+
+_LOADS = (
+    "strain_amplitude",
+    "plastic_strain_amplitude",
+    "limit_stress",
+    "stress_max",
+    "stress_amplitude",
+)
+
+
+def summary_of(data: Dataset, unit: str | None) -> dict[str, Any]:
+    unit = tidy_unit(unit or data.unit)
+    columns = data._table.columns.values()
+    found = {
+        "name": data.name,
+        "kind": data.kind,
+        "revision": data.revision,
+        "rows": len(data),
+        "content_hash": data.content_hash,
+        "stress_unit": unit,
+        "columns": [
+            {
+                "name": column.name,
+                "unit": column.unit,
+                "read_from": column.read_from,
+                "assumed": column.assumed,
+            }
+            for column in columns
+        ],
+        "metadata": data.metadata,
+        "files": _files(data),
+        "excluded": [{"row": row, "reason": why} for row, why in sorted(data._excluded.items())],
+        "warnings": [note.to_dict() for note in data.warnings],
+        "levels": [_level_row(level, unit, data.kind) for level in _levels(data, unit)],
+    }
+    if data.kind == "tensile":
+        cells = {column.header: cells_of(column.values) for column in columns}
+        found["specimens"] = [
+            dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)
+        ]
+    return found
+
+
+def _files(data: Dataset) -> list[dict[str, Any]]:
+    """Where each run of rows came from. `row_offset` is the row here less the row in the file."""
+    return [
+        {
+            "name": batch.original and batch.original.name,
+            "sha256": batch.original and batch.original.sha256,
+            "reading_options": dict(batch.original.options) if batch.original else {},
+            "first_row": int(table.rows.min()),
+            "last_row": int(table.rows.max()),
+            "row_offset": int(table.rows[0] - batch.table.rows[0]),
+        }
+        for batch, table in zip(data._batches, renumbered(data._batches), strict=True)
+    ]
+
+
+def _levels(data: Dataset, unit: str) -> list[LevelSummary]:
+    values, table = data._meaning.values, data._table
+    life = values.get("cycles", values.get("blocks"))
+    loads = [name for name in _LOADS if name in values]
+    if life is None or not loads or data.kind == "relaxation":
+        return []
+    load = next((name for name in loads if name in table or "strain" in name), loads[-1])
+    keys = {name: table.columns[name].values for name in data._metadata.never_pool if name in table}
+    # In a strain-controlled test the stress ratio is an outcome, and differs every time.
+    if "stress_ratio" in values and (data.kind != "strain-life" or "stress_ratio" in table):
+        keys["stress_ratio"] = values["stress_ratio"]
+    keys[load] = values[load] * (
+        stress_factor(data.unit, unit) if NUMERIC_FIELDS[load] is STRESS else 1
+    )
+    if len(data._batches) > 1:
+        keys[load] = _as_first_met(keys[load], 1e-3 * np.abs(keys[load]))
+        if "stress_ratio" in keys:
+            keys["stress_ratio"] = _as_first_met(keys["stress_ratio"], np.full(len(data), 1e-3))
+    known = ~np.isnan(life) & data._included
+    return summarise_levels(
+        {n: v[known] for n, v in keys.items()}, life[known], data._specimens.failed[known]
+    )
+
+
+def _as_first_met(values: Array, slack: Array) -> Array:
+    """Joins levels that differ only by the rounding of a conversion."""
+    order = np.argsort(values, kind="stable")
+    starts = np.flatnonzero(~(np.diff(values[order], prepend=-np.inf) <= slack[order]))
+    found = values.copy()
+    for level in np.split(order, starts[1:]):
+        if np.ptp(values[level]) <= slack[level[0]]:
+            found[level] = values[level.min()]
+    return found
+
+
+def _level_row(summary: LevelSummary, unit: str, kind: str) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    for name, value in summary.level.items():
+        if isinstance(value, float) and not np.isfinite(value):
+            row[name] = None
+        else:
+            row[name] = (
+                {"value": value, "unit": unit} if NUMERIC_FIELDS.get(name) is STRESS else value
+            )
+    life = "blocks" if kind == "spectrum" else "cycles"
+    return row | {
+        name.replace("cycles", life): v for name, v in asdict(summary).items() if name != "level"
+    }

@@ -1,0 +1,144 @@
+"""Chooses rows by comparisons joined with `and`. The text is parsed, never evaluated."""
+
+import json
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.core.arrays import Array, distinct
+from fitting.core.errors import DataError, UsageError
+from fitting.core.specimens import STATUSES
+from matdb.common.units import STRESS, conversion, magnitude, split_quantity
+from matdb.datasets.specimen_table import Dataset
+from matdb.tables.fields import NUMERIC_FIELDS
+from matdb.tables.table import Column
+
+_QUOTED = r"""(?:"(?:[^"\\]|\\.)*"|'[^']*')"""
+_BARE = r"""[^\s<>=!"'][^<>=!"']*?"""
+_COMPARISON = re.compile(
+    rf"\s*({_QUOTED}|{_BARE})\s*(==|!=|<=|>=|<|>|=)\s*({_QUOTED}|{_BARE})(?:\s+and\s+(?=\S)|\s*\Z)",
+    re.IGNORECASE,
+)
+_LONGEST = 2000
+MOST_GROUPS = 200
+
+
+@dataclass(frozen=True)
+class Comparison:
+    name: str
+    operator: str
+    value: str
+
+
+def parse(text: str) -> list[Comparison]:
+    comparisons: list[Comparison] = []
+    position = 0
+    while position < len(text) or not comparisons:
+        match = _COMPARISON.match(text, position) if len(text) <= _LONGEST else None
+        if match is None:
+            raise UsageError(
+                f"--where cannot read {text[position:][:80]!r}: write comparisons joined by 'and', "
+                'as in "stress_ratio == -1 and stress_max < 60 ksi"'
+            )
+        operator = "==" if match[2] == "=" else match[2]
+        comparisons.append(Comparison(_unquoted(match[1]), operator, _unquoted(match[3])))
+        position = match.end()
+    return comparisons
+
+
+def select(data: Dataset, text: str) -> Array:
+    mask = np.ones(len(data), bool)
+    for comparison in parse(text):
+        column = column_named(data, comparison.name)
+        mask &= (_compare_numbers if column.is_numeric else _compare_text)(column, comparison)
+    return mask
+
+
+def groups(data: Dataset, name: str, mask: Array) -> dict[float | str, str]:
+    """Each value of a column among these rows, with the comparison that selects it."""
+    column = column_named(data, name)
+    values, left = column.values[mask], name if name.isidentifier() else _quoted(name)
+    found: dict[float | str, str] = {}
+    if column.is_numeric:
+        for value in distinct(values[np.isfinite(values)]):
+            found[float(f"{value:.12g}") + 0.0] = (
+                f"{left} == {value + 0.0:.12g} {column.unit}".strip()
+            )
+        if not np.isfinite(values).all():
+            found[""] = f'{left} == ""'
+    else:
+        found = {str(value): f"{left} == {_quoted(value)}" for value in dict.fromkeys(values)}
+    if len(found) > MOST_GROUPS:
+        raise DataError(
+            f"{name} has {len(found):,} different values; at most {MOST_GROUPS} groups are fitted"
+        )
+    return found
+
+
+def column_named(data: Dataset, name: str) -> Column:
+    """Any column of the table, any field that follows from them, `status` or `row`."""
+    meaning, table = data._meaning, data._table
+    columns = {"row": Column("row", "", table.rows.astype(float)), **table.columns}
+    columns["status"] = Column("status", "", meaning.status)
+    for field, values in meaning.values.items():
+        columns[field] = Column(
+            field, data.unit if NUMERIC_FIELDS.get(field, STRESS) is STRESS else "", values
+        )
+    if name not in columns:
+        raise DataError(f"{data.name} has no column {name!r}; it has {', '.join(columns)}")
+    return columns[name]
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(str(text), ensure_ascii=False)
+
+
+def _unquoted(text: str) -> str:
+    if text[0] != '"':
+        return text[1:-1] if text[0] == "'" else text
+    try:
+        return str(json.loads(text, strict=False))
+    except ValueError:
+        return text[1:-1]
+
+
+def _compare_text(column: Column, comparison: Comparison) -> Array:
+    if comparison.operator not in ("==", "!="):
+        raise DataError(f"--where: {column.name} is text, so it takes only == and !=")
+    equal = np.asarray(column.values == comparison.value)
+    if not equal.any() and not (column.name == "status" and comparison.value in STATUSES):
+        seen = ", ".join(repr(str(value)) for value in list(dict.fromkeys(column.values))[:12])
+        raise DataError(f"--where: no {column.name} is {comparison.value!r}; there are {seen}")
+    return equal if comparison.operator == "==" else ~equal
+
+
+def _compare_numbers(column: Column, comparison: Comparison) -> Array:
+    values = column.values
+    if comparison.value == "":
+        limit, equal = np.nan, ~np.isfinite(values)
+    else:
+        limit = _limit(column, comparison.value)
+        equal = np.isclose(values, limit, rtol=2e-9, atol=1e-12)
+    outcomes = {
+        "==": equal,
+        "!=": ~equal,
+        "<": (values < limit) & ~equal,
+        "<=": (values < limit) | equal,
+        ">": (values > limit) & ~equal,
+        ">=": (values > limit) | equal,
+    }
+    return np.asarray(outcomes[comparison.operator])
+
+
+def _limit(column: Column, text: str) -> float:
+    label = f"--where {column.name}"
+    number, unit = split_quantity(text, label)
+    if number == 0 and not unit:
+        return 0.0
+    if column.name in NUMERIC_FIELDS:
+        return float(magnitude(text, NUMERIC_FIELDS[column.name], label, column.unit or None))
+    scale = conversion(unit, column.unit) if unit else 1.0
+    if scale is None:
+        raise DataError(f"{label}: the column is in {column.unit or 'no unit'}, not {unit!r}")
+    return number * scale

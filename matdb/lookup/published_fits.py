@@ -1,0 +1,148 @@
+"""Constants from a handbook, a paper or a supplier, in a small TOML file."""
+
+import math
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fitting.core.errors import DataError, MatdbError
+from fitting.core.notes import Note
+from fitting.core.specimens import Source
+from fitting.curves.base import Curve, LifeCurve
+from fitting.fits.result import FitResult
+from fitting.models import model_behind
+from matdb.common.units import COUNT, PLAIN, STRESS, factor, load_dimension, magnitude, tidy_unit
+from matdb.lookup.estimated_fits import fit_of_constants
+from matdb.tables.metadata import Metadata
+
+_PUBLISHED = Note(
+    "published",
+    "These are published constants for a mean curve. With no specimens behind them they have no "
+    "bounds, and extrapolation cannot be flagged.",
+)
+_REQUIRED = {
+    "model": 'model = "walker"',
+    "source": 'source = "the handbook and page"',
+    "stress_unit": 'stress_unit = "MPa"',
+    "constants": "[constants]",
+}
+_NOT_METADATA = ("model", "stress_unit", "constants", "stress_ratio")
+_PROBED_LIVES = np.arange(1.0, 8.0)
+
+
+def read_constants(content: bytes, file_name: str, name: str | None = None) -> FitResult:
+    """The fit is called `name`, or else after its file."""
+    try:
+        text = content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+        return _published(name or file_name, tomllib.loads(text))
+    except UnicodeDecodeError as error:
+        raise DataError(f"{file_name}: a TOML file must be saved as UTF-8") from error
+    except tomllib.TOMLDecodeError as error:
+        raise DataError(f"{file_name}: this is not valid TOML: {error}") from error
+    except MatdbError as error:
+        raise DataError(f"{file_name}: {error}") from error
+
+
+def _published(name: str, entry: Mapping[str, Any]) -> FitResult:
+    for key, example in _REQUIRED.items():
+        if not isinstance(entry.get(key), dict if key == "constants" else str) or not entry[key]:
+            raise DataError(f"it needs {key}, as in: {example}")
+    described = {key: value for key, value in entry.items() if key not in _NOT_METADATA}
+    for key, value in described.items():
+        if isinstance(value, dict) or (isinstance(value, list) and key != "tags"):
+            raise DataError(f"{key} must be one value, and constants belong under [constants]")
+    metadata, unit, model = (
+        Metadata().updated(described),
+        tidy_unit(entry["stress_unit"]),
+        entry["model"],
+    )
+    if model != "staircase":
+        factor(unit, STRESS)
+    constants = _constants(model, entry["constants"], unit, metadata)
+    if "modulus" in constants and metadata.modulus is None:
+        metadata = metadata.updated({"modulus": f"{constants['modulus']!r} {unit}"})
+    ratio = (
+        None
+        if "stress_ratio" not in entry
+        else _number(entry["stress_ratio"], "stress_ratio", "", unit)
+    )
+    if ratio == 1:
+        raise DataError("stress_ratio is 1, a steady load with no cycle")
+    source = Source(
+        name, details=metadata.details(), synthetic=metadata.synthetic, warnings=(_PUBLISHED,)
+    )
+    fit = fit_of_constants(model, "published", constants, ratio, unit, metadata, source)
+    _check_complete(model, fit.curve)
+    return fit
+
+
+def _constants(
+    model: str, given: Mapping[str, Any], unit: str, metadata: Metadata
+) -> dict[str, float]:
+    glossary, found = model_behind(model).curve.glossary, {}
+    for name, value in given.items():
+        if name not in glossary:
+            raise DataError(f"{model} has no constant {name!r}; it has {', '.join(glossary)}")
+        found[name] = _number(value, name, glossary[name].unit, unit)
+        if not glossary[name].allows(found[name]):
+            side = "below" if found[name] >= glossary[name].high else "above"
+            limit = glossary[name].high if side == "below" else glossary[name].low
+            raise DataError(
+                f"{name} ({glossary[name].meaning}) must be {side} {limit:g}, not {value}"
+            )
+    if "modulus" in glossary and metadata.modulus is not None:
+        stated = metadata.properties(unit)["modulus"]
+        if not math.isclose(found.setdefault("modulus", stated), stated, rel_tol=1e-6):
+            raise DataError("the modulus is given twice, with different values")
+    return found
+
+
+def _number(value: object, name: str, kind: str, unit: str) -> float:
+    """A stress is in the file's unit, unless it is text with a unit of its own."""
+    if isinstance(value, str):
+        dimension = {"stress": load_dimension(unit), "cycles": COUNT}.get(kind, PLAIN)
+        return float(magnitude(value, dimension, name, unit if kind == "stress" else None))
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
+        raise DataError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def _check_complete(model: str, curve: Curve) -> None:
+    try:
+        curve.equation()
+        derived = curve.derived().keys() & curve.constants.keys()
+    except KeyError as missing:
+        raise DataError(f"{model} also needs the constant {missing.args[0]}") from None
+    if "weibull_shape" in curve.constants or derived:
+        name = next(iter(derived), "weibull_shape")
+        raise DataError(f"{name} follows from the other constants, so leave it out")
+    if "gamma" in curve.constants and model == "basquin":
+        raise DataError('basquin has no gamma; with one, the model is "walker"')
+    if isinstance(curve, LifeCurve):
+        _check_life_curve(curve)
+
+
+def _check_life_curve(curve: LifeCurve) -> None:
+    free = replace(curve, only_ratio=None)
+    try:
+        with np.errstate(all="ignore"):
+            loads = [
+                free.log_load(_PROBED_LIVES, np.full(len(_PROBED_LIVES), r)) for r in (-1.0, 0.0)
+            ]
+    except KeyError as missing:
+        raise DataError(f"the curve also needs the constant {missing.args[0]}") from None
+    if not (
+        np.isfinite(loads).all() and (np.diff(loads) <= 1e-12).all() and loads[0][0] > loads[0][-1]
+    ):
+        raise DataError(
+            "with these constants the curve does not fall as life grows; check their signs and order"
+        )
+    if curve.only_ratio is None and np.array_equal(*loads) and "gamma" not in curve.constants:
+        raise DataError(
+            "these constants hold at one stress ratio: state it, as in stress_ratio = -1, or give gamma"
+        )

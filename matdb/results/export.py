@@ -1,0 +1,159 @@
+"""Hands a curve to a life-prediction tool."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fitting.approximation.target import Span
+from fitting.core.errors import FitError, UsageError
+from fitting.core.notes import Note
+from fitting.fits.predict_life import MEDIAN, strengths
+from matdb.common.files import PathLike, check_output, write_file
+from matdb.common.units import COUNT, PLAIN, stress_factor
+from matdb.results.base import Result
+from matdb.results.fit import Fit, Share, level_of, listed
+from reports.export import format_named
+from reports.export.base import Draft, Request
+from reports.export.header import accuracy, header_of, overall
+from reports.layout.blocks import Block, Facts
+from reports.layout.numbers import span
+
+# Errors in life up to this are the rounding of a field or the spacing of a table.
+_FAITHFUL = 0.005
+# Tables are numbered from ten times this, in eight characters.
+_LARGEST_ID = 9_999_999
+_NOT_TEXT = (".xlsx", ".xls", ".ods", ".pdf", ".png", ".svg")
+_SHOWN = ("Fit", "Curve", "Stress ratio", "Units", "Convention", "Accuracy")
+
+
+class Export(Result):
+    """The `text` of a file for another tool, and how faithful it is."""
+
+    def __init__(self, to: str, request: Request, draft: Draft, inputs: Sequence[Path]) -> None:
+        self._to, self._request, self._draft, self._inputs = to, request, draft, inputs
+        self._notes = [*_notes_on(request, draft), *draft.notes, *request.fit.findings.warnings]
+        self._header = header_of(request, draft, self._notes)
+        self.text = draft.render(self._header)
+
+    @property
+    def largest_life_error(self) -> float:
+        """As a share of the fit's own life, over the lives that `to_dict` gives as `cycles`."""
+        return overall(self._draft).largest
+
+    @property
+    def warnings(self) -> list[Note]:
+        return list(self._notes)
+
+    def write(self, path: PathLike) -> Path:
+        if (suffix := Path(path).suffix.lower()) in _NOT_TEXT:
+            raise UsageError(
+                f"an export is text, which cannot be a {suffix} file; use {format_named(self._to).suffix}, "
+                "or matdb report for a document"
+            )
+        check_output(path, [suffix], self._inputs)
+        return write_file(path, self.text)
+
+    def to_dict(self) -> dict[str, Any]:
+        fit, level, mismatch = self._request.fit, self._request.level, overall(self._draft)
+        return {
+            "format": self._to,
+            "card": self._draft.card,
+            "model": fit.recipe.model,
+            "unit": self._draft.unit or fit.stress_unit,
+            "convention": self._draft.convention,
+            "stress_ratios": list(self._draft.mismatches),
+            "reliability": level.reliability,
+            "confidence": level.confidence,
+            "cycles": list(mismatch.cycles),
+            "life_ratio": [mismatch.least, mismatch.greatest],
+            "largest_life_error": mismatch.largest,
+            "text": self.text,
+        } | self._about(fit.source, fit.standing)
+
+    def _blocks(self) -> list[Block]:
+        facts = [pair for pair in self._header if pair[0] in _SHOWN]
+        return [Facts([("Format", f"{self._to}, {self._draft.card}"), *facts])]
+
+
+def export(
+    fit: Fit,
+    to: str,
+    path: PathLike | None = None,
+    *,
+    reliability: Share = 0.5,
+    confidence: Share | None = None,
+    stress_ratio: Sequence[float] | float | None = None,
+    cycles: Sequence[float] | None = None,
+    card: str | None = None,
+    material_id: int | None = None,
+    unit: str | None = None,
+) -> Export:
+    chosen, core, level = format_named(to), fit.to(unit)._core, level_of(reliability, confidence)
+    card = card and card.lower()
+    if card is not None and card not in chosen.cards:
+        raise UsageError(
+            f"--card for {to} is {' or '.join(chosen.cards)}"
+            if chosen.cards
+            else f"{to} takes no --card"
+        )
+    if material_id is not None and not chosen.has_material_id:
+        raise UsageError(f"{to} takes no --material-id")
+    if material_id is not None and not (
+        isinstance(material_id, Integral) and 0 < material_id <= _LARGEST_ID
+    ):
+        raise UsageError(f"--material-id must be a whole number from 1 to {_LARGEST_ID:,}")
+    if (ratios := listed(stress_ratio, PLAIN, "stress_ratio")) == []:
+        raise UsageError("give at least one stress ratio")
+    # This says why, if the fit has no such curve at all.
+    strengths(core, 1e4, ratios or core.life_curve.reference_ratio, level)
+    sizes = {
+        name: stress_factor(name, "MPa") for name in (core.stress_unit, "MPa", "Pa", "ksi", "psi")
+    }
+    request = Request(core, level, ratios, _span(cycles), card, int(material_id or 1), sizes)
+    found = Export(to, request, chosen.draft(request), fit._inputs)
+    if level != MEDIAN and overall(found._draft).greatest > 1 + _FAITHFUL:
+        raise FitError(
+            f"{to} cannot hold this design curve on the safe side; narrow it with --cycles"
+        )
+    if path is not None:
+        found.write(path)
+    return found
+
+
+def _span(cycles: Sequence[float] | None) -> Span | None:
+    ends = listed(cycles, COUNT, "cycles")
+    if ends is None:
+        return None
+    if len(ends) != 2 or not 1 <= ends[0] < ends[1] <= 1e20:
+        raise UsageError("--cycles takes the shortest and the longest life, as in 1e3,1e7")
+    return ends[0], ends[1]
+
+
+def _notes_on(request: Request, draft: Draft) -> list[Note]:
+    fit, mismatch, notes = request.fit, overall(draft), []
+    if mismatch.largest > _FAITHFUL:
+        side = ", on the safe side" * (request.level != MEDIAN)
+        message = (
+            f"This format cannot hold the curve, so it is approximated{side}: {accuracy(mismatch)}. "
+            "A narrower --cycles, or a format with a table, comes closer."
+        )
+        notes.append(Note("approximated", message))
+    if fit.validity is not None:
+        ratios = np.array(list(draft.mismatches))
+        if (untested := ratios[~fit.validity.covers(ratios, fit.life_curve.only_ratio)]).size:
+            listing = ", ".join(f"{ratio:g}" for ratio in untested)
+            notes.append(
+                Note(
+                    "extrapolated",
+                    f"Extrapolated: R = {listing} is outside the tested stress ratios.",
+                )
+            )
+        message = f"The other tool will not flag lives outside those tested, {span(*fit.validity.cycles)} cycles."
+        notes.append(Note("beyond-tests", message))
+    for ratio in draft.mismatches:
+        loads = 10 ** request.at(ratio).loads_at(np.geomspace(*mismatch.cycles, 30))
+        notes += fit.life_curve.cautions(loads, np.full(len(loads), ratio))
+    return list(dict.fromkeys(notes))

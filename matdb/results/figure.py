@@ -1,0 +1,116 @@
+"""Figures of one fit or several, in a file or on the caller's axes."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fitting.core.chart import Chart
+from fitting.core.errors import FitError, UsageError
+from fitting.fits.allowables import DESIGN_LEVEL
+from fitting.fits.predict_life import MEDIAN, Level
+from fitting.fits.result import FitResult
+from matdb.common.files import FIGURE_SUFFIXES, PathLike, check_output, write_file
+from matdb.common.units import COUNT, PLAIN
+from matdb.results.fit import Fit, Share, level_of, listed
+from reports.charts import life
+from reports.charts.constant_life import constant_life
+from reports.charts.for_fit import main_chart
+from reports.charts.overlay import overlay
+from reports.charts.specimens import Marks
+from reports.text import fit as summary
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LEVEL = ("reliability", "confidence")
+_OPTIONS = {
+    "curve": (*_LEVEL, "stress_ratio", "labels"),
+    "bands": _LEVEL,
+    "haigh": (*_LEVEL, "cycles"),
+    "residuals": (),
+    "probability": (),
+}
+
+
+def plot(
+    fits: Fit | Sequence[Fit],
+    path: PathLike | None = None,
+    *,
+    kind: str = "curve",
+    ax: "Axes | None" = None,
+    stress_ratio: float | None = None,
+    cycles: Sequence[float] | float | None = None,
+    reliability: Share | None = None,
+    confidence: Share | None = None,
+    labels: Sequence[str] | None = None,
+    unit: str | None = None,
+) -> "Axes":
+    """Draw one fit, or several together, and return the axes. `path` is a .png, .svg or .pdf.
+
+    `kind` is "curve", "bands", "haigh", "residuals" or "probability". Several fits are drawn in the
+    first one's unit, at one `stress_ratio`. Curves are medians unless `reliability` is given.
+    """
+    from reports.charts import draw as drawing
+
+    given = list(fits) if isinstance(fits, list | tuple) else [fits]
+    chosen = [each for each in given if isinstance(each, Fit)]
+    if not chosen or len(chosen) < len(given):
+        raise UsageError("plot takes a fit or a list of fits; matdb.load_fit opens one by name")
+    if kind not in _OPTIONS:
+        raise UsageError(f"--kind must be {' or '.join(_OPTIONS)}, not {kind!r}")
+    if kind != "curve" and len(chosen) > 1:
+        raise UsageError(f"--kind {kind} shows one fit; only curves can be drawn together")
+    asked = {"reliability": reliability, "confidence": confidence, "labels": labels}
+    for name, value in (asked | {"stress_ratio": stress_ratio, "cycles": cycles}).items():
+        if value is not None and name not in _OPTIONS[kind]:
+            raise UsageError(f"a plot of kind {kind} takes no {name.replace('_', ' ')}")
+    inputs = [each for fit in chosen for each in fit._inputs]
+    suffix = "" if path is None else check_output(path, FIGURE_SUFFIXES, inputs)
+    unit = unit or chosen[0].unit
+    cores = [(fit if fit.unit == unit else fit.to(unit))._core for fit in chosen]
+    usual = DESIGN_LEVEL if kind == "bands" else MEDIAN
+    level = level_of(
+        usual.reliability if reliability is None else reliability,
+        usual.confidence if confidence is None else confidence,
+    )
+    if kind == "curve" and (
+        len(cores) > 1 or labels or stress_ratio is not None or level != MEDIAN
+    ):
+        names = [labels] if isinstance(labels, str) else labels
+        chart = overlay(cores, level, _one_ratio(stress_ratio), names)
+    else:
+        chart = _chart(cores[0], kind, level, listed(cycles, COUNT, "cycles"))
+    subject = summary.figure_subject(cores[0]) if len(cores) == 1 else ""
+    axes = drawing.framed(chart, subject) if ax is None else drawing.draw_on(ax, chart, subject)
+    if path is not None:
+        write_file(path, drawing.saved(axes, suffix[1:]))
+    return axes
+
+
+def _one_ratio(given: object) -> float | None:
+    ratios = listed(given, PLAIN, "stress_ratio")
+    if ratios is not None and len(ratios) != 1:
+        raise UsageError("curves are drawn together at one stress ratio")
+    return None if ratios is None else ratios[0]
+
+
+def _chart(fit: FitResult, kind: str, level: Level, cycles: list[float] | None) -> Chart:
+    if kind == "haigh":
+        return constant_life(fit, level, cycles)
+    if kind == "curve":
+        return main_figure(fit, DESIGN_LEVEL)
+    marks = Marks.of(fit)
+    if kind == "bands":
+        fit.bounds  # noqa: B018 - says why, if the fit has none
+        return life.collapsed(fit, marks, level)
+    if not (np.any(marks.used) and fit.life_curve.has_scatter):
+        raise FitError("this curve has no specimens or no scatter, and so no residuals")
+    draw = life.residuals if kind == "residuals" else life.probability
+    return draw(fit, marks, life.deviates(fit, marks))
+
+
+def main_figure(fit: FitResult, level: Level) -> Chart:
+    if (chart := main_chart(fit, level)) is None:
+        raise FitError(f"{fit.recipe.model} constants without specimens have nothing to draw")
+    return chart

@@ -1,0 +1,181 @@
+"""Results that set curves against tests, or against one another."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from fitting.comparisons.against_tests import LifeError
+from fitting.comparisons.mean_stress_rules import RuleComparison
+from fitting.comparisons.models import Comparison, SideBySide
+from fitting.core.chart import Chart
+from fitting.core.notes import Note
+from fitting.core.specimens import LeftOut, Specimens
+from fitting.fits.json_format import cells_of
+from fitting.fits.result import FitResult
+from matdb.common.files import PathLike, as_json, check_output, write_file
+from matdb.results.base import Result
+from reports.layout.blocks import Block, Heading
+from reports.studies import against_tests, mean_stress_rules
+from reports.studies import models as model_ranking
+
+if TYPE_CHECKING:
+    from matdb.results.fit import Fit
+
+
+class Illustrated(Result):
+    _inputs: Sequence[Path] = ()
+
+    @abstractmethod
+    def _charts(self) -> list[Chart]: ...
+
+    def write(self, path: PathLike) -> Path:
+        """Write a page with the plots (.html), or JSON."""
+        if check_output(path, [".html", ".htm", ".json"], self._inputs) == ".json":
+            return write_file(path, as_json(self.to_dict()))
+        from reports.documents.html import Cautions, page, picture
+
+        heading, *blocks = self._blocks()
+        title = heading.text if isinstance(heading, Heading) else ""
+        pictures = [picture(chart, title) for chart in self._charts()]
+        return write_file(path, page(title, [Cautions(self.warnings), *blocks, *pictures]))
+
+
+class LifeComparison(Illustrated):
+    """Predicted against tested lives."""
+
+    def __init__(self, error: LifeError, inputs: Sequence[Path] = ()) -> None:
+        self._error, self._inputs = error, inputs
+
+    @property
+    def warnings(self) -> list[Note]:
+        return list(
+            dict.fromkeys(
+                [*self._error.fit.findings.warnings, *self._error.specimens.source.all_warnings]
+            )
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        error, used = self._error, self._error.used
+        columns = {
+            "row": used.rows,
+            "cycles": used["cycles"],
+            "status": used.status,
+            "predicted_cycles": error.predicted,
+        }
+        rows = [
+            dict(zip(columns, cells, strict=True))
+            for cells in zip(*map(cells_of, columns.values()), strict=True)
+        ]
+        found = {**error.statistics(), "predicted_from": error.measure, "rows": rows}
+        return (
+            found
+            | {"left_out": left_out_rows(error.specimens, error.left_out)}
+            | self._about(used.source)
+        )
+
+    def _blocks(self) -> list[Block]:
+        return against_tests.life_error_blocks(self._error)
+
+    def _charts(self) -> list[Chart]:
+        return against_tests.life_error_charts(self._error)
+
+
+class RuleRanking(Illustrated):
+    """Mean-stress rules, best first."""
+
+    def __init__(self, comparison: RuleComparison, inputs: Sequence[Path]) -> None:
+        self._comparison, self._inputs = comparison, inputs
+
+    @property
+    def warnings(self) -> list[Note]:
+        untried = [
+            Note("rule-not-tried", f"{name} is not ranked: {why}.")
+            for name, why in self._comparison.unavailable.items()
+        ]
+        return [*self._comparison.specimens.source.all_warnings, *untried]
+
+    def to_dict(self) -> dict[str, Any]:
+        comparison = self._comparison
+        rules = [
+            {
+                "rule": result.rule.name,
+                "s_z": result.stress_deviation,
+                "mean_z": result.mean_deviation,
+                "points": result.points,
+                "intercept": result.rule.intercept
+                and {"value": result.rule.intercept, "unit": comparison.used.stress_unit},
+                "gamma": None if result.rule.intercept else result.rule.gamma,
+            }
+            for result in comparison.results
+        ]
+        left_out = left_out_rows(comparison.specimens, comparison.left_out)
+        return {
+            "rules": rules,
+            "unavailable": comparison.unavailable,
+            "left_out": left_out,
+        } | self._about(comparison.used.source)
+
+    def _blocks(self) -> list[Block]:
+        return mean_stress_rules.ranking_blocks(self._comparison)
+
+    def _charts(self) -> list[Chart]:
+        return mean_stress_rules.ranking_charts(self._comparison)
+
+
+class ModelRanking(Illustrated):
+    """Life models, best first. `best` is the fit that the model "auto" gives."""
+
+    def __init__(
+        self,
+        comparison: Comparison,
+        grid: SideBySide,
+        beside: list[FitResult],
+        best: "Fit",
+        inputs: Sequence[Path],
+    ) -> None:
+        self._comparison, self._grid, self._beside = comparison, grid, beside
+        self.best, self._inputs = best, inputs
+
+    @property
+    def warnings(self) -> list[Note]:
+        """Those of the chosen model. Each model's own are in `to_dict`."""
+        return list(self._comparison.chosen.fit.findings.warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        comparison = self._comparison
+        models = [
+            {
+                "model": each.fit.recipe.model,
+                "options": dict(each.fit.recipe.options),
+                "parameter_count": each.parameters,
+                "log_likelihood": each.fit.log_likelihood,
+                "aic": each.aic,
+                "small_sample_aic": each.small_sample_aic,
+                "cross_validation": each.cross_validation,
+                "cross_validation_rank": comparison.validation_rank(each),
+                "chosen": each is comparison.chosen,
+                "allowables": [] if isinstance(points, str) else list(points.rows()),
+                "warnings": [note.to_dict() for note in each.fit.findings.warnings],
+            }
+            for each, points in zip(comparison.candidates, self._grid.allowables, strict=True)
+        ]
+        first = comparison.candidates[0].fit
+        return {
+            "models": models,
+            "not_fitted": comparison.refused,
+            "counts": first.counts,
+        } | self._about(first.source)
+
+    def _blocks(self) -> list[Block]:
+        return model_ranking.ranking_blocks(self._comparison, self._grid)
+
+    def _charts(self) -> list[Chart]:
+        return [model_ranking.overlay(self._comparison, self._beside)]
+
+
+def left_out_rows(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[dict[str, Any]]:
+    return [
+        {"code": g.code, "reason": g.reason, "rows": specimens.rows[g.mask].tolist()}
+        for g in left_out
+    ]

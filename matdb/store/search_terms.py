@@ -1,0 +1,115 @@
+"""What the catalogue can be searched by. The store keeps an index of the same facets."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from fitting.core.errors import UsageError
+from matdb.common.units import PLAIN, celsius_span, magnitude
+from matdb.tables.metadata import QUANTITIES, in_words, squashed, with_alloy_and_temper
+
+# Matched whole, by whole words, and as numbers.
+_EXACT = ("kind", "model", "material", "alloy", "temper", "orientation", "tags")
+_WORDED = ("product_form", "surface", "environment", "source")
+_NUMERIC = ("kt", "temperature", *QUANTITIES)
+_SEARCH = "search"
+_ROUNDING = 1e-3
+
+
+class Facet(NamedTuple):
+    field: str
+    text: str
+    number: float | None = None
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """Met by a facet of this field whose text is `equal`, or holds `part`, or whose number is in `span`."""
+
+    field: str
+    equal: str | None = None
+    part: str | None = None
+    span: tuple[float, float] | None = None
+
+    def met_by(self, facet: Facet) -> bool:
+        if facet.field != self.field:
+            return False
+        if self.span is not None:
+            return facet.number is not None and self.span[0] <= facet.number <= self.span[1]
+        return facet.text == self.equal if self.part is None else self.part in facet.text
+
+
+def facets_of(name: str, about: Mapping[str, Any]) -> list[Facet]:
+    """`about` is metadata, with `kind` or `model`."""
+    about = with_alloy_and_temper({field: value for field, value in about.items() if value})
+    found = []
+    for field, value in about.items():
+        if field in _EXACT:
+            found += [
+                Facet(field, text) for text in dict.fromkeys(map(squashed, _listed(field, value)))
+            ]
+        elif field in _WORDED:
+            found.append(Facet(field, _words(value)))
+        elif field in _NUMERIC:
+            found.append(Facet(field, "", sum(_span(field, value)) / 2))
+    searched = [
+        name,
+        *(in_words(about[f]) for f in (*_EXACT, *_WORDED, "description") if f in about),
+    ]
+    return [*found, Facet(_SEARCH, " ".join(searched).casefold())]
+
+
+def facets_of_fit(name: str, document: Mapping[str, Any]) -> list[Facet]:
+    material = {
+        key: f"{each['value']!r} {each['unit']}" for key, each in document["material"].items()
+    }
+    own = {key: document[key] for key in ("kind", "model")}
+    return facets_of(name, document["source"]["details"] | material | own)
+
+
+def criteria_of(filters: Mapping[str, Any]) -> list[Criterion]:
+    found: list[Criterion] = []
+    for name, value in filters.items():
+        field = "ultimate_strength" if name == "ultimate" else name
+        if field not in (*_EXACT, *_WORDED, *_NUMERIC, _SEARCH):
+            raise UsageError(f"the catalogue cannot be filtered by {name!r}")
+        if value is None:
+            continue
+        if field in _EXACT:
+            found += [Criterion(field, equal=squashed(text)) for text in _listed(field, value)]
+        elif field in _WORDED:
+            found.append(Criterion(field, part=_words(value)))
+        elif field == _SEARCH:
+            found += [Criterion(field, part=word) for word in str(value).casefold().split()]
+        else:
+            found.append(Criterion(field, span=_range(field, value)))
+    return found
+
+
+def all_met(criteria: Iterable[Criterion], facets: list[Facet]) -> bool:
+    return all(any(map(criterion.met_by, facets)) for criterion in criteria)
+
+
+def _listed(field: str, value: object) -> list[str]:
+    return in_words(value).split(",") if field == "tags" else [str(value)]
+
+
+def _words(text: object) -> str:
+    return " " + " ".join(re.findall(r"\w+(?:\.\d+)?", str(text).casefold())) + " "
+
+
+def _span(field: str, value: object) -> tuple[float, float]:
+    if field == "temperature":
+        return celsius_span(value)
+    size = float(magnitude(value, QUANTITIES.get(field, PLAIN), field))
+    return size * (1 - _ROUNDING), size * (1 + _ROUNDING)
+
+
+def _range(field: str, value: object) -> tuple[float, float]:
+    """One value, or 'LOW..HIGH' with either end left open."""
+    if not isinstance(value, str) or ".." not in value:
+        return _span(field, value)
+    low, _, high = (part.strip() for part in value.partition(".."))
+    return _span(field, low)[0] if low else -math.inf, _span(field, high)[1] if high else math.inf

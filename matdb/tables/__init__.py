@@ -1,0 +1,1 @@
+"""Columns, fields, kinds of table, metadata, and checks of rows."""

@@ -1,0 +1,59 @@
+"""Tells the kind of a table from its columns."""
+
+import re
+
+from fitting.core.errors import DataError
+from fitting.core.frequency_units import frequency_unit
+from fitting.core.stress_cycle import STRESSES
+from matdb.common.units import FORCE, STRAIN, STRESS, is_spelled
+from matdb.tables.fields import FIELDS, STRAINS, STRENGTHS
+from matdb.tables.table import Table
+
+
+def kind_of(table: Table) -> str:
+    has_life = "cycles" in table or "reversals" in table
+    if "cycle_number" in table:
+        return "relaxation"
+    if "blocks" in table:
+        return "spectrum"
+    if any(name in table for name in STRAINS):
+        return "strain-life"
+    if has_life and any(name in table for name in STRESSES):
+        return "stress-life"
+    if "status" in table and (table.has_bare_load or any(name in table for name in STRESSES)):
+        return "staircase"
+    if not has_life and any(name in table for name in STRENGTHS):
+        return "tensile"
+    if has_life and _varies_only_frequency(table):
+        return "frequency"
+    missing = "load column, such as 'stress_max [MPa]'" if has_life else "life column, 'cycles'"
+    unplaced = ", ".join(
+        repr(column.read_from[:60])
+        for column in list(table.columns.values())[:40]
+        if column.name not in FIELDS
+    )
+    among = f"; these could not be placed: {unplaced}" if unplaced else ""
+    among += " (if they look garbled, give --encoding)" * (
+        table.described_as.startswith("cp") and not unplaced.isascii()
+    )
+    raise DataError(
+        f"there is no {missing}{among}. Name columns with --column 'HEADER=FIELD [UNIT]', by header or number"
+    )
+
+
+def _varies_only_frequency(table: Table) -> bool:
+    """A column that may be an unrecognised load must be named, or its effect would pass for frequency's."""
+    others = [column for column in table.columns.values() if column.name not in FIELDS]
+    suspect = any(
+        re.search("stress|strain|load|force|ampl|level|sigma|σ|ε", column.name, re.IGNORECASE)
+        or any(
+            is_spelled(word, dimension)
+            for word in re.findall(r"[^\s_,\[\]()]+", column.header)[1:]
+            for dimension in (STRESS, FORCE, STRAIN)
+            if word not in ("-", "1")
+        )
+        for column in others
+        if frequency_unit(column.header) is None and len(set(map(str, column.values))) > 1
+    )
+    named = any(frequency_unit(column.header) is not None for column in others)
+    return named and not suspect and "limit_stress" not in table

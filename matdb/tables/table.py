@@ -1,0 +1,101 @@
+"""Columns as they were entered, each with its unit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.notes import Note, name_rows
+from fitting.core.stress_cycle import STRESSES
+from matdb.common.units import STRESS, factor, stress_factor
+from matdb.tables.fields import FIELDS, LOAD, NUMERIC_FIELDS, STRAINS
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Floats with NaN for blanks, or strings. `assumed` marks a field that the header did not prove."""
+
+    name: str
+    unit: str
+    values: Array
+    read_from: str = ""
+    assumed: bool = False
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.values.dtype.kind == "f"
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`rows` are the row numbers that the user's editor shows."""
+
+    columns: Mapping[str, Column]
+    rows: Array
+    notes: tuple[Note, ...] = ()
+    described_as: str = ""
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
+
+    @property
+    def stress_unit(self) -> str | None:
+        """The first one met, preferring the loads to the strengths."""
+        stresses = [c for c in self.columns.values() if NUMERIC_FIELDS.get(c.name) is STRESS]
+        stresses.sort(key=lambda column: "stress" not in column.name)
+        if self.has_bare_load:
+            return self.columns[LOAD].unit or None
+        return stresses[0].unit if stresses else None
+
+    @property
+    def has_bare_load(self) -> bool:
+        return LOAD in self and not any(name in self for name in (*STRESSES, *STRAINS))
+
+    def numbers(self, name: str, stress_unit: str) -> Array:
+        """A field in plain floats: stresses in `stress_unit`, strains as fractions."""
+        column, dimension = self.columns[name], NUMERIC_FIELDS[name]
+        if dimension is STRESS:
+            return column.values * stress_factor(column.unit, stress_unit)
+        return column.values * factor(column.unit, dimension)
+
+    def reading(self) -> str:
+        """How each column was taken, in one line."""
+        fields = [
+            (
+                column.header
+                if column.read_from == column.header
+                else f"{column.read_from!r} as {column.header}"
+            )
+            + " (assumed)" * column.assumed
+            for column in self.columns.values()
+            if column.name in FIELDS
+        ]
+        marks = self.columns["status"].read_from.split(" and ") if "status" in self else []
+        others = [
+            repr(column.name)
+            for column in self.columns.values()
+            if column.name not in FIELDS and column.read_from not in marks
+        ]
+        return "; ".join(
+            filter(
+                None,
+                [
+                    self.described_as,
+                    ", ".join(fields),
+                    "also kept: " * bool(others) + ", ".join(others),
+                ],
+            )
+        )
+
+    def refuse(self, mask: Array, problem: str) -> None:
+        if mask.any():
+            raise DataError(f"{name_rows(self.rows[mask])}: {problem}")
+
+
+def unused_name(name: str, tables: Sequence[Table]) -> str:
+    """For a column that is added, so that it hides none of the user's own."""
+    return unused_name(f"{name}_", tables) if any(name in each for each in tables) else name
