@@ -8,8 +8,8 @@ import pytest
 import typer
 
 import matdb
-from fitting.core.notes import flag
 from fitting.core.options import OPTIONS
+from fitting.core.wording import flag
 from fitting.models import ESTIMATES, MODELS
 from matdb.cli.main import app
 from reports.export import FORMATS

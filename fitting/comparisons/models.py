@@ -9,9 +9,9 @@ from fitting.core import progress
 from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError, UsageError
-from fitting.core.notes import flag
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Specimens
+from fitting.core.wording import flag
 from fitting.fits.allowables import allowables, default_lives, default_ratios
 from fitting.fits.predict_life import Level, Points, strengths
 from fitting.fits.result import FitResult

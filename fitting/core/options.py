@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from fitting.core.errors import UsageError
-from fitting.core.notes import flag
+from fitting.core.wording import flag
 
 OptionValue = float | str | bool
 

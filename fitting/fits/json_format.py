@@ -162,7 +162,7 @@ def column_of(cells: list[Any]) -> Array:
 
 
 def _notes(notes: list[Document]) -> tuple[Note, ...]:
-    return tuple(Note(note["code"], note["message"]) for note in notes)
+    return tuple(map(Note.from_dict, notes))
 
 
 def source_of(document: Document) -> Source:

@@ -8,8 +8,8 @@ import numpy as np
 from fitting.core.arrays import Array, Numbers
 from fitting.core.chart import Chart
 from fitting.core.errors import DataError, FitError, UsageError
-from fitting.core.notes import flag
 from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.core.wording import flag
 from fitting.curves.relation import Relation
 from fitting.fits.result import FitResult
 

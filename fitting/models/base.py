@@ -8,10 +8,11 @@ from typing import ClassVar
 from fitting.core.arrays import Array
 from fitting.core.distributions import DISTRIBUTIONS
 from fitting.core.errors import FitError, UsageError
-from fitting.core.notes import Note, flag
+from fitting.core.notes import Note
 from fitting.core.options import OPTIONS, checked_option
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection
+from fitting.core.wording import flag
 from fitting.curves.base import Curve
 from fitting.curves.relation import Relation
 from fitting.inference.bounds import Bounds, Interval

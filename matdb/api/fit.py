@@ -11,10 +11,11 @@ import numpy as np
 from fitting.comparisons import models
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError, FitError, UsageError
-from fitting.core.notes import Note, flag, name_rows
+from fitting.core.notes import Note, name_rows
 from fitting.core.options import OPTIONS, checked_option
 from fitting.core.recipe import DEFAULT_RESAMPLES, DEFAULT_SEED, Recipe
 from fitting.core.specimens import NOT_SELECTED, LeftOut, Specimens
+from fitting.core.wording import flag
 from fitting.fits.result import FitResult
 from fitting.fits.run import fit_specimens
 from fitting.inference import basis

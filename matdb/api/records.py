@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from fitting.core.errors import DataError, UsageError
-from fitting.core.notes import flag, name_rows
+from fitting.core.notes import name_rows
+from fitting.core.wording import flag
 from matdb.common.files import PathLike, read_bytes
 from matdb.datasets import revisions
 from matdb.datasets.batch import Original, with_one_limit

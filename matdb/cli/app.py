@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from fitting.core.errors import MatdbError, UsageError
+from fitting.core.wording import TERMINAL
 from matdb.cli.menu import Menu, Page, entry
 from matdb.cli.options import Group, stated
 from matdb.cli.output import say, showing_progress
@@ -56,7 +57,7 @@ def command(name: str, *groups: Group, under: typer.Typer = app) -> Callable[[Co
                 with showing_progress():
                     function(**values, **{k: v for k, v in given.items() if v != []})
             except MatdbError as error:
-                say(f"error: {error}")
+                say(f"error: {error.spelled(TERMINAL)}")
                 raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
 
         own = [

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 import matdb
+from fitting.core.wording import TERMINAL
 from matdb.cli.app import command
 from matdb.cli.options import (
     COLUMNS,
@@ -71,7 +72,7 @@ def show_name(
     if isinstance(found, matdb.Fit):
         fit = found.to(unit)
         show(as_json(fit.to_dict() | fit._standing()) if json else str(fit))
-        warn(note.message for note in fit.warnings)
+        warn(note.spelled(TERMINAL) for note in fit.warnings)
         return
     summary = found.summary(unit)
     report(summary, json, dataset_blocks(summary))

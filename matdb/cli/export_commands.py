@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import matdb
+from fitting.core.wording import TERMINAL
 from matdb.cli.app import command
 from matdb.cli.options import (
     Confidence,
@@ -77,4 +78,4 @@ def export(
     show(found.text)
     for line in str(found).splitlines():
         say(line)
-    warn(note.message for note in found.warnings)
+    warn(note.spelled(TERMINAL) for note in found.warnings)

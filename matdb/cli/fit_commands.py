@@ -7,6 +7,7 @@ import typer
 
 import matdb
 from fitting.core.errors import DataError, UsageError
+from fitting.core.wording import TERMINAL
 from fitting.models import MODELS
 from matdb.cli.app import command
 from matdb.cli.options import (
@@ -122,7 +123,7 @@ def fit(
             shown[position] = stored_fit(name, version, db) or shown[position]
     if json:
         show(as_text(shown))
-        warn(note.message for each in shown for note in each.warnings)
+        warn(note.spelled(TERMINAL) for each in shown for note in each.warnings)
         return
     for position, each in enumerate(shown):
         if position:
@@ -237,4 +238,4 @@ def report(
         output, **stated(reliability=reliability, confidence=confidence, against=tests)
     )
     show(as_json({"report": str(path)}) if json else f"Wrote {path}.")
-    warn(note.message for note in (tests or found).warnings)
+    warn(note.spelled(TERMINAL) for note in (tests or found).warnings)

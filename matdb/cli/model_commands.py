@@ -6,7 +6,7 @@ import typer
 
 import matdb
 from fitting.core.errors import UsageError
-from fitting.core.notes import flag
+from fitting.core.wording import TERMINAL, flag
 from fitting.models import ESTIMATES
 from matdb.cli.app import command
 from matdb.cli.options import (
@@ -126,4 +126,4 @@ def estimate(
         emit(found, json)
         return
     show(as_json(found.to_dict() | {"against": error.to_dict()}) if json else f"{found}\n\n{error}")
-    warn(note.message for note in error.warnings)
+    warn(note.spelled(TERMINAL) for note in error.warnings)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from fitting.core.errors import UsageError
-from fitting.core.notes import flag
 from fitting.core.options import OPTIONS
+from fitting.core.wording import flag
 
 Group = dict[str, Any]
 

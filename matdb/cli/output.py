@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from fitting.core import progress
-from fitting.core.notes import flag
+from fitting.core.wording import TERMINAL, flag
 from matdb.common.files import as_json
 from matdb.common.notices import collecting_announcements, take_announcements
 from matdb.store.location import without_passwords
@@ -50,7 +50,7 @@ def warn_unless_saved(save: str | None, **storing: object) -> None:
 def emit(result: Any, json: bool) -> None:
     """Print a fit or any other result, then its warnings."""
     show(as_json(result.to_dict()) if json else str(result))
-    warn(note.message for note in result.warnings)
+    warn(note.spelled(TERMINAL) for note in result.warnings)
 
 
 def report(document: Mapping[str, Any], json: bool, blocks: Iterable[Block]) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import matdb
+from fitting.core.wording import TERMINAL
 from matdb.cli.app import command
 from matdb.cli.options import Confidence, Db, Json, Lives, Reliability, Unit, numbers, written
 from matdb.cli.output import show, warn
@@ -60,7 +61,7 @@ def plot(
     )
     show(as_json({"figure": output}) if json else f"Wrote {output}.")
     warn(
-        f"{name}: " * (len(fits) > 1) + note.message
+        f"{name}: " * (len(fits) > 1) + note.spelled(TERMINAL)
         for name, each in zip(fits, found, strict=True)
         for note in each.warnings
     )

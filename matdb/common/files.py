@@ -37,7 +37,7 @@ def naming_errors(name: str) -> Iterator[None]:
     try:
         yield
     except DataError as error:
-        raise DataError(f"{name}: {error}") from error
+        raise error.within(f"{name}: ") from error
 
 
 def as_json(document: object) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from fitting.core.arrays import Numbers
 from fitting.core.errors import DataError, UsageError
 from fitting.core.frequency_units import HERTZ
-from fitting.core.notes import flag
+from fitting.core.wording import flag
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.ASCII | re.DOTALL)

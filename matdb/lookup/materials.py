@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from fitting.core.errors import DataError, UsageError
-from fitting.core.notes import flag
+from fitting.core.wording import flag
 from matdb.common.files import PathLike, naming_errors
 from matdb.store import location, names
 from matdb.store.search_terms import criteria_of

@@ -87,7 +87,7 @@ class DocumentResult(Result):
 
     @property
     def warnings(self) -> list[Note]:
-        return [Note(**note) for note in self._document["warnings"]]
+        return [Note.from_dict(note) for note in self._document["warnings"]]
 
     def to_dict(self) -> dict[str, Any]:
         return dict(self._document)

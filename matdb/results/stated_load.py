@@ -6,8 +6,9 @@ import numpy as np
 
 from fitting.core.arrays import Numbers
 from fitting.core.errors import DataError, FitError, UsageError
-from fitting.core.notes import Note, flag
+from fitting.core.notes import Note
 from fitting.core.stress_cycle import MEASURES, STRESSES, amplitude_and_mean, measures
+from fitting.core.wording import flag
 from fitting.fits.result import FitResult
 from matdb.common.units import FREQUENCY, PLAIN, STRAIN, STRESS, magnitude
 from matdb.tables.fields import LARGEST_STRAIN, NUMERIC_FIELDS, STRAINS

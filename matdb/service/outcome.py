@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from fitting.core.errors import DataError, UsageError
-from fitting.core.notes import Note, flag
+from fitting.core.notes import Note
+from fitting.core.wording import flag
 from fitting.life.miner import Damage
 from fitting.life.rules import conversion
 from fitting.life.service_curve import ServiceCurve

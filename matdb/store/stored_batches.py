@@ -72,7 +72,7 @@ def get(connection: sa.Connection, key: int) -> Batch:
         )
         for at, column in enumerate(record["columns"])
     }
-    notes = tuple(Note(**note) for note in record["notes"])
+    notes = tuple(Note.from_dict(note) for note in record["notes"])
     table = Table(columns, np.array([number for number, _ in rows]), notes, record["described_as"])
     original = None
     if record["file_sha256"] is not None:

@@ -3,7 +3,7 @@
 import shlex
 from typing import Any
 
-from fitting.core.notes import flag
+from fitting.core.wording import flag
 from reports.layout.terminal import printable
 
 _FLAGS = {"columns": "--column", "tags": "--tag", "output": "-o"}

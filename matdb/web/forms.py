@@ -11,7 +11,7 @@ from fastapi import Depends, HTTPException, Request
 from starlette.datastructures import UploadFile
 
 from fitting.core.errors import MatdbError, UsageError
-from fitting.core.notes import flag
+from fitting.core.wording import flag
 from matdb.cli.options import numbers
 from matdb.common.files import portable_name
 from matdb.datasets.batch import Original

@@ -75,7 +75,7 @@ def sent(bench: Bench, form: Posted) -> Response:
             summary = matdb.load(file, db=bench.db, **options).summary()
         if summary is not None:
             parts = [
-                Cautions([Note(**each) for each in summary["warnings"]]),
+                Cautions([Note.from_dict(each) for each in summary["warnings"]]),
                 *dataset_blocks(summary)[1:],
             ]
     if form["action"] == "import" and unseen:

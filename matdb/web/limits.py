@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fitting.core.errors import UsageError
-from fitting.core.notes import flag
+from fitting.core.wording import flag
 
 UPLOAD_BYTES = 10_000_000
 RESAMPLES = 5000

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from fitting.core.notes import flag, name_rows, percent
+from fitting.core.notes import name_rows, percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
 from fitting.core.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
+from fitting.core.wording import flag
 from fitting.curves.base import LifeCurve
 from fitting.fits.json_format import describe_stopping
 from fitting.fits.predict_relation import range_unit, tested_ranges
