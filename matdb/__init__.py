@@ -17,28 +17,23 @@ refuse_shadowed_packages()
 
 if TYPE_CHECKING:
     from fitting.core.errors import DataError, FitError, MatdbError, UsageError
+    from matdb.api.compare import compare, compare_mean_stress_rules
     from matdb.api.demo import demo
     from matdb.api.diff import diff
     from matdb.api.dump import dump, restore
-    from matdb.api.fit import (
-        basis_values,
-        compare,
-        compare_mean_stress_rules,
-        estimate,
-        fit,
-        fit_by,
-    )
+    from matdb.api.fit import fit, fit_by
     from matdb.api.history import history, original_files
+    from matdb.api.load import load, load_fit
+    from matdb.api.material import material
+    from matdb.api.plot import plot
     from matdb.api.records import edit, exclude, import_data, retire, save_fit
     from matdb.api.reduce import reduce
     from matdb.api.refit import refit, refit_all
     from matdb.api.release import release
+    from matdb.api.tensile import basis_values, estimate
     from matdb.api.verify import verify
-    from matdb.datasets.specimen_table import Dataset
+    from matdb.datasets.dataset import Dataset
     from matdb.lookup.catalogue import catalogue
-    from matdb.lookup.materials import material
-    from matdb.lookup.tables import load, load_fit
-    from matdb.results.figure import plot
     from matdb.results.fit import Fit, MatdbWarning
     from matdb.service.damage_sums import calibrate, miner
     from matdb.service.lewis_method import nasa_lewis
@@ -89,22 +84,17 @@ __all__ = [
 # Imported on first use, so that `matdb --help` does not wait for numpy.
 _HOMES = {
     "fitting.core.errors": ("DataError", "FitError", "MatdbError", "UsageError"),
-    "matdb.api.fit": (
-        "basis_values",
-        "compare",
-        "compare_mean_stress_rules",
-        "estimate",
-        "fit",
-        "fit_by",
-    ),
+    "matdb.api.fit": ("fit", "fit_by"),
+    "matdb.api.compare": ("compare", "compare_mean_stress_rules"),
+    "matdb.api.tensile": ("basis_values", "estimate"),
     "matdb.lookup.catalogue": ("catalogue",),
-    "matdb.datasets.specimen_table": ("Dataset",),
+    "matdb.datasets.dataset": ("Dataset",),
     "matdb.api.demo": ("demo",),
     "matdb.api.diff": ("diff",),
     "matdb.api.dump": ("dump", "restore"),
     "matdb.results.fit": ("Fit", "MatdbWarning"),
-    "matdb.lookup.materials": ("material",),
-    "matdb.results.figure": ("plot",),
+    "matdb.api.material": ("material",),
+    "matdb.api.plot": ("plot",),
     "matdb.api.history": ("history", "original_files"),
     "matdb.api.reduce": ("reduce",),
     "matdb.api.refit": ("refit", "refit_all"),
@@ -112,7 +102,7 @@ _HOMES = {
     "matdb.service.damage_sums": ("calibrate", "miner"),
     "matdb.service.lewis_method": ("nasa_lewis",),
     "matdb.service.smith_method": ("smith",),
-    "matdb.lookup.tables": ("load", "load_fit"),
+    "matdb.api.load": ("load", "load_fit"),
     "matdb.api.records": ("edit", "exclude", "import_data", "retire", "save_fit"),
     "matdb.api.verify": ("verify",),
 }

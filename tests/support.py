@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 import sqlalchemy as sa
 
+from fitting.core.wording import TERMINAL
+
 ROOT = Path(__file__).parents[1]
 FIXTURES = Path(__file__).with_name("fixtures")
 XIII = "smith-1965-unnotched"
@@ -30,6 +32,11 @@ def values(fit, names=None):
 
 def assert_constants(fit, rel, **expected):
     assert values(fit, expected) == pytest.approx(expected, rel=rel)
+
+
+def in_terminal(said):
+    """An error or a warning, as the command line words it."""
+    return said.spelled(TERMINAL)
 
 
 def codes(result):

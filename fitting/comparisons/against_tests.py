@@ -9,8 +9,8 @@ from fitting.core.errors import FitError
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Selection, Specimens
 from fitting.core.stress_cycle import ZERO_MEAN_SHARE, near_zero_mean, same_ratio
+from fitting.fits.estimation import leave_out_static
 from fitting.fits.result import FitResult
-from fitting.fits.run import leave_out_static
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from fitting.core.notes import name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Selection, Specimens
 from fitting.core.stress_cycle import ZERO_MEAN_SHARE, near_zero_mean
-from fitting.fits.run import leave_out_static
+from fitting.fits.estimation import leave_out_static
 from fitting.inference.sample import Sample
 from fitting.models.shared.broken_line import DEFAULT_SPLIT_CYCLES
 from fitting.models.shared.life_model import leave_out_compression

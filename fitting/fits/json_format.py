@@ -44,7 +44,7 @@ def to_document(fit: FitResult) -> Document:
         "bounds": findings.bounds,
         "validity": _validity(fit),
         "warnings": [note.to_dict() for note in findings.warnings],
-        "source": _plain(asdict(fit.source)),
+        "source": _source(fit.source),
         "material": {
             name: {"value": value, "unit": unit if name in STRESS_PROPERTIES else ""}
             for name, value in fit.material.items()
@@ -114,8 +114,12 @@ def _validity(fit: FitResult) -> Document:
     }
 
 
-def _plain(fields: Document) -> Document:
-    return {name: list(v) if isinstance(v, tuple) else v for name, v in fields.items()}
+def _source(source: Source) -> Document:
+    plain = {name: list(v) if isinstance(v, tuple) else v for name, v in asdict(source).items()}
+    return plain | {
+        "assumptions": [note.to_dict() for note in source.assumptions],
+        "warnings": [note.to_dict() for note in source.warnings],
+    }
 
 
 def _parameter(fit: FitResult, name: str, value: float) -> Document:

@@ -13,6 +13,7 @@ from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import NOT_SELECTED, LeftOut, Source, Specimens, scale_material
 from fitting.curves.base import Curve, LifeCurve
+from fitting.fits.estimation import estimate_again
 from fitting.fits.findings import scrutinise
 from fitting.fits.tested_range import Validity
 from fitting.inference.bounds import BoundCurve, Bounds, Claim, Interval
@@ -128,9 +129,8 @@ class FitResult:
             return self.fresh
         if self.specimens is None:
             return Estimate(self.curve, 0)
-        from fitting.fits.run import estimate_again
-
-        return estimate_again(self, self.specimens)
+        by_user = tuple(group for group in self.left_out if group.by_user)
+        return estimate_again(self.curve, self.specimens, self.recipe, by_user)
 
     @property
     def bounds(self) -> Bounds:
@@ -159,12 +159,12 @@ class FitResult:
 
     @cached_property
     def findings(self) -> Findings:
-        found = self.saved or self._worked_out()
+        found = self.saved or self.work_out_findings()
         if self.standing is None:
             return found
         return replace(found, warnings=(*self.standing.notes, *found.warnings))
 
-    def _worked_out(self) -> Findings:
+    def work_out_findings(self) -> Findings:
         estimate, summary = self.estimate, None
         intervals = {n: i for n, i in self._intervals().items() if not self.is_fixed(n)}
         checked, doubts = scrutinise(self.curve, self.used, self.recipe, estimate, intervals)

@@ -108,28 +108,28 @@ class BoundCurve:
         else:
             self._values = np.minimum.accumulate(values)
         self._pointwise, self._bounded, self._limited = pointwise, bounded, limited
-        self._log_factor = 0.0
+        self.log_factor = 0.0
         # Past the grid a lower bound stays at its last value, and an upper bound claims nothing.
         self._farthest = self._grid[-1] if side < 0 else np.inf
 
     def scaled(self, factor: float) -> "BoundCurve":
         """For loads in a unit that makes them `factor` times larger."""
         other = copy(self)
-        other._log_factor += np.log10(factor)
+        other.log_factor += np.log10(factor)
         return other
 
     def log_life(self, log_load: Numbers) -> Numbers:
         """-inf where no life can be claimed; +inf below a bounded fatigue limit."""
         if self._bounded == "life":
-            return self._forward(log_load - self._log_factor)
-        life = self._inverse(log_load - self._log_factor)
+            return self._forward(log_load - self.log_factor)
+        life = self._inverse(log_load - self.log_factor)
         return life if self._limited else np.minimum(life, self._farthest)
 
     def log_load(self, log_life: Numbers) -> Numbers:
         """-inf where the data cannot bound the strength at so long a life."""
         if self._bounded == "life":
-            return np.minimum(self._inverse(log_life), self._farthest) + self._log_factor
-        return self._forward(log_life) + self._log_factor
+            return np.minimum(self._inverse(log_life), self._farthest) + self.log_factor
+        return self._forward(log_life) + self.log_factor
 
     def _forward(self, at: Numbers) -> Array:
         at = np.asarray(at, float)

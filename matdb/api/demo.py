@@ -6,11 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from fitting.core import progress
-from matdb.api.fit import basis_values, compare, compare_mean_stress_rules, estimate, fit
+from fitting.fits.allowables import DESIGN_LEVEL
+from matdb.api.compare import compare, compare_mean_stress_rules
+from matdb.api.fit import fit
+from matdb.api.load import load_fit
 from matdb.api.records import import_data, save_fit
+from matdb.api.tensile import basis_values, estimate
 from matdb.common.files import PathLike, write_file
-from matdb.lookup.tables import load_fit
-from matdb.results.fit import Fit
+from matdb.results.base import blocks_of
+from matdb.results.fit import Fit, core_of
+from matdb.results.rankings import charts_of
 from reports.export import FORMATS, format_named
 
 _TABLE = "table-xiii"
@@ -101,7 +106,7 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
     allowables, basis = lead.allowables(), basis_values("smith-1966-tensile")
     for result in (ranking, lead, allowables, basis):
         show(result)
-    chart = life_charts(lead._core, allowables._points.level)[0]
+    chart = life_charts(core_of(lead), DESIGN_LEVEL)[0]
     subject = f"{lead.model}: 7075-T6 sheet, Smith (1965), Table XIII"
     files = [
         (write_file(folder / "curves.png", image(chart, subject, "png")), "the figure above"),
@@ -118,11 +123,11 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
     parts: list[Part] = [
         "386 axial fatigue tests of unnotched 7075-T6 sheet, from Table XIII of C. R. Smith, "
         "NAEC-ASL-1096 (1965), model-transcribed.",
-        *ranking._blocks(),
-        picture(ranking._charts()[0], subject.partition(": ")[2]),
+        *blocks_of(ranking),
+        picture(charts_of(ranking)[0], subject.partition(": ")[2]),
         Links([each.link for each in _TABLE_XIII]),
         picture(chart, subject),
-        *allowables._blocks(),
+        *blocks_of(allowables),
         Cautions(lead.warnings),
         Heading("Strain-life and relaxation, on SYNTHETIC data"),
         "Dowling, Arcari, Calhoun and Moore print constants but no specimens. These tables were "

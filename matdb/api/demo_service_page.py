@@ -8,7 +8,7 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.chart import Axis, Chart, Markers, Trace
 from matdb.api.fit import fit
-from matdb.lookup.tables import load
+from matdb.api.load import load
 from matdb.results.fit import Fit
 from matdb.service.lewis_method import nasa_lewis
 from matdb.service.smith_method import smith

@@ -5,11 +5,11 @@ from typing import Any
 
 from fitting.comparisons.two_fits import difference
 from fitting.fits.result import FitResult
+from matdb.common.arguments import Share, in_unit, level_of, listed
 from matdb.common.files import PathLike
 from matdb.common.units import COUNT, PLAIN
-from matdb.lookup.tables import as_fit
 from matdb.results.base import DocumentResult
-from matdb.results.fit import Fit, Share, level_of, listed
+from matdb.results.fit import Fit, opened
 from reports.layout.blocks import Block
 from reports.text.store import difference_blocks
 
@@ -44,8 +44,8 @@ def diff(
 
     If either has no specimens, and so no bounds, the medians are compared.
     """
-    first, second = as_fit(old, db), as_fit(new, db)
-    cores = first.to(unit)._core, second.to(unit or first.unit)._core
+    first = in_unit(opened(old, db).core, unit)
+    cores = first, in_unit(opened(new, db).core, first.stress_unit)
     grid = listed(cycles, COUNT, "cycles"), listed(stress_ratio, PLAIN, "stress_ratio")
     found = difference(*cores, level_of(reliability, confidence), *grid)
     return Difference(

@@ -13,7 +13,7 @@ from matdb.common.files import PathLike, is_file, portable_name, read_bytes, wri
 from matdb.datasets.batch import Original
 from matdb.datasets.revisions import changes_between
 from matdb.lookup.catalogue import not_stored
-from matdb.lookup.tables import load
+from matdb.lookup.tables import load_table
 from matdb.store import (
     database,
     listing,
@@ -87,7 +87,7 @@ def _originals(address: str, db: PathLike | None) -> list[Original]:
             row := stored_fits.version(connection, *names.split(address))
         ):
             return list(filter(None, [stored_fits.original_of(connection, row)]))
-    return [batch.original for batch in load(address, db=db)._batches if batch.original]
+    return [batch.original for batch in load_table(address, db=db).batches if batch.original]
 
 
 def _of_dataset(connection: sa.Connection, revisions: Sequence[Any]) -> list[Entry]:

@@ -13,17 +13,20 @@ from matdb.common.files import PathLike, read_bytes
 from matdb.datasets import revisions
 from matdb.datasets.batch import Original, with_one_limit
 from matdb.datasets.exclusions import chosen_rows, with_exclusions
-from matdb.datasets.specimen_table import Dataset
+from matdb.datasets.specimen_table import SpecimenTable
+from matdb.datasets.summary import summary_of
+from matdb.lookup import bundled
 from matdb.lookup.catalogue import not_stored
+from matdb.lookup.fits import is_constants_file
 from matdb.lookup.materials import with_catalogued
 from matdb.lookup.published_fits import read_constants
-from matdb.lookup.tables import Source, is_constants_file, read
+from matdb.lookup.tables import Source, read
 from matdb.results.fit import Fit
-from matdb.store import database, names, records, schema, stored_datasets, stored_fits
+from matdb.store import database, records, schema, stored_datasets, stored_fits
 from matdb.tables.metadata import LABELS, squashed
 
 # From the latest revision, if there is one: the next and what was done, or None to change nothing.
-Change = Callable[[Dataset | None], tuple[Dataset, str] | None]
+Change = Callable[[SpecimenTable | None], tuple[SpecimenTable, str] | None]
 
 
 def import_data(
@@ -46,7 +49,7 @@ def import_data(
     A TOML file of published constants is stored as a fit, and takes neither `append` nor `options`.
     The result is then the fit's document, with its `version`.
     """
-    names.check_writable(name)
+    bundled.check_writable(name)
     if is_constants_file(table):
         given = sorted(option for option, value in options.items() if value is not None)
         if unused := ["append"] * append + given:
@@ -64,9 +67,9 @@ def import_data(
     different = options.pop("pool_different", None)
     new = read(table, db, _with_material(options, old, db), different)
     if old is None:
-        new._checked()
+        new.checked()
 
-    def change(old: Dataset | None) -> tuple[Dataset, str] | None:
+    def change(old: SpecimenTable | None) -> tuple[SpecimenTable, str] | None:
         if old is None:
             return new, "imported"
         if replace:
@@ -86,7 +89,8 @@ def import_data(
         )
 
     if dry_run:
-        return (change(old) or (old or new, ""))[0].summary() | {"changed": False}
+        outcome = change(old)
+        return summary_of(outcome[0] if outcome else old or new) | {"changed": False}
     return _revise(name, db, change, records.signature(author, message))
 
 
@@ -113,15 +117,15 @@ def exclude(
         raise UsageError(f"rows are whole numbers, not {rows!r}")
     labels = [specimens] if isinstance(specimens, str) else list(specimens)
 
-    def change(old: Dataset) -> tuple[Dataset, str] | None:
+    def change(old: SpecimenTable) -> tuple[SpecimenTable, str] | None:
         chosen = chosen_rows(old, [int(row) for row in listed], labels, where)
         if undo:
-            if not old._excluded.keys() & set(chosen):
+            if not old.excluded.keys() & set(chosen):
                 raise DataError(f"nothing is excluded in {name_rows(chosen)} of {name}")
-            excluded = {row: text for row, text in old._excluded.items() if row not in chosen}
+            excluded = {row: text for row, text in old.excluded.items() if row not in chosen}
         else:
-            excluded = {**old._excluded, **dict.fromkeys(chosen, why)}
-        if excluded == old._excluded:
+            excluded = {**old.excluded, **dict.fromkeys(chosen, why)}
+        if excluded == old.excluded:
             return None
         return with_exclusions(old, excluded), "included" if undo else "excluded"
 
@@ -142,15 +146,15 @@ def edit(
         raise UsageError("say what to change, as in --kt 2.6 or --clear kt")
     stated = _with_material(metadata, _latest(name, db), db)
 
-    def change(old: Dataset) -> tuple[Dataset, str] | None:
-        described = old._metadata.without(clear).restated(stated)
+    def change(old: SpecimenTable) -> tuple[SpecimenTable, str] | None:
+        described = old.metadata.without(clear).restated(stated)
         one_limit = "runout_at" in clear or stated.get("runout_at") is not None
-        batches = with_one_limit(old._batches) if one_limit else old._batches
+        batches = with_one_limit(old.batches) if one_limit else old.batches
         notes = revisions.dropped_properties(old, described)
-        new = copy_with(old, _batches=batches, _metadata=described, _notes=notes)._checked()
-        if batches != old._batches:
+        new = copy_with(old, batches=batches, metadata=described, notes=notes).checked()
+        if batches != old.batches:
             return new, "edited"
-        changed = revisions.changes_between(old.metadata, new.metadata).keys()
+        changed = revisions.changes_between(old.metadata.to_dict(), new.metadata.to_dict()).keys()
         action = stored_datasets.RELABELLED if changed <= set(LABELS) else "edited"
         return (new, action) if changed else None
 
@@ -166,7 +170,7 @@ def retire(
     author: str | None = None,
 ) -> dict[str, Any]:
     """Hide a stored set or fit from listings and from further change; `undo` brings it back."""
-    names.check_writable(name)
+    bundled.check_writable(name)
     database.require(db)
     with database.writing(db) as connection:
         table, latest = schema.datasets, stored_datasets.revision(connection, name)
@@ -203,7 +207,7 @@ def save_fits(
 ) -> dict[str, int]:
     """All of them or none."""
     for name in fits:
-        names.check_writable(name)
+        bundled.check_writable(name)
     documents, by = (
         {name: fit.to_dict() for name, fit in fits.items()},
         records.signature(author, message),
@@ -233,19 +237,19 @@ def _import_constants(
     return document | {"name": name, "version": version, "changed": changed}
 
 
-def _latest(name: str, db: PathLike | None) -> Dataset | None:
+def _latest(name: str, db: PathLike | None) -> SpecimenTable | None:
     with database.reading(db) as connection:
         return None if connection is None else stored_datasets.get(connection, name)
 
 
 def _with_material(
-    stated: Mapping[str, Any], old: Dataset | None, db: PathLike | None
+    stated: Mapping[str, Any], old: SpecimenTable | None, db: PathLike | None
 ) -> dict[str, Any]:
     """The catalogue does not override a set's own values, unless it is now of another material."""
-    named, had = stated.get("material"), old and old._metadata.material
+    named, had = stated.get("material"), old and old.metadata.material
     if had and (not named or squashed(str(named)) == squashed(had)):
         return dict(stated)
-    own = {} if old is None or had else old.metadata
+    own = {} if old is None or had else old.metadata.to_dict()
     return {
         n: v
         for n, v in with_catalogued(stated, db).items()
@@ -256,10 +260,10 @@ def _with_material(
 def _revise_existing(
     name: str,
     db: PathLike | None,
-    change: Callable[[Dataset], tuple[Dataset, str] | None],
+    change: Callable[[SpecimenTable], tuple[SpecimenTable, str] | None],
     by: records.Signature,
 ) -> dict[str, Any]:
-    names.check_writable(name)
+    bundled.check_writable(name)
     with database.reading(db) as connection:
         stored = connection is not None and stored_datasets.revision(connection, name) is not None
     if not stored:
@@ -275,7 +279,7 @@ def _revise(
         old = stored_datasets.get(connection, name)
         if (outcome := change(old)) is None:
             assert old is not None
-            return old.summary() | {"changed": False}
+            return summary_of(old) | {"changed": False}
         data, action = outcome
         number = stored_datasets.add(connection, name, data, old, action, by)
-    return data.summary() | {"name": name, "revision": number, "changed": True}
+    return summary_of(data) | {"name": name, "revision": number, "changed": True}

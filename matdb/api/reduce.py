@@ -10,15 +10,16 @@ import numpy as np
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
 from fitting.preparation.loops import DEFAULT_LOAD_DROP, Loops, Peaks, Reduced, reduce_record
+from matdb.api.load import load
 from matdb.common.files import PathLike, check_output, naming_errors, write_file
+from matdb.common.lists import Pairs, pairs
 from matdb.common.notices import announce
 from matdb.common.units import AREA, COUNT, STRESS, magnitude, share, stress_factor, tidy_unit
-from matdb.datasets.specimen_table import Dataset
-from matdb.lookup.tables import Pairs, load
+from matdb.datasets.dataset import Dataset
 from matdb.reading.containers import content_of, sheet_of
 from matdb.reading.grid import filled_down
 from matdb.reading.machine import Channels, read_channels
-from matdb.reading.options import ReadingOptions, pairs
+from matdb.reading.options import ReadingOptions
 from matdb.results.base import Result
 from reports.layout import csv_rows
 from reports.layout.blocks import Block

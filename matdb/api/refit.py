@@ -7,19 +7,20 @@ from typing import Any
 
 from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
-from fitting.fits.json_format import Document
+from fitting.fits.json_format import Document, to_document
 from fitting.fits.result import FitResult
 from matdb.api import replay
+from matdb.api.agreement import disagreements
 from matdb.api.diff import Difference, diff
-from matdb.api.verify import disagreements
 from matdb.common.files import PathLike
 from matdb.common.parallel import each_of
 from matdb.datasets import where as conditions
+from matdb.lookup import bundled
 from matdb.lookup.catalogue import catalogue, not_stored
-from matdb.lookup.tables import stored_fit
+from matdb.lookup.fits import stored_fit
 from matdb.results.base import DocumentResult
 from matdb.results.fit import Fit
-from matdb.store import database, location, names, records, stored_fits
+from matdb.store import database, location, records, stored_fits
 from reports.layout.blocks import Block
 from reports.text.store import refits_blocks
 
@@ -83,9 +84,9 @@ def refit(
 
     `shown` are the options of `diff`, for the table of old against new.
     """
-    names.check_writable(name)
+    bundled.check_writable(name)
     return Refit(
-        _keep(name, _rerun(name, db, shown), db, dry_run, records.signature(author, message))
+        _keep(name, rerun_of(name, db, shown), db, dry_run, records.signature(author, message))
     )
 
 
@@ -107,7 +108,7 @@ def refit_all(
         if not each["bundled"] and each["origin"] != "published" and (each["stale"] or not stale)
     ]
     refits, failed = {}, {}
-    for name, rerun, error in each_of("Refitting", _rerun, chosen, place, shown):
+    for name, rerun, error in each_of("Refitting", rerun_of, chosen, place, shown):
         try:
             if rerun is not None:
                 refits[name] = _keep(
@@ -124,20 +125,21 @@ def refit_all(
     return Refits(ordered | {"warnings": []})
 
 
-def _rerun(name: str, db: PathLike | None, shown: Mapping[str, Any]) -> _Rerun:
-    old = stored_fit(name, None, db)
-    if old is None or old.version is None:
+def rerun_of(name: str, db: PathLike | None, shown: Mapping[str, Any]) -> _Rerun:
+    found = stored_fit(name, None, db)
+    if found is None or found.core.standing is None:
         raise not_stored("fit", name, db)
-    if old._core.origin == "published":
+    old, version = found.core, found.core.standing.version
+    if old.origin == "published":
         raise DataError(
             f"{name} holds published constants, with no data to refit; to change them, import them with --replace"
         )
-    new = Fit(replay.on_latest_data(old._core, db))
-    moved = _revisions(old._core) != _revisions(new._core)
-    changed = moved or bool(disagreements(old._core, new._core))
-    difference = diff(old, new, **shown).to_dict()
-    notes = [_FROM_A_FILE] if not moved and not replay.stored_inputs(old._core, db) else []
-    where = old._core.recipe.where
+    new = replay.on_latest_data(old, db)
+    moved = _revisions(old) != _revisions(new)
+    changed = moved or bool(disagreements(old, new))
+    difference = diff(Fit(old), Fit(new), **shown).to_dict()
+    notes = [_FROM_A_FILE] if not moved and not replay.stored_inputs(old, db) else []
+    where = old.recipe.where
     if (
         moved
         and where
@@ -145,7 +147,7 @@ def _rerun(name: str, db: PathLike | None, shown: Mapping[str, Any]) -> _Rerun:
     ):
         notes.append(_ROWS_BY_NUMBER)
     difference["warnings"] = [note.to_dict() for note in notes] + difference["warnings"]
-    return _Rerun(old.version, new.to_dict() if changed else None, difference)
+    return _Rerun(version, to_document(new) if changed else None, difference)
 
 
 def _revisions(fit: FitResult) -> list[tuple[str, int | None, str]]:

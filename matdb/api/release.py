@@ -10,7 +10,8 @@ from fitting.fits.result import FitResult
 from matdb.api.verify import check_fit
 from matdb.common.files import PathLike
 from matdb.lookup.catalogue import not_stored
-from matdb.lookup.tables import stored_fit
+from matdb.lookup.fits import stored_fit
+from matdb.results.fit import Fit
 from matdb.store import database, names, records, schema, stored_fits
 
 
@@ -22,13 +23,14 @@ def release(
     It is recomputed first. A release cannot be undone; NAME@released is the highest released version.
     """
     name, number = names.split(fit)
-    found = stored_fit(name, number, db)
-    if found is None:
+    stored = stored_fit(name, number, db)
+    if stored is None:
         raise not_stored("fit", fit, db)
+    found = Fit(*stored)
     address = f"{name}@{found.version}"
     if problems := check_fit(address, db).problems:
         raise DataError(f"{address} cannot be released: {problems[0]}")
-    record = records.signature(author, message) | {"allowables": _allowables(found._core)}
+    record = records.signature(author, message) | {"allowables": _allowables(stored.core)}
     with database.writing(db) as connection:
         records.entry_to_add_to(connection, schema.fits, name)
         row = stored_fits.version(connection, name, found.version)

@@ -11,15 +11,15 @@ from fitting.fits.result import FitResult
 from fitting.fits.run import fit_specimens
 from fitting.models import AUTOMATIC, model_named
 from matdb.api.fit import follow
+from matdb.common.arguments import in_unit
 from matdb.common.files import PathLike
 from matdb.common.units import stress_factor
 from matdb.datasets.batch import refuse_unlike_columns
 from matdb.datasets.pool import pool
-from matdb.datasets.specimen_table import Dataset
+from matdb.datasets.specimen_table import SpecimenTable
 from matdb.lookup import bundled
 from matdb.lookup.estimated_fits import estimated_fit, tensile_means
 from matdb.lookup.tables import read
-from matdb.results.fit import Fit
 from matdb.store import database, stored_datasets
 from matdb.tables.metadata import PROPERTIES
 from matdb.version import __version__
@@ -42,17 +42,17 @@ def stored_inputs(fit: FitResult, db: PathLike | None) -> list[Input]:
     return [each for each in fit.source.inputs if _as_fitted(each, db)]
 
 
-def _on(data: Dataset, old: FitResult, recipe: Recipe) -> FitResult:
+def _on(data: SpecimenTable, old: FitResult, recipe: Recipe) -> FitResult:
     if old.origin == "estimated":
         stated = {
             n: v
-            for each in data._inputs
+            for each in data.inputs
             for n, v in (each.read_with or {}).items()
             if n in PROPERTIES
         }
         found = estimated_fit(recipe.model, data, stated, old.source.details.get("material_class"))
-        return Fit(found).to(old.stress_unit)._core
-    return follow(replace(recipe, runout_at=data._runout_at), data, old.stress_unit)._core
+        return in_unit(found, old.stress_unit)
+    return follow(replace(recipe, runout_at=data.runout_at), data, old.stress_unit)
 
 
 def _on_its_own_specimens(old: FitResult) -> FitResult:
@@ -78,7 +78,7 @@ def _as_asked(recipe: Recipe) -> Recipe:
     return replace(recipe, model=AUTOMATIC, options=offered, automatic=False, offered=None)
 
 
-def _data(old: FitResult, db: PathLike | None, latest: bool) -> Dataset | None:
+def _data(old: FitResult, db: PathLike | None, latest: bool) -> SpecimenTable | None:
     """None if the fit's own copy of the specimens is all that there is."""
     inputs = old.source.inputs
     fitted = [_as_fitted(each, db) for each in inputs]
@@ -94,21 +94,19 @@ def _data(old: FitResult, db: PathLike | None, latest: bool) -> Dataset | None:
         options = _overrides_in(old, data) if each.read_with is None else each.read_with
         chosen = (_stored(each.name, None, db) or data) if latest else data
         refuse_unlike_columns(
-            [batch.table for batch in (*data._batches, *chosen._batches)],
+            [batch.table for batch in (*data.batches, *chosen.batches)],
             options.get("columns", {}),
         )
         members.append(read(chosen, db, options))
-    return (
-        members[0] if len(members) == 1 else pool(members, old.source.pool_different)
-    )._checked()
+    return (members[0] if len(members) == 1 else pool(members, old.source.pool_different)).checked()
 
 
-def _as_fitted(source: Input, db: PathLike | None) -> Dataset | None:
+def _as_fitted(source: Input, db: PathLike | None) -> SpecimenTable | None:
     data = None if source.revision is None else _stored(source.name, source.revision, db)
     return data if data is not None and data.content_hash == source.content_hash else None
 
 
-def _stored(name: str, number: int | None, db: PathLike | None) -> Dataset | None:
+def _stored(name: str, number: int | None, db: PathLike | None) -> SpecimenTable | None:
     with database.existing(db) as connection:
         latest = stored_datasets.revision(connection, name)
         if latest is not None and (number or 0) <= latest.number:
@@ -116,13 +114,13 @@ def _stored(name: str, number: int | None, db: PathLike | None) -> Dataset | Non
     return bundled.dataset(name) if name in bundled.dataset_names() else None
 
 
-def _overrides_in(old: FitResult, data: Dataset) -> dict[str, Any]:
+def _overrides_in(old: FitResult, data: SpecimenTable) -> dict[str, Any]:
     """For a fit that did not record its options: whatever it used that its data did not supply."""
     if old.origin == "estimated":
         supplied = tensile_means(data).properties(old.stress_unit)
     else:
         supplied = dict(
-            data._specimens.in_unit(
+            data.specimens.in_unit(
                 old.stress_unit, stress_factor(data.unit, old.stress_unit)
             ).material
         )
@@ -133,5 +131,5 @@ def _overrides_in(old: FitResult, data: Dataset) -> dict[str, Any]:
     }
     if old.recipe.normalise_ultimate and "ultimate_strength" not in supplied:
         found.pop("ultimate_strength", None)
-    own_limit = old.recipe.runout_at not in (None, data._runout_at)
+    own_limit = old.recipe.runout_at not in (None, data.runout_at)
     return found | ({"runout_at": old.recipe.runout_at} if own_limit else {})

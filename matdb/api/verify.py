@@ -1,30 +1,23 @@
 """Proves that what is stored is what was stored, and that each fit still follows from its data."""
 
-import math
 import os
-from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from fitting.comparisons.two_fits import values_on
 from fitting.core import progress
 from fitting.core.errors import DataError
-from fitting.fits.predict_life import Level
-from fitting.fits.result import FitResult
 from matdb.api import replay
+from matdb.api.agreement import disagreements, moved_allowables
 from matdb.common.files import PathLike
 from matdb.common.parallel import each_of
 from matdb.lookup import bundled
 from matdb.lookup.catalogue import not_stored
+from matdb.lookup.fits import stored_fit
 from matdb.lookup.published_fits import read_constants
-from matdb.lookup.tables import stored_fit
 from matdb.results.base import DocumentResult
 from matdb.store import database, listing, location, names, stored_datasets, stored_fits
 from matdb.version import __version__
 from reports.layout.blocks import Block
 from reports.text.store import verification_blocks
-
-# Optimisers stop a little apart on different machines; bounds also inherit their resamples' stops.
-_CONSTANTS, _BOUNDS = 1e-4, 1e-3
 
 
 class Verification(DocumentResult):
@@ -106,7 +99,7 @@ def check_fit(address: str, db: PathLike | None) -> FitCheck:
             stored_fits.original_of(connection, row),
         )
         linked = {each.name for each in stored_fits.inputs_of(connection, row)}
-    old = stored._core
+    old = stored.core
     backed = replay.stored_inputs(old, db)
     new = replay.on_the_same_data(old, db) if file is None else read_constants(file.content, name)
     found = disagreements(old, new)
@@ -116,20 +109,10 @@ def check_fit(address: str, db: PathLike | None) -> FitCheck:
         if each.name not in linked and not bundled.is_bundled(each.name)
     ]
     if release is not None and not found:
-        found += _moved_allowables(old, release["allowables"])
+        found += moved_allowables(old, release["allowables"])
     since = f" (it was made by {old.software}, and this is matdb {__version__})"
     found = [each + since * (old.software != f"matdb {__version__}") for each in found]
     return FitCheck(found, len(backed) == len(old.source.inputs))
-
-
-def disagreements(old: FitResult, new: FitResult) -> list[str]:
-    if old.recipe.model != new.recipe.model:
-        return [f"the model is {old.recipe.model}, and is now {new.recipe.model}"]
-    if old.counts != new.counts:
-        return [f"its rows count as {old.counts}, and now as {new.counts}"]
-    found = list(_differing(old.curve.constants, new.curve.constants, _CONSTANTS))
-    found += _differing(old.material, new.material, _CONSTANTS)
-    return found or list(_differing(_interval_ends(old), _interval_ends(new), _BOUNDS))
 
 
 def _addresses(
@@ -142,39 +125,3 @@ def _addresses(
         for counted in range(1, each[key] + 1)
         if name in (None, each["name"]) and number in (None, counted)
     ]
-
-
-def _interval_ends(fit: FitResult) -> dict[str, float]:
-    return {
-        f"the {side} end of {name}'s interval": end
-        for name, ends in fit.findings.intervals.items()
-        for side, end in zip(("lower", "upper"), ends, strict=True)
-        if end is not None
-    }
-
-
-def _moved_allowables(fit: FitResult, released: Mapping[str, Any]) -> Iterator[str]:
-    if not {"rows", "reliability", "confidence"} <= released.keys():
-        return iter(["the record of its released allowables is damaged"])
-    cells = released["rows"]
-    now, _ = values_on(fit, cells, Level(released["reliability"], released["confidence"]))
-    labels = [
-        f"the released allowable at {each['cycles']} cycles and R = {each['stress_ratio']}"
-        for each in cells
-    ]
-    then = {label: each["value"] for label, each in zip(labels, cells, strict=True)}
-    return _differing(then, dict(zip(labels, now, strict=True)), _BOUNDS)
-
-
-def _differing(
-    stored: Mapping[str, Any], recomputed: Mapping[str, Any], tolerance: float
-) -> Iterator[str]:
-    for name in {**stored, **recomputed}:
-        pair = stored.get(name), recomputed.get(name)
-        if pair[0] is None or pair[1] is None:
-            agree = pair[0] is pair[1]
-        else:
-            agree = math.isclose(pair[0], pair[1], rel_tol=tolerance, abs_tol=1e-9)
-        if not agree:
-            then, now = ("nothing" if each is None else f"{each:.6g}" for each in pair)
-            yield f"{name} is stored as {then}, but recomputes as {now}"

@@ -28,10 +28,8 @@ from reports.text.catalogue import catalogue_blocks, dataset_blocks
 @command("demo")
 def demo(output: Folder = "demo-output", json: Json = False) -> None:
     """Do the whole job on the bundled 7075-T6 data, and write the reports."""
-    from matdb.api import demo as demonstration
-
     results: list[Any] = []
-    index = demonstration.demo(output, show=results.append)
+    index = matdb.demo(output, show=results.append)
     if json:
         show(as_json({"index": str(index), "results": [each.to_dict() for each in results]}))
         return
@@ -66,12 +64,13 @@ def show_name(
     name: Source, unit: Unit = None, db: Db = None, json: Json = False, **reading: Any
 ) -> None:
     """Describe a table, with life at each load level, or a fit."""
-    from matdb.lookup.tables import load_any
+    from matdb.api.load import load_any
+    from matdb.results.fit import shown_document
 
     found = load_any(name, db, **reading)
     if isinstance(found, matdb.Fit):
         fit = found.to(unit)
-        show(as_json(fit.to_dict() | fit._standing()) if json else str(fit))
+        show(as_json(shown_document(fit)) if json else str(fit))
         warn(note.spelled(TERMINAL) for note in fit.warnings)
         return
     summary = found.summary(unit)

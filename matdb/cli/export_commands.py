@@ -15,11 +15,11 @@ from matdb.cli.options import (
     Ratios,
     Reliability,
     Unit,
-    numbers,
     stated,
     written,
 )
 from matdb.cli.output import emit, say, show, warn
+from matdb.common.lists import numbers
 from reports.export import FORMATS
 
 

@@ -32,12 +32,12 @@ from matdb.cli.options import (
     Unit,
     Where,
     condition,
-    numbers,
     stated,
     written,
 )
 from matdb.cli.output import emit, say, show, warn, warn_unless_saved
 from matdb.common.files import as_json, check_output, write_file
+from matdb.common.lists import numbers
 
 _MODEL_CHOICE = f"One of {', '.join(MODELS)}; or auto, which chooses a life model for you."
 
@@ -77,7 +77,8 @@ def fit(
     To use the fit afterwards, keep it with `-o fit.json` or `--save NAME`.
     """
     from fitting.fits.json_format import GROUP_FORMAT
-    from matdb.lookup.tables import stored_fit
+    from matdb.lookup.fits import stored_fit
+    from matdb.results.fit import shown_document
 
     if model is None:
         raise UsageError(f"give --model. {_MODEL_CHOICE} matdb compare ranks them on your table")
@@ -104,7 +105,7 @@ def fit(
 
     def as_text(chosen: "Iterable[matdb.Fit]") -> str:
         documents = [
-            each.to_dict() | each._standing() | ({"group": group} if by else {})
+            shown_document(each) | ({"group": group} if by else {})
             for group, each in zip(fits, chosen, strict=True)
         ]
         return as_json(
@@ -120,7 +121,8 @@ def fit(
 
         for position, (name, version) in enumerate(save_fits(names, db, replace, **signed).items()):
             say(f"Stored as {name}, version {version}.")
-            shown[position] = stored_fit(name, version, db) or shown[position]
+            if stored := stored_fit(name, version, db):
+                shown[position] = matdb.Fit(*stored)
     if json:
         show(as_text(shown))
         warn(note.spelled(TERMINAL) for each in shown for note in each.warnings)
@@ -179,7 +181,7 @@ def allowables(
     The default is 90% reliability with 95% confidence, at the tested ratios and lives.
     --where and the reading options are for a tensile table.
     """
-    from matdb.lookup.tables import load_any
+    from matdb.api.load import load_any
     from matdb.results.base import TableResult
 
     asked = stated(

@@ -18,10 +18,10 @@ from matdb.cli.options import (
     Reliability,
     TensileTable,
     Unit,
-    items,
     text,
 )
 from matdb.cli.output import emit
+from matdb.common.lists import items
 
 life = typer.Typer(
     cls=Submenu,

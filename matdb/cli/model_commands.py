@@ -30,13 +30,13 @@ from matdb.cli.options import (
     Unit,
     Where,
     condition,
-    numbers,
     stated,
     text,
     written,
 )
 from matdb.cli.output import emit, say, show, warn, warn_unless_saved
 from matdb.common.files import as_json
+from matdb.common.lists import numbers
 
 _RATIO = text(
     "The ratio of the allowables (default: the tested one nearest to -1), and of a table without one.",

@@ -4,7 +4,6 @@ from typing import Annotated, Any
 
 import typer
 
-from fitting.core.errors import UsageError
 from fitting.core.options import OPTIONS
 from fitting.core.wording import flag
 
@@ -248,26 +247,6 @@ LOAD: Group = {
 def condition(where: list[str] | None) -> str | None:
     """A second --where must not silently undo the first."""
     return " and ".join(where) if where else None
-
-
-def items(given: list[str] | None) -> list[str]:
-    """A list may be parted by commas, or its option repeated."""
-    return [part.strip() for each in given or () for part in each.split(",")]
-
-
-def numbers(given: list[str] | None, name: str) -> list[float] | None:
-    if not given:
-        return None
-    parts = items(given)
-    try:
-        # In 100,000 the comma is not between two numbers.
-        if not any(len(part) == 3 and part.isdecimal() and part.startswith("0") for part in parts):
-            return [float(part) for part in parts]
-    except ValueError:
-        pass
-    raise UsageError(
-        f"{flag(name)} takes plain numbers parted by commas, as in 1e4,1e5; not {','.join(given)!r}"
-    )
 
 
 def stated(**values: Any) -> dict[str, Any]:

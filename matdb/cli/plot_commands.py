@@ -7,9 +7,10 @@ import typer
 import matdb
 from fitting.core.wording import TERMINAL
 from matdb.cli.app import command
-from matdb.cli.options import Confidence, Db, Json, Lives, Reliability, Unit, numbers, written
+from matdb.cli.options import Confidence, Db, Json, Lives, Reliability, Unit, written
 from matdb.cli.output import show, warn
 from matdb.common.files import as_json
+from matdb.common.lists import numbers
 
 
 @command("plot")

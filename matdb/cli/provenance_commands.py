@@ -21,10 +21,10 @@ from matdb.cli.options import (
     Reliability,
     Stored,
     Unit,
-    numbers,
     written,
 )
 from matdb.cli.output import emit, report, say
+from matdb.common.lists import numbers
 
 _GRID: Group = {
     "cycles": Lives,

@@ -10,36 +10,34 @@ from fitting.core.notes import name_rows
 from matdb.common.units import stress_factor
 from matdb.datasets import where as conditions
 from matdb.datasets.join import renumbered, specimen_keys
-from matdb.datasets.specimen_table import Dataset
+from matdb.datasets.specimen_table import SpecimenTable
 
 
-def excluded_places(data: Dataset) -> set[tuple[str, int]]:
+def excluded_places(data: SpecimenTable) -> set[tuple[str, int]]:
     """Each excluded row by its batch and its position there, which are the same in any set that has it."""
     return {
         (batch.content_hash, position)
-        for batch, table in zip(data._batches, renumbered(data._batches), strict=True)
+        for batch, table in zip(data.batches, renumbered(data.batches), strict=True)
         for position, row in enumerate(table.rows.tolist())
-        if row in data._excluded
+        if row in data.excluded
     }
 
 
-def carried_exclusions(old: Dataset, new: Dataset) -> tuple[dict[int, str], list[int]]:
-    if not old._excluded:
+def carried_exclusions(old: SpecimenTable, new: SpecimenTable) -> tuple[dict[int, str], list[int]]:
+    if not old.excluded:
         return {}, []
     if old.kind != new.kind:
-        return {}, list(old._excluded)
+        return {}, list(old.excluded)
     before = _rows_by_key(old, stress_factor(old.unit, new.unit))
     after, carried, lost = _rows_by_key(new, 1.0), {}, []
     for key, rows in before.items():
         twins = after.get(key, [])
         for position, row in enumerate(rows):
-            if row in old._excluded and len(twins) == len(rows):
-                carried[twins[position]] = old._excluded[row]
-            elif (
-                row in old._excluded and key[0] and len(namesakes := _labelled(after, key[0])) == 1
-            ):
-                carried[namesakes[0]] = old._excluded[row]
-            elif row in old._excluded:
+            if row in old.excluded and len(twins) == len(rows):
+                carried[twins[position]] = old.excluded[row]
+            elif row in old.excluded and key[0] and len(namesakes := _labelled(after, key[0])) == 1:
+                carried[namesakes[0]] = old.excluded[row]
+            elif row in old.excluded:
                 lost.append(row)
     return carried, lost
 
@@ -48,21 +46,21 @@ def _labelled(rows: Mapping[tuple[str, ...], list[int]], label: str) -> list[int
     return [row for key, each in rows.items() if key[0] == label for row in each]
 
 
-def _rows_by_key(data: Dataset, scale: float) -> dict[tuple[str, ...], list[int]]:
+def _rows_by_key(data: SpecimenTable, scale: float) -> dict[tuple[str, ...], list[int]]:
     found: dict[tuple[str, ...], list[int]] = {}
     for key, row in zip(
-        specimen_keys(data._table, data._meaning, scale), data._table.rows.tolist(), strict=True
+        specimen_keys(data.table, data.meaning, scale), data.table.rows.tolist(), strict=True
     ):
         found.setdefault(key, []).append(row)
     return found
 
 
 def chosen_rows(
-    data: Dataset, rows: Sequence[int], specimens: Sequence[str], where: str | None
+    data: SpecimenTable, rows: Sequence[int], specimens: Sequence[str], where: str | None
 ) -> list[int]:
     if not (rows or specimens or where):
         raise UsageError("say which specimens, with --row, --specimen or --where")
-    numbers, found = data._table.rows, set(rows)
+    numbers, found = data.table.rows, set(rows)
     if missing := found - set(numbers.tolist()):
         raise DataError(f"{data.name} has no {name_rows(missing)}; it has {name_rows(numbers)}")
     for specimen in specimens:
@@ -79,7 +77,7 @@ def chosen_rows(
     return sorted(found)
 
 
-def with_exclusions(data: Dataset, excluded: Mapping[int, str]) -> Dataset:
-    if np.isin(data._table.rows, list(excluded)).all():
+def with_exclusions(data: SpecimenTable, excluded: Mapping[int, str]) -> SpecimenTable:
+    if np.isin(data.table.rows, list(excluded)).all():
         raise DataError(f"that would exclude every row; to put {data.name} aside, use matdb retire")
-    return replace(data, _excluded=excluded)
+    return replace(data, excluded=excluded)

@@ -12,7 +12,7 @@ from matdb.common.files import PathLike, naming_errors
 from matdb.common.notices import announce
 from matdb.common.units import PLAIN, magnitude
 from matdb.datasets.batch import Batch, Original, read_again, with_one_limit
-from matdb.datasets.specimen_table import Dataset
+from matdb.datasets.specimen_table import SpecimenTable
 from matdb.reading.columns import read_table
 from matdb.reading.containers import STANDARD_INPUT, content_of, sheet_of
 from matdb.reading.grid import grid_of_frame
@@ -41,14 +41,16 @@ def options_and_metadata(given: Mapping[str, Any]) -> tuple[ReadingOptions, dict
     return options, checked(rest)
 
 
-def overlaid(data: Dataset, options: ReadingOptions, metadata: Mapping[str, Any]) -> Dataset:
+def overlaid(
+    data: SpecimenTable, options: ReadingOptions, metadata: Mapping[str, Any]
+) -> SpecimenTable:
     """With options laid over it, which are recorded so that a refit can lay them again."""
-    batches = read_again(data._batches, options)
+    batches = read_again(data.batches, options)
     batches = with_one_limit(batches) if "runout_at" in metadata else batches
-    if batches == data._batches and not metadata:
+    if batches == data.batches and not metadata:
         return data
-    origin, stated = data._origin, dict(metadata)
-    if batches != data._batches:
+    origin, stated = data.origin, dict(metadata)
+    if batches != data.batches:
         ratio = "default_stress_ratio" if options.ratio_is_default else "stress_ratio"
         reading = {
             "columns": options.columns,
@@ -65,15 +67,13 @@ def overlaid(data: Dataset, options: ReadingOptions, metadata: Mapping[str, Any]
         }
         origin = replace(origin, read_with=json.loads(json.dumps({**earlier, **stated, **both})))
     # A name alone is only a label; with properties, it is another material.
-    update = (
-        data._metadata.restated if metadata.keys() & set(OF_MATERIAL) else data._metadata.updated
-    )
+    update = data.metadata.restated if metadata.keys() & set(OF_MATERIAL) else data.metadata.updated
     return replace(
         data,
-        _batches=batches,
-        _metadata=update(metadata),
-        _origin=origin,
-        revision=data.revision if batches == data._batches else None,
+        batches=batches,
+        metadata=update(metadata),
+        origin=origin,
+        revision=data.revision if batches == data.batches else None,
     )
 
 
@@ -81,7 +81,7 @@ def dataset_of(
     source: "Original | PathLike | pd.DataFrame",
     options: ReadingOptions,
     metadata: Mapping[str, Any],
-) -> Dataset:
+) -> SpecimenTable:
     if isinstance(source, Original):
         return _parsed(source, options, metadata)
     if not isinstance(source, str | os.PathLike):
@@ -90,14 +90,14 @@ def dataset_of(
                 f"a table is a name, a path or a DataFrame, not a {type(source).__name__}"
             )
         table = read_table(grid_of_frame(source), options)
-        return Dataset("DataFrame", (Batch(table),), Metadata().updated(metadata))
+        return SpecimenTable("DataFrame", (Batch(table),), Metadata().updated(metadata))
     path = None if source == STANDARD_INPUT else Path(source).absolute()
     with naming_errors("standard input" if path is None else path.name):
         content = content_of(source)
     return _parsed(Original(path.name if path else None, content, {}, path), options, metadata)
 
 
-def _parsed(file: Original, options: ReadingOptions, metadata: Mapping[str, Any]) -> Dataset:
+def _parsed(file: Original, options: ReadingOptions, metadata: Mapping[str, Any]) -> SpecimenTable:
     name, described = file.name or "standard input", Metadata().updated(metadata)
     with naming_errors(name):
         sheet = sheet_of(file.content, options)
@@ -107,4 +107,4 @@ def _parsed(file: Original, options: ReadingOptions, metadata: Mapping[str, Any]
         del sheet  # its rows are as large again as the grid's columns
         table = read_table(grid, options)
     announce(f"Read {name} as {table.reading()}.")
-    return Dataset(name, (Batch(table, replace(file, options=asdict(options))),), described)
+    return SpecimenTable(name, (Batch(table, replace(file, options=asdict(options))),), described)

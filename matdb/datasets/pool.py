@@ -12,7 +12,7 @@ from fitting.core.notes import Note
 from matdb.common.units import magnitude
 from matdb.datasets.batch import Batch
 from matdb.datasets.join import renumbered
-from matdb.datasets.specimen_table import Dataset
+from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.metadata import CONDITIONS, PROPERTIES, Metadata, alike, in_words
 from matdb.tables.table import Column, unused_name
 
@@ -21,14 +21,14 @@ _PARTS_OF_MATERIAL = ("alloy", "temper")
 _COMPARED = ("material", *_PARTS_OF_MATERIAL, "product_form", *CONDITIONS)
 
 
-def pool(members: Sequence[Dataset], different: Sequence[str] | str | None) -> Dataset:
+def pool(members: Sequence[SpecimenTable], different: Sequence[str] | str | None) -> SpecimenTable:
     """`different` names the guarded conditions in which the members may differ."""
     allowed = _allowed(different)
-    members = [each for member in members for each in member._members or [member]]
+    members = [each for member in members for each in member.members or [member]]
     _check_members(members)
     shared, notes = _shared_conditions(members, allowed)
     properties, remarks = _shared_properties(members)
-    each = [member._metadata for member in members]
+    each = [member.metadata for member in members]
     metadata = Metadata().updated(
         shared
         | properties
@@ -41,23 +41,21 @@ def pool(members: Sequence[Dataset], different: Sequence[str] | str | None) -> D
     )
     batches = _labelled(members)
     rows = np.concatenate([table.rows for table in renumbered(batches)]).tolist()
-    reasons = [
-        member._excluded.get(row) for member in members for row in member._table.rows.tolist()
-    ]
-    return Dataset(
+    reasons = [member.excluded.get(row) for member in members for row in member.table.rows.tolist()]
+    return SpecimenTable(
         " + ".join(member.name for member in members),
         batches,
         metadata,
-        _excluded={row: why for row, why in zip(rows, reasons, strict=True) if why},
-        _members=tuple(members),
-        _pool_different=allowed,
-        _notes=(*(note for member in members for note in member._notes), *notes, *remarks),
+        excluded={row: why for row, why in zip(rows, reasons, strict=True) if why},
+        members=tuple(members),
+        pool_different=allowed,
+        notes=(*(note for member in members for note in member.notes), *notes, *remarks),
     )
 
 
-def refuse_disguise(member: Dataset, stated: Mapping[str, Any]) -> None:
+def refuse_disguise(member: SpecimenTable, stated: Mapping[str, Any]) -> None:
     """Stating one condition for all the sets must not hide that they differ in it."""
-    for name, known in member.metadata.items():
+    for name, known in member.metadata.to_dict().items():
         if guard_for(name) and name in stated and not alike(name, known, stated[name]):
             raise DataError(
                 f"the {name} of {member.name} is {in_words(known)}, not {in_words(stated[name])}; "
@@ -78,24 +76,24 @@ def _allowed(different: Sequence[str] | str | None) -> tuple[str, ...]:
     return tuple(name for name in GUARDED if name in names)
 
 
-def _check_members(members: Sequence[Dataset]) -> None:
+def _check_members(members: Sequence[SpecimenTable]) -> None:
     for first, second in combinations(members, 2):
-        hashes = [{batch.content_hash for batch in each._batches} for each in (first, second)]
+        hashes = [{batch.content_hash for batch in each.batches} for each in (first, second)]
         if hashes[0] & hashes[1]:
             raise DataError(
                 f"{first.name} and {second.name} hold the same rows, which would count twice"
             )
-        if first._origin and second._origin and first.name == second.name:
+        if first.origin and second.origin and first.name == second.name:
             raise DataError(f"two revisions of {first.name} cannot be pooled")
-        if first._metadata.curve_points != second._metadata.curve_points:
+        if first.metadata.curve_points != second.metadata.curve_points:
             raise DataError(
                 f"of {first.name} and {second.name}, one holds points off a curve, and one specimens"
             )
 
 
-def _stated(members: Sequence[Dataset], name: str) -> tuple[list[Any], bool, str]:
+def _stated(members: Sequence[SpecimenTable], name: str) -> tuple[list[Any], bool, str]:
     """The values that are stated, whether they differ, and a list of who says what."""
-    values = [getattr(member._metadata, name) for member in members]
+    values = [getattr(member.metadata, name) for member in members]
     stated = [value for value in values if value]
     listing = "; ".join(
         f"{member.name}: {in_words(value or 'not stated')}"
@@ -105,7 +103,7 @@ def _stated(members: Sequence[Dataset], name: str) -> tuple[list[Any], bool, str
 
 
 def _shared_conditions(
-    members: Sequence[Dataset], allowed: Sequence[str]
+    members: Sequence[SpecimenTable], allowed: Sequence[str]
 ) -> tuple[dict[str, Any], list[Note]]:
     shared, notes, refused = {}, [], dict[str, str]()
     for name in _COMPARED:
@@ -131,7 +129,7 @@ def _shared_conditions(
     return shared, notes
 
 
-def _shared_properties(members: Sequence[Dataset]) -> tuple[dict[str, str], list[Note]]:
+def _shared_properties(members: Sequence[SpecimenTable]) -> tuple[dict[str, str], list[Note]]:
     """The lowest of each, so that no allowable passes the strength of the weakest material."""
     shared, notes = {}, []
     for name, dimension in PROPERTIES.items():
@@ -150,14 +148,14 @@ def _shared_properties(members: Sequence[Dataset]) -> tuple[dict[str, str], list
     return shared, notes
 
 
-def _labelled(members: Sequence[Dataset]) -> tuple[Batch, ...]:
+def _labelled(members: Sequence[SpecimenTable]) -> tuple[Batch, ...]:
     """Every row gains the name of its set, and its number there."""
-    tables = [member._table for member in members]
+    tables = [member.table for member in members]
     of_set, of_row = unused_name("data_set", tables), unused_name("data_set_row", tables)
     names, batches = [member.name for member in members], []
     for position, member in enumerate(members, 1):
         label = member.name if names.count(member.name) == 1 else f"{member.name} {position}"
-        for batch, numbered in zip(member._batches, renumbered(member._batches), strict=True):
+        for batch, numbered in zip(member.batches, renumbered(member.batches), strict=True):
             columns = {
                 **batch.table.columns,
                 of_set: Column(of_set, "", np.full(len(numbered.rows), label, object), of_set),
@@ -169,6 +167,6 @@ def _labelled(members: Sequence[Dataset]) -> tuple[Batch, ...]:
                 columns["specimen"] = replace(columns["specimen"], values=np.array(tests, object))
             table = replace(batch.table, columns=columns)
             batches.append(
-                Batch(table, batch.original, batch.runout_at or member._metadata.runout_at)
+                Batch(table, batch.original, batch.runout_at or member.metadata.runout_at)
             )
     return tuple(batches)

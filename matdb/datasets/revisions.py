@@ -12,7 +12,7 @@ from matdb.common.files import naming_errors
 from matdb.datasets.batch import Batch
 from matdb.datasets.exclusions import carried_exclusions, excluded_places
 from matdb.datasets.pool import guard_for
-from matdb.datasets.specimen_table import Dataset
+from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.metadata import (
     LABELS,
     OF_MATERIAL,
@@ -26,63 +26,63 @@ from matdb.tables.metadata import (
 _OVERRUN = 1.1
 
 
-def holds(old: Dataset, new: Dataset) -> bool:
+def holds(old: SpecimenTable, new: SpecimenTable) -> bool:
     """Whether every batch of `new` is in `old` already."""
-    hashes = {batch.content_hash for batch in old._batches}
-    return all(batch.content_hash in hashes for batch in new._batches)
+    hashes = {batch.content_hash for batch in old.batches}
+    return all(batch.content_hash in hashes for batch in new.batches)
 
 
-def adds_nothing(old: Dataset, new: Dataset) -> bool:
+def adds_nothing(old: SpecimenTable, new: SpecimenTable) -> bool:
     """Whether `old` has its rows, read in the same way, and all that it says about them."""
-    known, stated = old.metadata, new.metadata
+    known, stated = old.metadata.to_dict(), new.metadata.to_dict()
     return (
         all(
-            _has_batch(old, batch, batch.runout_at or new._metadata.runout_at)
-            for batch in new._batches
+            _has_batch(old, batch, batch.runout_at or new.metadata.runout_at)
+            for batch in new.batches
         )
         and all(known.get(name) == value for name, value in stated.items() if name != "runout_at")
         and excluded_places(new) <= excluded_places(old)
     )
 
 
-def _has_batch(data: Dataset, batch: Batch, limit: float | None) -> bool:
+def _has_batch(data: SpecimenTable, batch: Batch, limit: float | None) -> bool:
     """With this stopping limit, if one is stated."""
     return any(
-        batch.reads_like(each) and limit in (None, each.runout_at or data._metadata.runout_at)
-        for each in data._batches
+        batch.reads_like(each) and limit in (None, each.runout_at or data.metadata.runout_at)
+        for each in data.batches
     )
 
 
-def appended(old: Dataset, new: Dataset) -> Dataset:
-    stated, known = new.metadata, old.metadata
+def appended(old: SpecimenTable, new: SpecimenTable) -> SpecimenTable:
+    stated, known = new.metadata.to_dict(), old.metadata.to_dict()
     limit = stated.pop("runout_at", None)
     notes = _check_conditions(old, stated)
     _refuse_outlived_limit(old, new)
     changes = stated | {name: value for name, value in known.items() if name not in LABELS}
-    changes["tags"] = [*old._metadata.tags, *new._metadata.tags]
+    changes["tags"] = [*old.metadata.tags, *new.metadata.tags]
     for name in ("source", "notes"):
         if name in stated and name in known:
             changes[name] = known[name] + f"; {stated[name]}" * (stated[name] not in known[name])
-    own_limit = None if limit == old._metadata.runout_at else limit
-    added = [replace(batch, runout_at=batch.runout_at or own_limit) for batch in new._batches]
+    own_limit = None if limit == old.metadata.runout_at else limit
+    added = [replace(batch, runout_at=batch.runout_at or own_limit) for batch in new.batches]
     # The new rows are checked alone first, so that an error gives the row numbers of their file.
-    metadata = old._metadata.updated(changes)
-    Dataset(new.name, tuple(added), metadata)._checked()
-    result = Dataset(old.name, (*old._batches, *added), metadata, _notes=notes)
+    metadata = old.metadata.updated(changes)
+    SpecimenTable(new.name, tuple(added), metadata).checked()
+    result = SpecimenTable(old.name, (*old.batches, *added), metadata, notes=notes)
     moved = (
-        dict(zip(new._table.rows.tolist(), result._table.rows[len(old) :].tolist(), strict=True))
-        if new._excluded
+        dict(zip(new.table.rows.tolist(), result.table.rows[len(old) :].tolist(), strict=True))
+        if new.excluded
         else {}
     )
     return replace(
         result,
-        _excluded={**old._excluded, **{moved[row]: why for row, why in new._excluded.items()}},
+        excluded={**old.excluded, **{moved[row]: why for row, why in new.excluded.items()}},
     )
 
 
-def _check_conditions(old: Dataset, stated: Mapping[str, Any]) -> tuple[Note, ...]:
+def _check_conditions(old: SpecimenTable, stated: Mapping[str, Any]) -> tuple[Note, ...]:
     """A set has one description, so what is said of new rows is said of the old ones too."""
-    known, notes = with_alloy_and_temper(old.metadata), []
+    known, notes = with_alloy_and_temper(old.metadata.to_dict()), []
     for name in sorted(stated.keys() - {*LABELS, "synthetic"}):
         if name in known and alike(name, known[name], stated[name]):
             continue
@@ -101,30 +101,30 @@ def _check_conditions(old: Dataset, stated: Mapping[str, Any]) -> tuple[Note, ..
     return tuple(notes)
 
 
-def _refuse_outlived_limit(old: Dataset, new: Dataset) -> None:
+def _refuse_outlived_limit(old: SpecimenTable, new: SpecimenTable) -> None:
     """Tests that ran well past the set's stopping limit cannot have been stopped at it."""
-    limit = old._metadata.runout_at
-    if limit is None or new._metadata.runout_at is not None:
+    limit = old.metadata.runout_at
+    if limit is None or new.metadata.runout_at is not None:
         return
     at_limit, marked = (
-        Dataset(new.name, new._batches, replace(new._metadata, runout_at=each))
+        SpecimenTable(new.name, new.batches, replace(new.metadata, runout_at=each))
         for each in (limit, np.inf)
     )
-    lives = at_limit._meaning.values.get("cycles", 0.0)
+    lives = at_limit.meaning.values.get("cycles", 0.0)
     with naming_errors(new.name):
-        at_limit._table.refuse(
-            (at_limit._meaning.status != marked._meaning.status) & (lives > _OVERRUN * limit),
+        at_limit.table.refuse(
+            (at_limit.meaning.status != marked.meaning.status) & (lives > _OVERRUN * limit),
             f"these lives pass the stopping limit of {old.name}, {limit:g} cycles, and have no status; "
             "give this file's own limit with --runout-at",
         )
 
 
-def dropped_properties(old: Dataset, metadata: Metadata) -> tuple[Note, ...]:
+def dropped_properties(old: SpecimenTable, metadata: Metadata) -> tuple[Note, ...]:
     """Says what went with the old material, if `metadata` is of another."""
     gone = [
-        name for name in OF_MATERIAL if getattr(old._metadata, name) and not getattr(metadata, name)
+        name for name in OF_MATERIAL if getattr(old.metadata, name) and not getattr(metadata, name)
     ]
-    if not gone or metadata.material == old._metadata.material:
+    if not gone or metadata.material == old.metadata.material:
         return ()
     return (
         Note(
@@ -134,18 +134,20 @@ def dropped_properties(old: Dataset, metadata: Metadata) -> tuple[Note, ...]:
     )
 
 
-def replaced(old: Dataset, new: Dataset) -> Dataset:
+def replaced(old: SpecimenTable, new: SpecimenTable) -> SpecimenTable:
     """The metadata stay unless stated anew. Exclusions follow their specimens, or are reported."""
-    if new._origin is not None and new._origin.name == old.name:
+    if new.origin is not None and new.origin.name == old.name:
         # An earlier revision is brought back as it was.
-        return Dataset(old.name, new._batches, new._metadata, _excluded=new._excluded)._checked()
+        return SpecimenTable(old.name, new.batches, new.metadata, excluded=new.excluded).checked()
     _refuse_outlived_limit(old, new)
-    result = Dataset(new.name, new._batches, old._metadata.restated(new.metadata))._checked()
+    result = SpecimenTable(
+        new.name, new.batches, old.metadata.restated(new.metadata.to_dict())
+    ).checked()
     carried, lost = carried_exclusions(old, result)
     notes = [
         Note(
             "exclusion-lost",
-            f"Row {row} was excluded ({old._excluded[row]}), but the new table has no one row like it. "
+            f"Row {row} was excluded ({old.excluded[row]}), but the new table has no one row like it. "
             "If that specimen is still there, exclude it again.",
         )
         for row in lost
@@ -153,8 +155,8 @@ def replaced(old: Dataset, new: Dataset) -> Dataset:
     return replace(
         result,
         name=old.name,
-        _excluded={**carried, **new._excluded},
-        _notes=(*notes, *dropped_properties(old, result._metadata)),
+        excluded={**carried, **new.excluded},
+        notes=(*notes, *dropped_properties(old, result.metadata)),
     )
 
 
@@ -169,10 +171,10 @@ def changes_between(
     }
 
 
-def same(old: Dataset, new: Dataset) -> bool:
+def same(old: SpecimenTable, new: SpecimenTable) -> bool:
     """Whether a revision from `old` to `new` would record nothing."""
-    return (old.content_hash, old._excluded, old._metadata) == (
+    return (old.content_hash, old.excluded, old.metadata) == (
         new.content_hash,
-        new._excluded,
-        new._metadata,
-    ) and all(one.reads_like(other) for one, other in zip(old._batches, new._batches, strict=True))
+        new.excluded,
+        new.metadata,
+    ) and all(one.reads_like(other) for one, other in zip(old.batches, new.batches, strict=True))

@@ -10,7 +10,7 @@ from fitting.fits.json_format import cells_of
 from fitting.preparation.levels import LevelSummary, summarise_levels
 from matdb.common.units import STRESS, stress_factor, tidy_unit
 from matdb.datasets.join import renumbered
-from matdb.datasets.specimen_table import Dataset
+from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.fields import NUMERIC_FIELDS
 
 _LOADS = (
@@ -22,9 +22,9 @@ _LOADS = (
 )
 
 
-def summary_of(data: Dataset, unit: str | None) -> dict[str, Any]:
+def summary_of(data: SpecimenTable, unit: str | None = None) -> dict[str, Any]:
     unit = tidy_unit(unit or data.unit)
-    columns = data._table.columns.values()
+    columns = data.table.columns.values()
     found = {
         "name": data.name,
         "kind": data.kind,
@@ -41,9 +41,9 @@ def summary_of(data: Dataset, unit: str | None) -> dict[str, Any]:
             }
             for column in columns
         ],
-        "metadata": data.metadata,
+        "metadata": data.metadata.to_dict(),
         "files": _files(data),
-        "excluded": [{"row": row, "reason": why} for row, why in sorted(data._excluded.items())],
+        "excluded": [{"row": row, "reason": why} for row, why in sorted(data.excluded.items())],
         "warnings": [note.to_dict() for note in data.warnings],
         "levels": [_level_row(level, unit, data.kind) for level in _levels(data, unit)],
     }
@@ -55,7 +55,7 @@ def summary_of(data: Dataset, unit: str | None) -> dict[str, Any]:
     return found
 
 
-def _files(data: Dataset) -> list[dict[str, Any]]:
+def _files(data: SpecimenTable) -> list[dict[str, Any]]:
     """Where each run of rows came from. `row_offset` is the row here less the row in the file."""
     return [
         {
@@ -66,31 +66,31 @@ def _files(data: Dataset) -> list[dict[str, Any]]:
             "last_row": int(table.rows.max()),
             "row_offset": int(table.rows[0] - batch.table.rows[0]),
         }
-        for batch, table in zip(data._batches, renumbered(data._batches), strict=True)
+        for batch, table in zip(data.batches, renumbered(data.batches), strict=True)
     ]
 
 
-def _levels(data: Dataset, unit: str) -> list[LevelSummary]:
-    values, table = data._meaning.values, data._table
+def _levels(data: SpecimenTable, unit: str) -> list[LevelSummary]:
+    values, table = data.meaning.values, data.table
     life = values.get("cycles", values.get("blocks"))
     loads = [name for name in _LOADS if name in values]
     if life is None or not loads or data.kind == "relaxation":
         return []
     load = next((name for name in loads if name in table or "strain" in name), loads[-1])
-    keys = {name: table.columns[name].values for name in data._metadata.never_pool if name in table}
+    keys = {name: table.columns[name].values for name in data.metadata.never_pool if name in table}
     # In a strain-controlled test the stress ratio is an outcome, and differs every time.
     if "stress_ratio" in values and (data.kind != "strain-life" or "stress_ratio" in table):
         keys["stress_ratio"] = values["stress_ratio"]
     keys[load] = values[load] * (
         stress_factor(data.unit, unit) if NUMERIC_FIELDS[load] is STRESS else 1
     )
-    if len(data._batches) > 1:
+    if len(data.batches) > 1:
         keys[load] = _as_first_met(keys[load], 1e-3 * np.abs(keys[load]))
         if "stress_ratio" in keys:
             keys["stress_ratio"] = _as_first_met(keys["stress_ratio"], np.full(len(data), 1e-3))
-    known = ~np.isnan(life) & data._included
+    known = ~np.isnan(life) & data.included
     return summarise_levels(
-        {n: v[known] for n, v in keys.items()}, life[known], data._specimens.failed[known]
+        {n: v[known] for n, v in keys.items()}, life[known], data.specimens.failed[known]
     )
 
 

@@ -10,7 +10,7 @@ from fitting.core.arrays import Array, distinct
 from fitting.core.errors import DataError, UsageError
 from fitting.core.specimens import STATUSES
 from matdb.common.units import STRESS, conversion, magnitude, split_quantity
-from matdb.datasets.specimen_table import Dataset
+from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.fields import NUMERIC_FIELDS
 from matdb.tables.table import Column
 
@@ -47,7 +47,7 @@ def parse(text: str) -> list[Comparison]:
     return comparisons
 
 
-def select(data: Dataset, text: str) -> Array:
+def select(data: SpecimenTable, text: str) -> Array:
     mask = np.ones(len(data), bool)
     for comparison in parse(text):
         column = column_named(data, comparison.name)
@@ -55,7 +55,7 @@ def select(data: Dataset, text: str) -> Array:
     return mask
 
 
-def groups(data: Dataset, name: str, mask: Array) -> dict[float | str, str]:
+def groups(data: SpecimenTable, name: str, mask: Array) -> dict[float | str, str]:
     """Each value of a column among these rows, with the comparison that selects it."""
     column = column_named(data, name)
     values, left = column.values[mask], name if name.isidentifier() else _quoted(name)
@@ -76,9 +76,9 @@ def groups(data: Dataset, name: str, mask: Array) -> dict[float | str, str]:
     return found
 
 
-def column_named(data: Dataset, name: str) -> Column:
+def column_named(data: SpecimenTable, name: str) -> Column:
     """Any column of the table, any field that follows from them, `status` or `row`."""
-    meaning, table = data._meaning, data._table
+    meaning, table = data.meaning, data.table
     columns = {"row": Column("row", "", table.rows.astype(float)), **table.columns}
     columns["status"] = Column("status", "", meaning.status)
     for field, values in meaning.values.items():

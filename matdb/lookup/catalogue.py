@@ -49,7 +49,9 @@ def catalogue(
     for kind, entry, facets in _bundled():
         if all_met(criteria, facets):
             own = (
-                {"metadata": bundled.dataset(entry["name"]).metadata} if kind == "datasets" else {}
+                {"metadata": bundled.dataset(entry["name"]).metadata.to_dict()}
+                if kind == "datasets"
+                else {}
             )
             found[kind].append(entry | own | {"retired": False, "bundled": True})
     return found
@@ -91,7 +93,9 @@ def _bundled() -> list[tuple[str, Entry, list[Facet]]]:
     found = []
     for data in map(bundled.dataset, bundled.dataset_names()):
         entry = {"name": data.name, "kind": data.kind, "revision": data.revision, "rows": len(data)}
-        found.append(("datasets", entry, facets_of(data.name, data.metadata | {"kind": data.kind})))
+        found.append(
+            ("datasets", entry, facets_of(data.name, data.metadata.to_dict() | {"kind": data.kind}))
+        )
     for name in bundled.fit_names():
         document = to_document(bundled.fit(name))
         entry = {

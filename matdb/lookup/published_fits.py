@@ -4,19 +4,20 @@ import math
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
+from fitting.core.recipe import Recipe
 from fitting.core.specimens import Source
 from fitting.curves.base import Curve, LifeCurve
 from fitting.fits.result import FitResult
 from fitting.models import model_behind
 from matdb.common.units import COUNT, PLAIN, STRESS, factor, load_dimension, magnitude, tidy_unit
-from matdb.lookup.estimated_fits import fit_of_constants
 from matdb.tables.metadata import Metadata
+from matdb.version import __version__
 
 _PUBLISHED = Note(
     "published",
@@ -146,3 +147,24 @@ def _check_life_curve(curve: LifeCurve) -> None:
         raise DataError(
             "these constants hold at one stress ratio: state it, as in stress_ratio = -1, or give gamma"
         )
+
+
+def fit_of_constants(
+    model: str,
+    origin: Literal["published", "estimated"],
+    constants: Mapping[str, float],
+    ratio: float | None,
+    unit: str,
+    metadata: Metadata,
+    source: Source,
+) -> FitResult:
+    curve = model_behind(model).curve_type(constants)(constants, only_ratio=ratio)
+    return FitResult(
+        Recipe(model, origin),
+        curve,
+        unit,
+        metadata.properties(unit),
+        source,
+        origin,
+        software=f"matdb {__version__}",
+    )

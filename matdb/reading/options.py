@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fitting.core.errors import UsageError
+from matdb.common.lists import pairs
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -40,19 +41,4 @@ def runout_marks(given: Mapping[str, object] | Sequence[str] | str | None) -> di
             found.setdefault(header, []).extend(
                 map(str, value if isinstance(value, list | tuple) else [value])
             )
-    return found
-
-
-def pairs(given: Mapping[str, object] | Sequence[str] | str | None, form: str) -> dict[str, object]:
-    """A mapping, from one already or from texts such as 'name=value'."""
-    if given is None or isinstance(given, Mapping):
-        return {str(name): value for name, value in (given or {}).items()}
-    found: dict[str, object] = {}
-    for text in [given] if isinstance(given, str) else given:
-        name, _, value = (part.strip() for part in text.rpartition("="))
-        if not name or not value:
-            raise UsageError(f"write {form}, not {text!r}")
-        if name in found:
-            raise UsageError(f"{name!r} is given twice in {form}")
-        found[name] = value
     return found

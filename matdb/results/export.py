@@ -11,10 +11,11 @@ from fitting.approximation.target import Span
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
 from fitting.fits.predict_life import MEDIAN, strengths
+from fitting.fits.result import FitResult
+from matdb.common.arguments import Share, in_unit, level_of, listed
 from matdb.common.files import PathLike, check_output, write_file
 from matdb.common.units import COUNT, PLAIN, stress_factor
 from matdb.results.base import Result
-from matdb.results.fit import Fit, Share, level_of, listed
 from reports.export import format_named
 from reports.export.base import Draft, Request
 from reports.export.header import accuracy, header_of, overall
@@ -79,7 +80,8 @@ class Export(Result):
 
 
 def export(
-    fit: Fit,
+    fit: FitResult,
+    inputs: Sequence[Path],
     to: str,
     path: PathLike | None = None,
     *,
@@ -91,7 +93,7 @@ def export(
     material_id: int | None = None,
     unit: str | None = None,
 ) -> Export:
-    chosen, core, level = format_named(to), fit.to(unit)._core, level_of(reliability, confidence)
+    chosen, core, level = format_named(to), in_unit(fit, unit), level_of(reliability, confidence)
     card = card and card.lower()
     if card is not None and card not in chosen.cards:
         raise UsageError(
@@ -113,8 +115,9 @@ def export(
         name: stress_factor(name, "MPa") for name in (core.stress_unit, "MPa", "Pa", "ksi", "psi")
     }
     request = Request(core, level, ratios, _span(cycles), card, int(material_id or 1), sizes)
-    found = Export(to, request, chosen.draft(request), fit._inputs)
-    if level != MEDIAN and overall(found._draft).greatest > 1 + _FAITHFUL:
+    draft = chosen.draft(request)
+    found = Export(to, request, draft, inputs)
+    if level != MEDIAN and overall(draft).greatest > 1 + _FAITHFUL:
         raise FitError(
             f"{to} cannot hold this design curve on the safe side; narrow it with --cycles"
         )

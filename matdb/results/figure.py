@@ -10,9 +10,10 @@ from fitting.core.errors import FitError, UsageError
 from fitting.fits.allowables import DESIGN_LEVEL
 from fitting.fits.predict_life import MEDIAN, Level
 from fitting.fits.result import FitResult
+from matdb.common.arguments import Share, in_unit, level_of, listed
 from matdb.common.files import FIGURE_SUFFIXES, PathLike, check_output, write_file
 from matdb.common.units import COUNT, PLAIN
-from matdb.results.fit import Fit, Share, level_of, listed
+from matdb.lookup.fits import FoundFit
 from reports.charts import life
 from reports.charts.constant_life import constant_life
 from reports.charts.for_fit import main_chart
@@ -33,8 +34,8 @@ _OPTIONS = {
 }
 
 
-def plot(
-    fits: Fit | Sequence[Fit],
+def draw(
+    chosen: Sequence[FoundFit],
     path: PathLike | None = None,
     *,
     kind: str = "curve",
@@ -46,17 +47,8 @@ def plot(
     labels: Sequence[str] | None = None,
     unit: str | None = None,
 ) -> "Axes":
-    """Draw one fit, or several together, and return the axes. `path` is a .png, .svg or .pdf.
-
-    `kind` is "curve", "bands", "haigh", "residuals" or "probability". Several fits are drawn in the
-    first one's unit, at one `stress_ratio`. Curves are medians unless `reliability` is given.
-    """
     from reports.charts import draw as drawing
 
-    given = list(fits) if isinstance(fits, list | tuple) else [fits]
-    chosen = [each for each in given if isinstance(each, Fit)]
-    if not chosen or len(chosen) < len(given):
-        raise UsageError("plot takes a fit or a list of fits; matdb.load_fit opens one by name")
     if kind not in _OPTIONS:
         raise UsageError(f"--kind must be {' or '.join(_OPTIONS)}, not {kind!r}")
     if kind != "curve" and len(chosen) > 1:
@@ -65,10 +57,10 @@ def plot(
     for name, value in (asked | {"stress_ratio": stress_ratio, "cycles": cycles}).items():
         if value is not None and name not in _OPTIONS[kind]:
             raise UsageError(f"a plot of kind {kind} takes no {name.replace('_', ' ')}")
-    inputs = [each for fit in chosen for each in fit._inputs]
+    inputs = [each for fit in chosen for each in fit.paths]
     suffix = "" if path is None else check_output(path, FIGURE_SUFFIXES, inputs)
-    unit = unit or chosen[0].unit
-    cores = [(fit if fit.unit == unit else fit.to(unit))._core for fit in chosen]
+    unit = unit or chosen[0].core.stress_unit
+    cores = [in_unit(fit.core, unit) for fit in chosen]
     usual = DESIGN_LEVEL if kind == "bands" else MEDIAN
     level = level_of(
         usual.reliability if reliability is None else reliability,

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from fitting.comparisons.against_tests import life_error
 from fitting.core.arrays import Numbers
 from fitting.core.errors import UsageError
@@ -17,11 +15,14 @@ from fitting.fits import allowables, predict_life, predict_relation
 from fitting.fits.json_format import to_document
 from fitting.fits.predict_life import Level
 from fitting.fits.result import FitResult
+from matdb.common.arguments import Share, in_unit, level_of, listed
 from matdb.common.files import PathLike, as_json, check_output, write_file
-from matdb.common.units import COUNT, PLAIN, Dimension, magnitude, share, stress_factor, tidy_unit
+from matdb.common.units import COUNT, PLAIN, magnitude
+from matdb.lookup.fits import FoundFit, open_fit
 from matdb.results import stated_load
-from matdb.results.base import Allowables, Parameter
-from matdb.results.prediction import Prediction
+from matdb.results.allowables import Allowables
+from matdb.results.parameter import Parameter
+from matdb.results.prediction import Prediction, notes_on_points
 from matdb.results.rankings import LifeComparison
 from matdb.results.relation_prediction import Response
 
@@ -30,8 +31,6 @@ if TYPE_CHECKING:
 
     from matdb.lookup.tables import Source
     from matdb.results.export import Export
-
-Share = float | str
 
 
 class MatdbWarning(UserWarning):
@@ -107,11 +106,7 @@ class Fit:
 
     def to(self, unit: str | None) -> "Fit":
         """The same fit in another stress unit."""
-        if unit is None:
-            return self
-        return Fit(
-            self._core.in_unit(tidy_unit(unit), stress_factor(self.unit, unit)), self._inputs
-        )
+        return self if unit is None else Fit(in_unit(self._core, unit), self._inputs)
 
     def life(
         self, *, reliability: Share = 0.5, confidence: Share | None = None, **load: Any
@@ -130,7 +125,7 @@ class Fit:
             else [note for note in self.warnings if note.code == "lack-of-fit"]
         )
         standing = () if self._core.standing is None else self._core.standing.notes
-        for note in (*standing, *found._notes, *misfit):
+        for note in (*standing, *notes_on_points(found), *misfit):
             warnings.warn(note.message, MatdbWarning, stacklevel=2)
         return found.cycles
 
@@ -236,12 +231,6 @@ class Fit:
         """The self-contained document that `--json` prints."""
         return to_document(self._core)
 
-    def _standing(self) -> dict[str, Any]:
-        """What the commands add to a stored fit's document."""
-        standing = self._core.standing
-        keys = ("name", "version", "released", "stale") if standing else ()
-        return {key: getattr(standing, key) for key in keys}
-
     def write(self, path: PathLike) -> Path:
         """Write the fit as JSON, which `matdb.load_fit` reads back."""
         check_output(path, [".json"], self._inputs)
@@ -255,18 +244,18 @@ class Fit:
         """
         from matdb.results.export import export
 
-        return export(self, to, path, **options)
+        return export(self._core, self._inputs, to, path, **options)
 
     def against(
         self, data: "Source", *, where: str | None = None, **options: Any
     ) -> LifeComparison:
         """This curve's median lives against other tests. `options` are those of `matdb.load`."""
-        from matdb.api.fit import prepare
-        from matdb.lookup.tables import load
+        from matdb.datasets.selection import prepare
+        from matdb.lookup.tables import load_table
 
-        tests = load(data, **options)
+        tests = load_table(data, **options)
         error = life_error(self._core, *prepare(tests, where, self.unit))
-        return LifeComparison(error, [*self._inputs, *tests._paths])
+        return LifeComparison(error, [*self._inputs, *tests.paths])
 
     def report(
         self,
@@ -288,17 +277,25 @@ class Fit:
 
     def plot(self, ax: "Axes | None" = None, **options: Any) -> "Axes":
         """Draw on these matplotlib axes, or on new ones, and return them. See `matdb.plot`."""
-        from matdb.results.figure import plot
+        from matdb.results.figure import draw
 
-        return plot(self, ax=ax, **options)
-
-
-def level_of(reliability: Share, confidence: Share | None) -> Level:
-    return Level(
-        share(reliability, "reliability"),
-        None if confidence is None else share(confidence, "confidence", lowest=0.5),
-    )
+        return draw([FoundFit(self._core, self._inputs)], ax=ax, **options)
 
 
-def listed(given: object, dimension: Dimension, name: str) -> list[float] | None:
-    return None if given is None else list(np.ravel(magnitude(given, dimension, name)).tolist())
+def core_of(fit: Fit) -> FitResult:
+    """The inside of a fit, for matdb's own code."""
+    return fit._core  # noqa: SLF001
+
+
+def opened(source: Fit | PathLike, db: PathLike | None = None) -> FoundFit:
+    """The inside of a fit that is given, or named."""
+    if isinstance(source, Fit):
+        return FoundFit(core_of(source), source._inputs)  # noqa: SLF001
+    return open_fit(source, db)
+
+
+def shown_document(fit: Fit) -> dict[str, Any]:
+    """Its document, with what the commands add for a stored fit."""
+    standing = core_of(fit).standing
+    keys = ("name", "version", "released", "stale") if standing else ()
+    return fit.to_dict() | {key: getattr(standing, key) for key in keys}

@@ -123,3 +123,8 @@ class Prediction(Result):
         if name not in stresses:
             raise UsageError(f"this curve does not give {name}")
         return stress_quantity(scalar_or_array(stresses[name]), self._points.fit.stress_unit)
+
+
+def notes_on_points(prediction: Prediction) -> list[Note]:
+    """Without those about the fit, whose checks a best estimate should not wait for."""
+    return prediction._notes  # noqa: SLF001

@@ -3,24 +3,18 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fitting.comparisons.against_tests import LifeError
 from fitting.comparisons.mean_stress_rules import RuleComparison
-from fitting.comparisons.models import Comparison, SideBySide
 from fitting.core.chart import Chart
 from fitting.core.notes import Note
 from fitting.core.specimens import LeftOut, Specimens
 from fitting.fits.json_format import cells_of
-from fitting.fits.result import FitResult
 from matdb.common.files import PathLike, as_json, check_output, write_file
 from matdb.results.base import Result
 from reports.layout.blocks import Block, Heading
 from reports.studies import against_tests, mean_stress_rules
-from reports.studies import models as model_ranking
-
-if TYPE_CHECKING:
-    from matdb.results.fit import Fit
 
 
 class Illustrated(Result):
@@ -123,59 +117,17 @@ class RuleRanking(Illustrated):
         return mean_stress_rules.ranking_charts(self._comparison)
 
 
-class ModelRanking(Illustrated):
-    """Life models, best first. `best` is the fit that the model "auto" gives."""
-
-    def __init__(
-        self,
-        comparison: Comparison,
-        grid: SideBySide,
-        beside: list[FitResult],
-        best: "Fit",
-        inputs: Sequence[Path],
-    ) -> None:
-        self._comparison, self._grid, self._beside = comparison, grid, beside
-        self.best, self._inputs = best, inputs
-
-    @property
-    def warnings(self) -> list[Note]:
-        """Those of the chosen model. Each model's own are in `to_dict`."""
-        return list(self._comparison.chosen.fit.findings.warnings)
-
-    def to_dict(self) -> dict[str, Any]:
-        comparison = self._comparison
-        models = [
-            {
-                "model": each.fit.recipe.model,
-                "options": dict(each.fit.recipe.options),
-                "parameter_count": each.parameters,
-                "log_likelihood": each.fit.log_likelihood,
-                "aic": each.aic,
-                "small_sample_aic": each.small_sample_aic,
-                "cross_validation": each.cross_validation,
-                "cross_validation_rank": comparison.validation_rank(each),
-                "chosen": each is comparison.chosen,
-                "allowables": [] if isinstance(points, str) else list(points.rows()),
-                "warnings": [note.to_dict() for note in each.fit.findings.warnings],
-            }
-            for each, points in zip(comparison.candidates, self._grid.allowables, strict=True)
-        ]
-        first = comparison.candidates[0].fit
-        return {
-            "models": models,
-            "not_fitted": comparison.refused,
-            "counts": first.counts,
-        } | self._about(first.source)
-
-    def _blocks(self) -> list[Block]:
-        return model_ranking.ranking_blocks(self._comparison, self._grid)
-
-    def _charts(self) -> list[Chart]:
-        return [model_ranking.overlay(self._comparison, self._beside)]
-
-
 def left_out_rows(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[dict[str, Any]]:
     return [
         {"code": g.code, "reason": g.reason, "rows": specimens.rows[g.mask].tolist()}
         for g in left_out
     ]
+
+
+def charts_of(result: Illustrated) -> list[Chart]:
+    return result._charts()  # noqa: SLF001
+
+
+def inside_comparison(result: LifeComparison) -> tuple[LifeError, Sequence[Path]]:
+    """What it compares, and the files that were read for it."""
+    return result._error, result._inputs  # noqa: SLF001

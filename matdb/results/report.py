@@ -7,7 +7,7 @@ from fitting.fits.predict_life import Level
 from fitting.fits.result import FitResult
 from matdb.common.files import PathLike, check_output, write_file
 from matdb.results.figure import main_figure
-from matdb.results.rankings import LifeComparison
+from matdb.results.rankings import LifeComparison, inside_comparison
 from reports.documents.by_suffix import DOCUMENT_SUFFIXES, document
 from reports.documents.content import fit_dossier
 from reports.studies.against_tests import life_error_charts, life_error_subject
@@ -21,9 +21,8 @@ def write_report(
     against: LifeComparison | None,
     inputs: Sequence[Path],
 ) -> Path:
-    inputs = [*inputs, *(() if against is None else against._inputs)]
-    suffix = check_output(path, [*DOCUMENT_SUFFIXES, ".png", ".svg"], inputs)
-    tests = None if against is None else against._error
+    tests, tested = (None, ()) if against is None else inside_comparison(against)
+    suffix = check_output(path, [*DOCUMENT_SUFFIXES, ".png", ".svg"], [*inputs, *tested])
     if suffix in DOCUMENT_SUFFIXES:
         return write_file(path, document(fit_dossier(fit, level, against=tests), suffix))
     from reports.charts.draw import image

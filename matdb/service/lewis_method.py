@@ -9,7 +9,7 @@ from fitting.life.nasa_lewis import JOIN_CYCLES, LewisCurve
 from matdb.common.files import PathLike
 from matdb.common.units import COUNT, STRESS, number_and_unit, tidy_unit
 from matdb.lookup.estimated_fits import tensile_means
-from matdb.lookup.tables import Source, load
+from matdb.lookup.tables import Source, load_table
 from matdb.service import loads as load_files
 from matdb.service.load_levels import USUAL_LOADS, extrapolated_rows, load_level, shares_of
 from matdb.service.outcome import Life, positive
@@ -44,7 +44,7 @@ def nasa_lewis(
     Give `ultimate`, `modulus` and `reduction_of_area`, or a `tensile` table for any that are missing.
     """
     reading = {name: properties.pop(name) for name in load_files.READING if name in properties}
-    data = None if tensile is None else load(tensile, db=db, **reading)
+    data = None if tensile is None else load_table(tensile, db=db, **reading)
     metadata = (Metadata() if data is None else tensile_means(data)).updated(properties)
     known, needed = (
         metadata.properties("MPa"),

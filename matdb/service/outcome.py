@@ -12,11 +12,11 @@ from fitting.core.wording import flag
 from fitting.life.miner import Damage
 from fitting.life.rules import conversion
 from fitting.life.service_curve import ServiceCurve
+from matdb.common.arguments import in_unit, level_of
 from matdb.common.files import PathLike
 from matdb.common.units import PLAIN, STRESS, Dimension, magnitude
-from matdb.lookup.tables import as_fit
 from matdb.results.base import DocumentResult
-from matdb.results.fit import Fit, level_of
+from matdb.results.fit import Fit, opened
 from matdb.tables.metadata import Metadata
 from reports.layout.blocks import Block
 from reports.text.fit import fit_title
@@ -75,7 +75,7 @@ def service_curve(
 ) -> ServiceCurve:
     if unknown:
         raise UsageError(f"there is no option {next(iter(unknown))!r}")
-    core = as_fit(fit, db).to(unit)._core
+    core = in_unit(opened(fit, db).core, unit)
     stated = Metadata().updated(
         {"ultimate": ultimate, "true_fracture_strength": true_fracture_strength}
     )

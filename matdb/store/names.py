@@ -3,7 +3,6 @@
 import re
 
 from fitting.core.errors import DataError
-from matdb.lookup import bundled
 
 RELEASED = "released"
 _LONGEST = 100
@@ -24,16 +23,3 @@ def check_form(name: str) -> None:
             f"{name!r} cannot be a name: use up to {_LONGEST} characters, without / \\ or @, "
             "and not starting with - or a point"
         )
-
-
-def check_writable(name: str) -> None:
-    if split(name)[1] is not None:
-        raise DataError(
-            f"{name!r} cannot be a name here: what is stored never changes, so leave out the @"
-        )
-    check_form(name)
-    if bundled.is_bundled(name):
-        copying = f", or work on a copy: matdb import {name} --name NAME" * (
-            name in bundled.dataset_names()
-        )
-        raise DataError(f"{name!r} is a bundled name, which is read-only; choose another{copying}")

@@ -10,7 +10,7 @@ from fitting.core.errors import DataError
 from fitting.core.notes import Note, count
 from fitting.core.specimens import Input
 from matdb.datasets.batch import Batch
-from matdb.datasets.specimen_table import Dataset
+from matdb.datasets.specimen_table import SpecimenTable
 from matdb.store import index, records, stored_batches
 from matdb.store.schema import SIGNATURE, datasets, materials, revision_batches, revisions
 from matdb.store.search_terms import facets_of
@@ -36,8 +36,8 @@ REVISIONS = sa.select(
 def add(
     connection: sa.Connection,
     name: str,
-    data: Dataset,
-    old: Dataset | None,
+    data: SpecimenTable,
+    old: SpecimenTable | None,
     action: str,
     by: records.Signature,
 ) -> int:
@@ -49,7 +49,7 @@ def add(
         else previous.dataset_id
     )
     if previous is not None and old is not None:
-        kept = dict(zip(old._batches, batch_keys(connection, previous.id), strict=True))
+        kept = dict(zip(old.batches, batch_keys(connection, previous.id), strict=True))
     record: Record = {
         "number": 1 if previous is None else previous.number + 1,
         "action": action,
@@ -57,12 +57,12 @@ def add(
         "kind": data.kind,
         "row_count": len(data),
         "content_hash": data.content_hash,
-        "excluded": [{"row": row, "reason": why} for row, why in sorted(data._excluded.items())],
-        "metadata": data.metadata,
+        "excluded": [{"row": row, "reason": why} for row, why in sorted(data.excluded.items())],
+        "metadata": data.metadata.to_dict(),
     }
-    keys = [kept.get(batch) or stored_batches.add(connection, batch) for batch in data._batches]
-    add_record(connection, dataset, record | {"seal": _seal(record, data._batches)}, keys)
-    index.put(connection, name, facets_of(name, data.metadata | {"kind": data.kind}))
+    keys = [kept.get(batch) or stored_batches.add(connection, batch) for batch in data.batches]
+    add_record(connection, dataset, record | {"seal": _seal(record, data.batches)}, keys)
+    index.put(connection, name, facets_of(name, data.metadata.to_dict() | {"kind": data.kind}))
     return int(record["number"])
 
 
@@ -86,24 +86,24 @@ def add_record(
     connection.execute(revision_batches.insert(), links)
 
 
-def get(connection: sa.Connection, name: str, number: int | None = None) -> Dataset | None:
+def get(connection: sa.Connection, name: str, number: int | None = None) -> SpecimenTable | None:
     row = revision(connection, name, number)
     if row is None:
         return None
     record, address = record_of(row), f"{name}@{row.number}"
     try:
-        data = Dataset(
+        data = SpecimenTable(
             name,
             tuple(stored_batches.get(connection, key) for key in batch_keys(connection, row.id)),
             Metadata().updated(record["metadata"]),
             row.number,
             {each["row"]: each["reason"] for each in row.excluded},
             Input(name, row.number, row.content_hash, {}),
-            _notes=(retired_note(name),) * row.retired,
+            notes=(retired_note(name),) * row.retired,
         )
         sound = data.content_hash == row.content_hash and row.seal in (
             None,
-            _seal(record, data._batches),
+            _seal(record, data.batches),
         )
     except DataError as error:
         raise DataError(f"{address}: {error}") from error

@@ -91,10 +91,10 @@ class Metadata:
         """With checked changes; None changes nothing."""
         given = checked(changes)
         result = replace(self, **given)
-        if "material" not in given and self.material == self._designation:
-            result = replace(result, material=result._designation)
+        if "material" not in given and self.material == self.designation:
+            result = replace(result, material=result.designation)
         if given.keys() & PROPERTIES.keys():
-            result._check_consistent()
+            result.check_consistent()
         return result
 
     def restated(self, changes: Mapping[str, Any]) -> "Metadata":
@@ -118,7 +118,7 @@ class Metadata:
         return {name: in_words(value) for name in _DETAILS if (value := getattr(self, name))}
 
     @property
-    def _designation(self) -> str | None:
+    def designation(self) -> str | None:
         return self.alloy and "-".join(filter(None, (self.alloy, self.temper)))
 
     def properties(self, stress_unit: str) -> dict[str, float]:
@@ -128,7 +128,7 @@ class Metadata:
             if (text := getattr(self, name))
         }
 
-    def _check_consistent(self) -> None:
+    def check_consistent(self) -> None:
         known = self.properties("MPa")
         strongest = max(known.get("ultimate_strength", 0), known.get("yield_strength", 0))
         if known.get("modulus", float("inf")) < 5 * strongest:

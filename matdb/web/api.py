@@ -8,7 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 import matdb
 from fitting.core.errors import UsageError
-from matdb.cli.options import numbers
+from matdb.common.lists import numbers
+from matdb.results.fit import shown_document
 from matdb.web import limits
 from matdb.web.bench import Bench, identity
 from reports.export import FORMATS, format_named
@@ -115,7 +116,7 @@ def fits(bench: Bench, filters: Annotated[Filters, Query()]) -> Document:
 def show(name: Name, bench: Bench, asked: Annotated[InUnit, Query()]) -> Document:
     found = bench.fit(name)
     with bench.using(identity(found), lambda: found) as fit:
-        return fit.to(asked.unit).to_dict() | fit._standing()
+        return shown_document(fit.to(asked.unit))
 
 
 @router.get(

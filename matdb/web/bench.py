@@ -12,9 +12,10 @@ from fastapi import Depends, Request
 
 from fitting.core.errors import DataError
 from matdb.datasets.batch import Original
-from matdb.datasets.specimen_table import Dataset
-from matdb.lookup.tables import named_dataset, named_fit
-from matdb.results.fit import Fit
+from matdb.datasets.dataset import Dataset
+from matdb.lookup.fits import named_fit
+from matdb.lookup.tables import named_dataset
+from matdb.results.fit import Fit, core_of
 from matdb.store import database, location
 from matdb.web.jobs import Jobs, Recent
 
@@ -47,12 +48,12 @@ class Workbench:
     def dataset(self, name: str) -> Dataset:
         if (found := named_dataset(name, self.db)) is None:
             raise NotFound(f"there is no stored or bundled data set called {name!r}")
-        return found
+        return Dataset(found)
 
     def fit(self, name: str) -> Fit:
         if (found := named_fit(name, self.db)) is None:
             raise NotFound(f"there is no stored or bundled fit called {name!r}")
-        return found
+        return Fit(*found)
 
     @contextmanager
     def using(self, key: Hashable, make: Callable[[], Fit]) -> Iterator[Fit]:
@@ -64,7 +65,7 @@ class Workbench:
 
 
 def identity(fit: Fit) -> Hashable:
-    core = fit._core
+    core = core_of(fit)
     return (
         core.standing,
         core.source.name,

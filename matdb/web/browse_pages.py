@@ -6,6 +6,7 @@ from fastapi import APIRouter, Response
 
 import matdb
 from matdb.lookup import bundled
+from matdb.results.base import blocks_of
 from matdb.web.bench import Bench, Workbench
 from matdb.web.commands import command_line
 from matdb.web.forms import Asked, Form, Posted
@@ -82,6 +83,6 @@ def _page(bench: Workbench, form: Form) -> Response:
     if data.kind == "tensile":
         with form.blaming("basis"):
             values = matdb.basis_values(data)
-            context["basis"] = [*values._blocks()[1:], Cautions(values.warnings)]
+            context["basis"] = [*blocks_of(values)[1:], Cautions(values.warnings)]
             context["basis_commands"] = [command_line("allowables", pinned(data), db=db)]
     return render("data.html", bench, form, **context)

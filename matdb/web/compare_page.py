@@ -5,6 +5,8 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 import matdb
+from matdb.results.base import blocks_of
+from matdb.results.rankings import charts_of
 from matdb.tables.row_checks import RATIO_ASSUMED
 from matdb.web.bench import Bench
 from matdb.web.commands import command_line
@@ -82,9 +84,9 @@ def _ranking(
     ]
     pictures = [
         picture(chart, data.name + " (SYNTHETIC data)" * data.metadata.get("synthetic", False))
-        for chart in ranking._charts()
+        for chart in charts_of(ranking)
     ]
     return {
-        "parts": [*ranking._blocks()[1:], Cautions(ranking.warnings), *pictures],
+        "parts": [*blocks_of(ranking)[1:], Cautions(ranking.warnings), *pictures],
         "links": links,
     }

@@ -8,7 +8,9 @@ from fastapi import APIRouter, Response
 import matdb
 from fitting.core.errors import DataError, MatdbError, UsageError
 from fitting.models import AUTOMATIC
+from matdb.datasets.dataset import table_of
 from matdb.lookup import bundled
+from matdb.results.base import blocks_of
 from matdb.store import names
 from matdb.web.bench import Bench, NotFound, Workbench
 from matdb.web.commands import command_line
@@ -44,7 +46,7 @@ def exclude(bench: Bench, form: Posted) -> Response:
     data = bench.dataset(form["source"])
     with form.blaming("row", {"reason": "reason"}):
         row, name = form.number("row", int), data.name
-        if row is None or row not in data._table.rows:
+        if row is None or row not in table_of(data).table.rows:
             raise DataError(
                 f"{name} has no row {form['row']!r}; click a specimen, or give its row number"
             )
@@ -94,6 +96,7 @@ def refit(bench: Bench, form: Posted) -> Response:
             "refit.html",
             bench,
             form,
+            blocks=blocks_of(found),
             found=found,
             link=address("/fit", fit=name),
             commands=[command_line("refit", name, db=bench.db_option)],

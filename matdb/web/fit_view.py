@@ -6,7 +6,9 @@ from fitting.core.chart import Band
 from fitting.curves.base import LifeCurve
 from fitting.curves.relation import Relation
 from fitting.fits.predict_life import Level
-from matdb.results.fit import Fit, level_of
+from matdb.common.arguments import level_of
+from matdb.results.base import blocks_of
+from matdb.results.fit import Fit, core_of
 from matdb.tables.row_checks import RATIO_ASSUMED
 from matdb.web.bench import Workbench
 from matdb.web.commands import command_line
@@ -56,7 +58,7 @@ def view_of(bench: Workbench, subject: Subject, typed: dict[str, str]) -> FitVie
         view = _outline(fit, subject, form["unit"] or None)
         level, common = _USUAL_LEVEL, {"unit": form["unit"] or None, "db": subject.db}
         # An assumed ratio is settled in the recipe, not among the ratios of the table.
-        assumed = any(note.code == RATIO_ASSUMED for note in fit._core.source.assumptions)
+        assumed = any(note.code == RATIO_ASSUMED for note in core_of(fit).source.assumptions)
         with form.blaming(
             "cycles",
             GRID | {"stress_ratio": "stress_ratio"} if assumed and not form["fit"] else GRID,
@@ -72,7 +74,7 @@ def view_of(bench: Workbench, subject: Subject, typed: dict[str, str]) -> FitVie
                 line = command_line(
                     "allowables", subject.reference, **asked, **grid_in(form), **common
                 )
-                view.allowables = Section([*table._blocks()[1:], own], [line])
+                view.allowables = Section([*blocks_of(table)[1:], own], [line])
         with form.blaming("figure"):
             _draw(view, fit, level, form["figure"])
         if form["export"]:
@@ -90,13 +92,13 @@ def view_of(bench: Workbench, subject: Subject, typed: dict[str, str]) -> FitVie
                     **common,
                     output=file,
                 )
-                view.export = Section([*export._blocks(), own], [line])
+                view.export = Section([*blocks_of(export), own], [line])
     view.errors = form.errors
     return view
 
 
 def _outline(fit: Fit, subject: Subject, unit: str | None) -> FitView:
-    core, gives_life = fit._core, isinstance(fit._core.curve, LifeCurve)
+    core, gives_life = core_of(fit), isinstance(core_of(fit).curve, LifeCurve)
     gives_strength = gives_life or (
         isinstance(core.curve, Relation) and "reliability" in core.curve.inputs
     )
@@ -118,7 +120,7 @@ def _outline(fit: Fit, subject: Subject, unit: str | None) -> FitView:
 
 def _draw(view: FitView, fit: Fit, level: Level, wanted: str) -> None:
     """By default the first figure with bands."""
-    charts = fit_charts(fit._core, level)
+    charts = fit_charts(core_of(fit), level)
     if charts:
         view.figures = [chart.title for chart in charts]
         banded = [
@@ -127,4 +129,4 @@ def _draw(view: FitView, fit: Fit, level: Level, wanted: str) -> None:
             if any(isinstance(each, Band) for each in chart.layers)
         ]
         view.shown = view.figures.index(wanted) if wanted in view.figures else next(iter(banded), 0)
-        view.figure = figure_of(fit._core, charts[view.shown])
+        view.figure = figure_of(core_of(fit), charts[view.shown])

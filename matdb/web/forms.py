@@ -12,8 +12,8 @@ from starlette.datastructures import UploadFile
 
 from fitting.core.errors import MatdbError, UsageError
 from fitting.core.wording import flag
-from matdb.cli.options import numbers
 from matdb.common.files import portable_name
+from matdb.common.lists import numbers
 from matdb.datasets.batch import Original
 from matdb.web import limits
 from matdb.web.bench import Bench

@@ -13,13 +13,13 @@ import matdb
 from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
 from matdb.datasets.batch import Original
+from matdb.lookup import bundled
 from matdb.reading.containers import sheet_of
 from matdb.reading.grid import texts
 from matdb.reading.headers import read_header
 from matdb.reading.layout import grid_of_sheet
 from matdb.reading.naming import name_columns
 from matdb.reading.options import ReadingOptions
-from matdb.store import names
 from matdb.tables.fields import FIELDS
 from matdb.web.bench import Bench, Workbench
 from matdb.web.commands import command_line
@@ -189,7 +189,7 @@ def _import(
     name = form["name"].strip()
     how: dict[str, Any] = {each: form["mode"] == each for each in ("append", "replace")}
     with form.blaming("name"):
-        names.check_writable(name)
+        bundled.check_writable(name)
         if form["mode"]:
             bench.dataset(name)
     if form.errors:

@@ -10,9 +10,10 @@ from fitting.core.errors import UsageError
 from fitting.core.options import OPTIONS, Option
 from fitting.models import AUTOMATIC, MODELS, model_named
 from fitting.models.shared.life_model import LifeModel
-from matdb.datasets.specimen_table import Dataset
+from matdb.common.arguments import level_of
+from matdb.datasets.dataset import Dataset
 from matdb.lookup import bundled
-from matdb.results.fit import Fit, level_of
+from matdb.results.fit import Fit, core_of
 from matdb.web import limits
 from matdb.web.bench import Workbench, identity
 from matdb.web.commands import command_line
@@ -81,8 +82,9 @@ def options_for(data: Dataset, form: Form) -> dict[str, Option]:
 def subject_of(bench: Workbench, form: Form) -> Subject:
     if form["fit"]:
         fit = bench.fit(form["fit"])
-        name = fit._core.standing.address if fit._core.standing else form["fit"]
-        db = bench.db_option if fit._core.standing else None
+        standing = core_of(fit).standing
+        name = standing.address if standing else form["fit"]
+        db = bench.db_option if standing else None
         return Subject(identity(fit), lambda: fit, [command_line("show", name, db=db)], name, db)
     data, options, model = (
         bench.dataset(form["source"]),

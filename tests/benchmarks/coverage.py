@@ -18,6 +18,7 @@ from scipy import special
 
 import matdb
 from fitting.inference.optimiser import covariance
+from matdb.results.fit import core_of
 from tests.benchmarks.truths import MODULUS, TRUTHS
 
 RELIABILITIES, CONFIDENCE = (0.9, 0.99), 0.95
@@ -77,9 +78,9 @@ STUDIES = {
 
 def wald_covers(fit, loads, lives, reliability):
     """The estimate less 1.645 standard errors, for comparison. The product does not offer it."""
-    if fit._core.estimate.peak is None:
+    if core_of(fit).estimate.peak is None:
         return np.full(len(loads), np.nan)
-    family, theta = fit._core.estimate.peak
+    family, theta = core_of(fit).estimate.peak
     at, truth = np.log10((loads, lives) if family.bounded == "life" else (lives, loads))
     with np.errstate(all="ignore"):
         value, gradient = family.quantile(theta, at, -1.0, family.distribution.deviate(reliability))
@@ -92,7 +93,7 @@ def covers(fit, truth, reliability):
     """Life and strength bounds are inverses, so ask for whichever is quicker."""
     loads, lives = truth.checked_loads, truth.true_life(reliability)
     ask = {"stress_ratio": -1, "reliability": reliability, "confidence": CONFIDENCE}
-    if fit._core.bounds.bounded == "life":
+    if core_of(fit).bounds.bounded == "life":
         ours = fit.life(stress_amplitude=[f"{load} MPa" for load in loads], **ask) <= lives
     elif truth.stress is None:
         ours = fit.strength(lives, **ask).stress_amplitude.magnitude <= loads
@@ -119,7 +120,7 @@ def run_campaigns(name, design, numbers):
                     **study.options,
                 )
                 covered = np.array([covers(fit, truth, p) for p in RELIABILITIES], float)
-            notes = {note.code for note in fit._core.estimate.notes}
+            notes = {note.code for note in core_of(fit).estimate.notes}
             outcomes.append(
                 [
                     *covered.swapaxes(0, 1).ravel(),

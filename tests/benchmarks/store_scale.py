@@ -12,6 +12,7 @@ from pathlib import Path
 import joblib
 
 import matdb
+from matdb.lookup.tables import load_table
 from matdb.store import database, records, stored_datasets
 from tests.benchmarks.speed import medians
 from tests.support import sql, synthetic_line
@@ -28,8 +29,8 @@ def fill(db, sets):
                 "kt": 1 + number % 5,
                 "source": f"report {number // 5} synthetic",
             }
-            data = matdb.load(synthetic_line(number, replicates=25), synthetic=True)
-            data = replace(data, _metadata=data._metadata.updated(about))
+            data = load_table(synthetic_line(number, replicates=25), synthetic=True)
+            data = replace(data, metadata=data.metadata.updated(about))
             stored_datasets.add(
                 connection, f"set-{number}", data, None, "imported", records.signature(None, None)
             )

@@ -9,6 +9,8 @@ from fitting.inference.bounds import Claim
 from fitting.inference.likelihood_ratio import LikelihoodRatioBounds
 from fitting.inference.regression import tolerance_factor
 from fitting.inference.sample import stopping_limits
+from matdb.datasets.dataset import table_of
+from matdb.results.fit import core_of
 from tests.support import XIII, codes, synthetic_line, table
 
 
@@ -54,7 +56,7 @@ def test_interval_of_sigma_f_is_where_the_confidence_band_crosses_one_reversal()
 )
 @pytest.mark.parametrize("kind", [BootstrapBounds, LikelihoodRatioBounds])
 def test_bootstrap_finds_the_exact_answer_where_there_is_one(claim, kind):
-    core = complete_line()._core
+    core = core_of(complete_line())
     family = core.model.family(core.used, core.recipe)
     simulated = kind(family, family.fit(), seed=3, resamples=20_000)
     loads = np.log10([30, 37.5, 60])
@@ -92,7 +94,9 @@ def test_large_sample_factor_agrees_with_the_noncentral_t():
 
 def test_stopping_rule():
     status = ["failed", "failed", "runout", "runout", "failed_outside_gauge"]
-    specimens = matdb.load(table([5, 4, 3, 2, 1], [1e4, 3e6, 1e6, 2e6, 5e6], status))._specimens
+    specimens = table_of(
+        matdb.load(table([5, 4, 3, 2, 1], [1e4, 3e6, 1e6, 2e6, 5e6], status))
+    ).specimens
     assert list(stopping_limits(specimens, None)) == [2e6, np.inf, 1e6, 2e6, 5e6]
     assert list(stopping_limits(specimens, 1e7)) == [1e7, 1e7, 1e6, 2e6, 5e6]
 

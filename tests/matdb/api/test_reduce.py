@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 import matdb
+from matdb.common.files import as_json
+from matdb.datasets.dataset import table_of
 from tests.matdb.reading.test_dialects import mutated
 from tests.support import codes
 
@@ -55,7 +57,7 @@ def test_loops_give_tables_that_the_fits_take_and_plots(cli):
     assert_reduced(first)
     assert_reduced(second, 200)
     assert (first["life_from"], first["half_life_cycle"]) == ("25% load drop", 50)
-    assert list(matdb.load("out.csv")._specimens["cycles"]) == [100, 200]
+    assert list(table_of(matdb.load("out.csv")).specimens["cycles"]) == [100, 200]
     relaxation = matdb.load("out-relaxation.csv").to_frame()
     assert list(relaxation["stress_mean [MPa]"]) == pytest.approx(
         list(50 * relaxation.cycle_number**-0.1)
@@ -122,7 +124,7 @@ def test_mutated_records_are_reduced_or_refused():
     for _ in range(150):
         Path("a.csv").write_bytes(mutated(content, rng))
         try:
-            outcomes.add(bool(matdb.files.as_json(matdb.reduce("a.csv").to_dict())))
+            outcomes.add(bool(as_json(matdb.reduce("a.csv").to_dict())))
         except matdb.MatdbError:
             outcomes.add(False)
     assert outcomes == {True, False}

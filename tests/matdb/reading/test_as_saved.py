@@ -3,6 +3,7 @@
 import pytest
 
 import matdb
+from matdb.datasets.dataset import table_of
 from tests.support import assert_constants, codes, shared
 
 
@@ -51,7 +52,7 @@ def test_workbook_with_three_header_rows_and_two_candidate_stresses():
     data = matdb.load(
         path, columns=["11=stress_max", "12=stress_min", "13=plastic_strain_range", "15=cycles"]
     )
-    specimens = data._specimens
+    specimens = table_of(data).specimens
     (at,) = (specimens.labels["specimen"] == "43-6").nonzero()[0]
     found = [
         specimens[name][at]
@@ -94,7 +95,10 @@ def test_sae_fitted_file_is_points_on_a_curve():
         "29528 ksi",
         True,
     )
-    assert (data._specimens["cycles"][1], data._specimens["strain_amplitude"][1]) == (2500, 0.00914)
+    assert (
+        table_of(data).specimens["cycles"][1],
+        table_of(data).specimens["strain_amplitude"][1],
+    ) == (2500, 0.00914)
 
 
 def test_loops_agree_with_the_summary_workbook():

@@ -12,6 +12,9 @@ from typer.testing import CliRunner
 
 import matdb
 from matdb.cli.main import app
+from matdb.common.files import as_json
+from matdb.common.units import stress_factor
+from matdb.datasets.dataset import table_of
 from matdb.reading import sheet
 from matdb.reading.headers import read_header
 from tests.support import KSI, codes, synthetic_line
@@ -31,8 +34,8 @@ def load(content, **options):
 
 
 def assert_reads(data, stress=STRESS, cycles=CYCLES, runout=RUNOUT):
-    specimens = data._specimens
-    scale = matdb.units.stress_factor(specimens.stress_unit, "MPa")
+    specimens = table_of(data).specimens
+    scale = stress_factor(specimens.stress_unit, "MPa")
     assert list(specimens["stress_amplitude"] * scale) == pytest.approx(stress)
     assert list(specimens["cycles"]) == pytest.approx(cycles)
     assert list(~specimens.failed) == [bool(each) for each in runout]
@@ -258,7 +261,7 @@ def test_stress_units(unit, megapascals):
     ],
 )
 def test_strain_units(header, value):
-    assert load(f"{header};N [cycle]\n{value};1000\n")._specimens["strain_amplitude"][
+    assert table_of(load(f"{header};N [cycle]\n{value};1000\n")).specimens["strain_amplitude"][
         0
     ] == pytest.approx(0.004)
 
@@ -324,7 +327,7 @@ FRAME = pd.DataFrame({"σa (MPa)": STRESS, "Nf": [*CYCLES[:3], ">1e7"]})
 def test_workbooks(engine):
     data = load(workbook(engine, about=pd.DataFrame({"Read me": ["synthetic"]}), tests=FRAME))
     assert_reads(data)
-    assert list(data._specimens.rows) == [4, 5, 6, 7]
+    assert list(table_of(data).specimens.rows) == [4, 5, 6, 7]
     both = workbook(engine, first=FRAME[:2], second=FRAME)
     with pytest.raises(matdb.DataError, match="'first', 'second' with --sheet"):
         load(both)
@@ -455,7 +458,7 @@ def test_mutated_input_is_read_or_refused_and_nothing_else(seed):
     for content in [*rng.choices(texts, k=500), *[workbook(tests=FRAME)] * 6]:
         try:
             data = load(mutated(content, rng))
-            outcomes.add("read" if matdb.files.as_json(data.summary()) else "")
+            outcomes.add("read" if as_json(data.summary()) else "")
         except matdb.MatdbError:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}

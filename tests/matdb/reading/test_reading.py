@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import matdb
+from matdb.datasets.dataset import table_of
 from matdb.datasets.where import select
 from tests.support import KSI, XIII, codes, synthetic_line
 
@@ -20,7 +21,7 @@ CYCLE = {
 
 def read(text, **options):
     Path("t.csv").write_text(text, encoding="utf-8")
-    return matdb.load("t.csv", **options)._specimens
+    return table_of(matdb.load("t.csv", **options)).specimens
 
 
 @pytest.mark.parametrize(
@@ -28,7 +29,7 @@ def read(text, **options):
 )
 def test_any_two_measures_define_the_cycle(pair):
     columns = {name if name == "stress_ratio" else f"{name} [MPa]": [CYCLE[name]] for name in pair}
-    specimens = matdb.load(pd.DataFrame(columns | {"cycles": [10]}))._specimens
+    specimens = table_of(matdb.load(pd.DataFrame(columns | {"cycles": [10]}))).specimens
     for name in ("stress_max", "stress_amplitude", "stress_mean", "stress_ratio"):
         assert specimens[name][0] == pytest.approx(CYCLE[name])
 
@@ -99,7 +100,7 @@ def test_a_frame_goes_out_and_comes_back():
 def test_where_agrees_with_pandas(where, query):
     data = matdb.load(XIII)
     frame = data.to_frame().set_axis(["S", "R", "N", "status", "lot", "note"], axis=1)
-    assert list(frame.index[select(data, where)]) == list(frame.query(query).index) != []
+    assert list(frame.index[select(table_of(data), where)]) == list(frame.query(query).index) != []
 
 
 def test_a_third_status_word_is_not_taken_for_a_failure():

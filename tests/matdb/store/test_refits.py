@@ -134,7 +134,7 @@ def test_a_worker_that_dies_fails_only_its_own_job():
 
 def test_a_refit_does_not_bury_a_version_saved_meanwhile(lab, monkeypatch):
     matdb.import_data(synthetic_line(2), "lab", append=True)
-    rerun = refit._rerun
+    rerun = refit.rerun_of
 
     def overtaken(*arguments):
         found = rerun(*arguments)
@@ -143,7 +143,7 @@ def test_a_refit_does_not_bury_a_version_saved_meanwhile(lab, monkeypatch):
         )
         return found
 
-    monkeypatch.setattr(refit, "_rerun", overtaken)
+    monkeypatch.setattr(refit, "rerun_of", overtaken)
     with pytest.raises(matdb.DataError, match="gained a version"):
         matdb.refit("curve")
     assert matdb.load_fit("curve").method == "ols"

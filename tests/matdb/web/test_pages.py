@@ -246,7 +246,7 @@ def test_users_text_stays_text(web):
 
 
 def test_a_long_fit_shows_progress_and_blocks_nobody(web, monkeypatch):
-    release, worked_out = threading.Event(), FitResult._worked_out
+    release, worked_out = threading.Event(), FitResult.work_out_findings
 
     def slowly(fit):
         if fit.recipe.seed == 99:
@@ -254,7 +254,7 @@ def test_a_long_fit_shows_progress_and_blocks_nobody(web, monkeypatch):
             assert release.wait(60)
         return worked_out(fit)
 
-    monkeypatch.setattr(FitResult, "_worked_out", slowly)
+    monkeypatch.setattr(FitResult, "work_out_findings", slowly)
     monkeypatch.setattr(limits, "CALCULATIONS", 2)
     try:
         slow = {"source": SHEET, **QUICK, "seed": 99}

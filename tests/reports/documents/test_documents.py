@@ -13,6 +13,7 @@ from pypdf import PdfReader
 
 import matdb
 from fitting.core.notes import Note
+from matdb.results.fit import core_of
 from reports.layout.csv_rows import rows_csv
 from reports.layout.numbers import significant
 from tests.support import XIII, synthetic_line
@@ -71,7 +72,7 @@ def test_workbook_holds_the_numbers_of_the_api(cli, quick_walker):
         numbers = [found["value"], found["lower"], found["upper"]]
         assert numbers == pytest.approx([each.value, each.lower, each.upper], rel=1e-12)
     specimens = records("a.xlsx", "Specimens", "Row")
-    assert [row["cycles"] for row in specimens] == list(fit._core.specimens["cycles"])
+    assert [row["cycles"] for row in specimens] == list(core_of(fit).specimens["cycles"])
     assert sum(bool(row["Why left out"]) for row in specimens) == fit.counts["excluded"]
 
 
@@ -184,8 +185,8 @@ def test_a_character_that_the_font_lacks_is_not_lost():
 def test_a_crowded_data_sheet_shrinks_and_then_refuses(awkward):
     def warned(count):
         notes = tuple(Note("n", f"Caution {at} " + "of some length " * 12) for at in range(count))
-        saved = replace(awkward._core.findings, warnings=notes)
-        return matdb.Fit(replace(awkward._core, saved=saved))
+        saved = replace(core_of(awkward).findings, warnings=notes)
+        return matdb.Fit(replace(core_of(awkward), saved=saved))
 
     text = text_of(warned(45).report("r.pdf"))
     assert all(f"Caution {at} " in text for at in range(45))

@@ -7,6 +7,7 @@ import pytest
 import matdb
 from fitting.core.chart import Band, Markers, Trace
 from fitting.fits.predict_life import Level
+from matdb.results.fit import core_of
 from reports.charts.life import life_charts
 from reports.layout.numbers import significant
 from tests.support import synthetic_line
@@ -28,7 +29,7 @@ def test_report_is_one_self_contained_page(cli, walker):
 
 
 def test_every_specimen_is_drawn_as_what_it_is(walker):
-    charts = life_charts(walker._core, Level(0.9, 0.95))
+    charts = life_charts(core_of(walker), Level(0.9, 0.95))
     for chart in charts:
         assert re.search(r"\[.+\]$", chart.x.label)
         assert re.search(r"\[.+\]$", chart.y.label)
@@ -41,7 +42,7 @@ def test_every_specimen_is_drawn_as_what_it_is(walker):
 
 def test_drawn_bands_are_the_ones_predicted():
     fit = matdb.fit(synthetic_line(1), "basquin")
-    layers = life_charts(fit._core, Level(0.9, 0.95))[0].layers
+    layers = life_charts(core_of(fit), Level(0.9, 0.95))[0].layers
     for band, kind in zip(
         (x for x in layers if isinstance(x, Band)), ("prediction", "confidence"), strict=True
     ):

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import matdb
+from matdb.results.fit import core_of
 from tests.support import KSI, ROOT
 
 MPA = {"MPa": 1.0, "ksi": KSI, "psi": KSI / 1000, "Pa": 1e-6}
@@ -62,7 +63,7 @@ def read_back(outside, tmp_path):
 
     def read(fit, to, export, loads, ratio, survival=0.5):
         path = str(export.write(tmp_path / f"exported.{to}"))
-        load, mpa = fit._core.life_curve.load, MPA[fit.unit]
+        load, mpa = core_of(fit).life_curve.load, MPA[fit.unit]
         own = {"sae": read_sae, "csv": read_csv, "python": read_python}.get(to)
         if own:
             return own(path, loads=loads, ratio=ratio, load=load, unit=fit.unit), {}

@@ -7,6 +7,7 @@ from scipy import integrate, stats
 import matdb
 from fitting.models import MODELS, model_named
 from fitting.models.shared.life_model import LifeModel
+from matdb.results.fit import core_of
 from tests.benchmarks.truths import TRUTHS
 from tests.support import KSI, XIII, assert_constants, codes, shared, synthetic_line, table, values
 
@@ -186,7 +187,7 @@ def test_two_load_levels_are_too_few(model):
 
 def test_a_large_table_fitted_in_parts_has_the_same_peak():
     fit = matdb.fit(synthetic("stromeyer", size=45_000), "equivalent-stress")
-    family, theta = fit._core.estimate.peak
+    family, theta = core_of(fit).estimate.peak
     assert family.climb(theta, family.observed()).log_likelihood[0] == pytest.approx(
         fit.log_likelihood, abs=1e-5
     )
@@ -211,7 +212,7 @@ def test_every_score_is_the_slope_of_its_likelihood_and_every_curve_matches_its_
 ):
     source = XIII if "stress-life" in model_named(model).kinds else "synthetic-7075-t6511"
     fit = matdb.fit(source, model, **options)
-    family, peak = fit._core.estimate.peak
+    family, peak = core_of(fit).estimate.peak
     theta = np.clip(peak * (1 + 0.003 * np.cos(np.arange(peak.size))), family.lower, family.upper)
     _, score, information = family.terms(theta, family.observed())
     for index in np.flatnonzero(family.free):
@@ -219,7 +220,7 @@ def test_every_score_is_the_slope_of_its_likelihood_and_every_curve_matches_its_
         up, down = (family.terms(theta + s, family.observed())[0][0] for s in (step, -step))
         assert score[0, index] * step[index] == pytest.approx((up - down) / 2, rel=1e-3, abs=1e-8)
 
-    curve, sample = fit._core.curve, family.sample
+    curve, sample = core_of(fit).curve, family.sample
     share = [
         curve.distribution.cdf(curve.deviate(sample.log_load, sample.log_life + d, sample.ratio))
         for d in (-1e-5, 0, 1e-5)
@@ -243,7 +244,7 @@ def test_regimes_where_the_confidence_falls_short_are_warned_of(model, truth, so
 
 
 def test_stussi_refits_centre_on_the_fit_though_some_simulated_specimens_tear():
-    bounds = matdb.fit(XIII, "stussi", resamples=400)._core.bounds
+    bounds = core_of(matdb.fit(XIII, "stussi", resamples=400)).bounds
     assert np.median(bounds.family.curve(bounds.refits.theta)["sigma_u"]) == pytest.approx(
         92.2, abs=1
     )

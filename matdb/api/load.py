@@ -1,0 +1,39 @@
+"""Opens tables and fits."""
+
+from typing import Any, Unpack
+
+from fitting.core.errors import UsageError
+from matdb.common.files import PathLike
+from matdb.common.keywords import with_keywords
+from matdb.common.table_keywords import LoadKeywords
+from matdb.datasets.dataset import Dataset
+from matdb.lookup.fits import find_fit, open_fit
+from matdb.lookup.tables import Source, load_table
+from matdb.results.fit import Fit
+
+
+@with_keywords
+def load(table: Source, **options: Unpack[LoadKeywords]) -> Dataset:
+    """Read a table: a file as it was saved, "-" for standard input, NAME, NAME@2, or a DataFrame.
+
+    A list of tables is pooled. If they differ in material, kt or temperature, `pool_different`
+    must name each.
+    """
+    return Dataset(load_table(table, **options))
+
+
+def load_fit(source: PathLike, *, db: PathLike | None = None) -> Fit:
+    """Open a fit: its JSON file, a TOML file of constants, or NAME, NAME@2 or NAME@released."""
+    return Fit(*open_fit(source, db))
+
+
+def load_any(source: PathLike, db: PathLike | None, **reading: Any) -> Dataset | Fit:
+    """For commands that take either a fit or a table."""
+    found = find_fit(source, db)
+    if found is None:
+        return load(source, db=db, **reading)
+    if reading:
+        raise UsageError(
+            f"{source} is a fit, and the options for reading a table do not apply to it"
+        )
+    return Fit(*found)

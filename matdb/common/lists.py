@@ -1,0 +1,45 @@
+"""Lists as they are typed: parted by commas, or with their option repeated."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from fitting.core.errors import UsageError
+from fitting.core.wording import flag
+
+
+def items(given: list[str] | None) -> list[str]:
+    """A list may be parted by commas, or its option repeated."""
+    return [part.strip() for each in given or () for part in each.split(",")]
+
+
+def numbers(given: list[str] | None, name: str) -> list[float] | None:
+    if not given:
+        return None
+    parts = items(given)
+    try:
+        # In 100,000 the comma is not between two numbers.
+        if not any(len(part) == 3 and part.isdecimal() and part.startswith("0") for part in parts):
+            return [float(part) for part in parts]
+    except ValueError:
+        pass
+    raise UsageError(
+        f"{flag(name)} takes plain numbers parted by commas, as in 1e4,1e5; not {','.join(given)!r}"
+    )
+
+
+def pairs(given: Mapping[str, object] | Sequence[str] | str | None, form: str) -> dict[str, object]:
+    """A mapping, from one already or from texts such as 'name=value'."""
+    if given is None or isinstance(given, Mapping):
+        return {str(name): value for name, value in (given or {}).items()}
+    found: dict[str, object] = {}
+    for text in [given] if isinstance(given, str) else given:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name or not value:
+            raise UsageError(f"write {form}, not {text!r}")
+        if name in found:
+            raise UsageError(f"{name!r} is given twice in {form}")
+        found[name] = value
+    return found
+
+
+Pairs: TypeAlias = Mapping[str, object] | Sequence[str] | str | None

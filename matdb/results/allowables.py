@@ -1,0 +1,77 @@
+"""Tables of design values."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from fitting.core.notes import Note
+from fitting.core.specimens import Source
+from fitting.fits.predict_life import Points
+from fitting.inference.basis import Basis
+from matdb.results.base import TableResult
+from matdb.version import __version__
+from reports.documents.content import Dossier, basis_dossier, fit_dossier, grid_values
+from reports.layout.blocks import Block
+from reports.text import allowables
+
+
+class Allowables(TableResult):
+    """One row for each stress ratio and life."""
+
+    def __init__(self, points: Points, inputs: Sequence[Path]) -> None:
+        super().__init__(inputs)
+        self._points = points
+
+    @property
+    def warnings(self) -> list[Note]:
+        return [*self._points.notes(), *self._points.fit.findings.warnings]
+
+    def to_dict(self) -> dict[str, Any]:
+        fit = self._points.fit
+        return {"model": fit.recipe.model, "rows": list(self._points.rows())} | self._about(
+            fit.source, fit.standing
+        )
+
+    def _blocks(self) -> list[Block]:
+        return allowables.allowables_blocks(self._points)
+
+    def _dossier(self) -> Dossier:
+        return fit_dossier(self._points.fit, self._points.level, grid_values(self._points))
+
+
+class BasisValues(TableResult):
+    """One row for each strength in a tensile table."""
+
+    def __init__(
+        self,
+        source: Source,
+        unit: str,
+        values: list[Basis],
+        notes: list[Note],
+        inputs: Sequence[Path],
+        where: str | None = None,
+    ) -> None:
+        super().__init__(inputs)
+        self._where = where
+        self._source, self._unit, self._values, self._notes = source, unit, values, notes
+
+    @property
+    def warnings(self) -> list[Note]:
+        return [*self._source.all_warnings, *self._notes]
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [
+            {"property": each.property, "unit": self._unit} | asdict(each) for each in self._values
+        ]
+        return {"rows": rows} | self._about(self._source)
+
+    def _blocks(self) -> list[Block]:
+        return allowables.basis_blocks(self._source, self._unit, self._values)
+
+    def _dossier(self) -> Dossier:
+        recipe = [("Rows chosen", self._where)] if self._where else []
+        recipe.append(("Software", f"matdb {__version__}"))
+        return basis_dossier(
+            self._source, self._unit, self._values, self.rows, self.warnings, recipe
+        )
