@@ -58,8 +58,9 @@ class Spelling:
 
     def setting(self, setting: Setting) -> str:
         words = setting.name.replace("_", " ")
-        values = "" if setting.value in (None, True) else ", ".join(_texts(setting.value))
-        return f"{words} {values}".strip()
+        if setting.value is None or setting.value is True:
+            return words
+        return f"{words} {', '.join(_texts(setting.value))}"
 
     def command(self, command: Command) -> str:
         return command.name
