@@ -21,6 +21,10 @@ class Distribution:
     cdf: Callable[[Numbers], Numbers]
     contribution: Callable[[Array, Array], Contribution]
 
+    def __reduce__(self) -> str:
+        """Pickled and copied as its name in this module, so that `is WEIBULL` holds of a copy."""
+        return self.name.upper()
+
     def deviate(self, reliability: float) -> float:
         """The standardised log life that this share of specimens outlasts."""
         return float(self.quantile(1 - reliability))

@@ -1,7 +1,7 @@
 """The frozen result: a curve, its uncertainty, the specimens behind it, the recipe and warnings."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Literal
 
 import numpy as np
@@ -64,6 +64,12 @@ class FitResult:
     standing: Standing | None = None
     # Bounds are those of the fit before its unit was changed, so that a unit never alters them.
     converted_from: "tuple[FitResult, float] | None" = None
+
+    def __getstate__(self) -> dict[str, object]:
+        """An estimate holds functions and resamples; a copy rebuilds it when it is needed."""
+        wanted = {"findings", *(each.name for each in fields(self))}
+        state = {name: value for name, value in vars(self).copy().items() if name in wanted}
+        return state | {"fresh": None}
 
     @property
     def model(self) -> Model:

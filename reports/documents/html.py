@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fitting.core.chart import Chart
 from fitting.core.notes import Note
+from fitting.core.wording import DOCUMENT, Spelling
 from reports.layout.blocks import Block
 
 _TEMPLATES = Environment(
@@ -31,7 +32,14 @@ class Links:
 
 @dataclass(frozen=True)
 class Cautions:
+    """Warnings. The default spelling is a document's, which gives no advice."""
+
     notes: Sequence[Note]
+    spelling: Spelling = DOCUMENT
+
+    @property
+    def texts(self) -> list[str]:
+        return [note.spelled(self.spelling) for note in self.notes]
 
 
 Part = Block | Picture | Links | Cautions

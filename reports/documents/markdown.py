@@ -33,7 +33,7 @@ def _part(part: Part) -> str:
     if isinstance(part, Facts):
         return "\n".join(f"- **{_text(name)}**: {_text(text)}" for name, text in part.pairs)
     if isinstance(part, Cautions):
-        return "\n>\n".join(f"> **Caution.** {_text(note.message)}" for note in part.notes)
+        return "\n>\n".join(f"> **Caution.** {_text(text)}" for text in part.texts)
     if isinstance(part, Table):
         rule = [":--" if at in part.text_columns else "--:" for at in range(len(part.headers))]
         return "\n".join([_row(part.headers), f"|{'|'.join(rule)}|", *map(_row, part.rows)])

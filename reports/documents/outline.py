@@ -3,6 +3,7 @@
 import math
 
 from fitting.core.specimens import Specimens
+from fitting.core.wording import PYTHON
 from fitting.fits.allowables import DESIGN_LEVEL
 from fitting.fits.result import FitResult
 from reports.charts.for_fit import fit_charts, main_chart
@@ -45,7 +46,7 @@ def report_parts(dossier: Dossier, *, figures: bool = True) -> list[Part]:
 
 
 def notebook_html(fit: FitResult) -> str:
-    parts: list[Part] = [Cautions(fit.findings.warnings), *summary.constants_blocks(fit)]
+    parts: list[Part] = [Cautions(fit.findings.warnings, PYTHON), *summary.constants_blocks(fit)]
     parts.append(Facts([*summary.evidence(fit), *summary.stored_facts(fit)]))
     if (chart := main_chart(fit, DESIGN_LEVEL)) is not None:
         parts.append(picture(chart, summary.figure_subject(fit)))
