@@ -9,14 +9,13 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError
+from fitting.core.fields import STRESS_COLUMNS as STRESS_COLUMNS
+from fitting.core.fields import STRESS_PROPERTIES as STRESS_PROPERTIES
+from fitting.core.kinds import Kind, kind_named
 from fitting.core.notes import SYNTHETIC, Note, count
-from fitting.core.stress_cycle import STRESSES
 
 FAILED, RUNOUT, OUTSIDE_GAUGE = "failed", "runout", "failed_outside_gauge"
 STATUSES = (FAILED, RUNOUT, OUTSIDE_GAUGE)
-
-STRESS_PROPERTIES = ("ultimate_strength", "yield_strength", "modulus", "true_fracture_strength")
-STRESS_COLUMNS = ("load", *STRESSES, *STRESS_PROPERTIES)
 
 NOT_SELECTED, EXCLUDED = "not-selected", "excluded"
 _CURVE_POINTS = Note(
@@ -86,6 +85,11 @@ class Specimens:
         if name not in self.values:
             raise FitError(f"{self.source.name} has no {name} column, which this model needs")
         return self.values[name]
+
+    @property
+    def traits(self) -> Kind:
+        """What its kind of table is like."""
+        return kind_named(self.kind)
 
     @cached_property
     def failed(self) -> Array:

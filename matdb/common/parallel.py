@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from typing import Any, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from fitting.core import progress
 from fitting.core.errors import MatdbError
@@ -12,10 +12,18 @@ Outcome = TypeVar("Outcome")
 _FEWEST_FOR_WORKERS = 3
 
 
+class Finished(NamedTuple, Generic[Outcome]):
+    """One job, with what it gave or else why it failed."""
+
+    name: str
+    outcome: Outcome | None
+    error: MatdbError | None
+
+
 def each_of(
     task: str, work: Callable[..., Outcome], names: Sequence[str], *arguments: Any
-) -> Iterator[tuple[str, Outcome | None, str | None]]:
-    """Each name, as it finishes, with what `work(name, *arguments)` gave or else why it failed."""
+) -> Iterator[Finished[Outcome]]:
+    """Runs `work(name, *arguments)` for each name, and yields each as it finishes."""
     progress.report(task, 0, len(names))
     for done, result in enumerate(_results(work, list(names), arguments), 1):
         yield result
@@ -24,7 +32,7 @@ def each_of(
 
 def _results(
     work: Callable[..., Outcome], waiting: list[str], arguments: Sequence[Any]
-) -> Iterator[tuple[str, Outcome | None, str | None]]:
+) -> Iterator[Finished[Outcome]]:
     if len(waiting) < _FEWEST_FOR_WORKERS:
         yield from (_attempt(work, name, arguments) for name in waiting)
         return
@@ -36,22 +44,26 @@ def _results(
         try:
             workers = Parallel(n_jobs=-1, return_as="generator_unordered", batch_size=1)
             for result in workers(delayed(_attempt)(work, name, arguments) for name in group):
-                waiting.remove(result[0])
+                waiting.remove(result.name)
                 yield result
             alone = False
         except BrokenExecutor:
             # A dying worker takes the others' jobs with it, so the first is tried again by itself.
             if alone:
-                yield waiting.pop(0), None, "its process died, perhaps for lack of memory"
+                died = MatdbError(
+                    "its process died, perhaps for lack of memory", code="worker-failed"
+                )
+                yield Finished(waiting.pop(0), None, died)
             alone = not alone
 
 
 def _attempt(
     work: Callable[..., Outcome], name: str, arguments: Sequence[Any]
-) -> tuple[str, Outcome | None, str | None]:
+) -> Finished[Outcome]:
     try:
-        return name, work(name, *arguments), None
+        return Finished(name, work(name, *arguments), None)
     except MatdbError as error:
-        return name, None, str(error)
+        return Finished(name, None, error)
     except Exception as error:
-        return name, None, f"a fault in matdb: {error!r}"
+        fault = MatdbError(f"a fault in matdb: {error!r}", code="worker-failed")
+        return Finished(name, None, fault)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from fitting.core import dimensions
 from fitting.core.arrays import Numbers
 from fitting.core.errors import DataError, UsageError
 from fitting.core.frequency_units import HERTZ
@@ -88,6 +89,15 @@ COUNT = Dimension(
 )
 FREQUENCY = Dimension("frequency", None, "Hz or cpm", HERTZ)
 PLAIN = Dimension("plain number", None, "none", _BARE)
+# By the names that fields, constants and curves declare.
+DIMENSIONS: dict[dimensions.Dimension, Dimension] = {
+    "stress": STRESS,
+    "strain": STRAIN,
+    "cycles": COUNT,
+    "frequency": FREQUENCY,
+    "fraction": FRACTION,
+    "plain": PLAIN,
+}
 
 
 # Each scale's freezing point, and its degree in kelvin.

@@ -67,7 +67,7 @@ def chosen_rows(
         named = numbers[conditions.column_named(data, "specimen").values == specimen]
         if not named.size:
             raise DataError(f"{data.name} has no specimen {specimen!r}")
-        if named.size > 1 and data.kind != "relaxation":
+        if named.size > 1 and data.traits.row_is_specimen:
             raise DataError(f"{name_rows(named)} are all specimen {specimen!r}; choose with --row")
         found.update(named.tolist())
     if where is not None:

@@ -22,19 +22,6 @@ from matdb.tables.metadata import Metadata
 from matdb.tables.row_checks import Meaning, interpret
 from matdb.tables.table import Column, Table
 
-_IDENTIFYING = (
-    "stress_amplitude",
-    "stress_mean",
-    "strain_amplitude",
-    "plastic_strain_amplitude",
-    "cycles",
-    "cycle_number",
-    LOAD,
-    "limit_stress",
-    "blocks",
-    "ultimate_strength",
-    "yield_strength",
-)
 # Lives are often rounded, so a few failures may agree by chance.
 _CHANCE_REPEATS = 0.3
 
@@ -61,9 +48,9 @@ def join(batches: Sequence[Batch], unit: str, metadata: Metadata) -> tuple[Table
     ]
     if len(tables) == 1:
         return tables[0], meanings[0]
-    if len(kinds := dict.fromkeys(each.kind for each in meanings)) > 1:
+    if len(kinds := dict.fromkeys(each.kind.name for each in meanings)) > 1:
         raise DataError(f"a {' table and a '.join(kinds)} table cannot be put together")
-    if meanings[0].kind == "staircase":
+    if meanings[0].kind.steps_load:
         _check_staircases(tables, meanings, unit)
     table, meaning = _joined_table(tables, meanings, unit), _joined_meaning(meanings)
     batch_of = np.repeat(range(len(tables)), [len(each.rows) for each in tables])
@@ -79,7 +66,7 @@ def specimen_keys(table: Table, meaning: Meaning, scale: float = 1.0) -> list[tu
             f"{name} {value + 0.0:.{9 if 'cycle' in name else 3}g}" if value == value else ""
             for value in scaled
         ]
-        for name in _IDENTIFYING
+        for name in meaning.kind.identified_by
         if name in meaning.values
         for scaled in [
             meaning.values[name] * (scale if NUMERIC_FIELDS.get(name, STRESS) is STRESS else 1)
@@ -117,6 +104,7 @@ def _joined_meaning(meanings: Sequence[Meaning]) -> Meaning:
     )
     return Meaning(
         meanings[0].kind,
+        meanings[0].stress_unit,
         {
             name: np.concatenate(
                 [each.values.get(name, np.full(len(each.status), np.nan)) for each in meanings]
@@ -204,7 +192,7 @@ def _check_repeats(table: Table, meaning: Meaning, batch_of: Array) -> None:
         (key[0], *(part for part in key[2:] if not part.startswith("cycles "))) for key in keys
     ]
     doubtful = repeats(labels) & named & has_life
-    if meaning.kind == "staircase":
+    if meaning.kind.steps_load:
         # Its few levels repeat by design, so only the whole sequence tells.
         for at in range(1, batch_of[-1] + 1):
             earlier, later = (

@@ -161,7 +161,7 @@ def _labelled(members: Sequence[SpecimenTable]) -> tuple[Batch, ...]:
                 of_set: Column(of_set, "", np.full(len(numbered.rows), label, object), of_set),
                 of_row: Column(of_row, "", numbered.rows.astype(float), of_row),
             }
-            if member.kind == "relaxation":
+            if not member.traits.row_is_specimen:
                 # Readings are grouped by specimen, and two laboratories may both have a specimen 1.
                 tests = [f"{label}: {name}" for name in columns["specimen"].values]
                 columns["specimen"] = replace(columns["specimen"], values=np.array(tests, object))

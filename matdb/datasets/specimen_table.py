@@ -10,6 +10,7 @@ import numpy as np
 from fitting.core.arrays import Array, distinct
 from fitting.core.caching import cached_property
 from fitting.core.frequency_units import frequency_unit
+from fitting.core.kinds import Kind
 from fitting.core.notes import SYNTHETIC, Note, name_rows
 from fitting.core.specimens import EXCLUDED, Input, LeftOut, Source, Specimens
 from matdb.common.files import naming_errors
@@ -62,6 +63,12 @@ class SpecimenTable:
 
     @property
     def kind(self) -> str:
+        """The name of its kind, as it is stored."""
+        return self.traits.name
+
+    @property
+    def traits(self) -> Kind:
+        """What its kind of table is like."""
         return self.meaning.kind
 
     @property
@@ -175,10 +182,13 @@ class SpecimenTable:
         values = {
             name: v
             for name, v in meaning.values.items()
-            if name not in _REDUNDANT or self.kind == "staircase"
+            if name not in _REDUNDANT or self.traits.steps_load
         }
         material = self._measured_properties() | self.metadata.properties(self.unit)
-        if self.kind == "stress-life" and "ultimate_strength" in values.keys() - material.keys():
+        if (
+            self.traits.limited_by_ultimate
+            and "ultimate_strength" in values.keys() - material.keys()
+        ):
             source = replace(source, warnings=(*source.warnings, _NO_NOMINAL_ULTIMATE))
         if (
             "modulus" in material
@@ -206,7 +216,7 @@ class SpecimenTable:
         """What the table's own columns say of the material."""
         values, found = {n: v[self.included] for n, v in self.meaning.values.items()}, {}
         ultimates = values.get("ultimate_strength", np.zeros(0))
-        if self.kind == "stress-life" and len(own := distinct(ultimates[ultimates > 0])) == 1:
+        if self.traits.limited_by_ultimate and len(own := distinct(ultimates[ultimates > 0])) == 1:
             found["ultimate_strength"] = float(own[0])
         if np.isfinite(values.get("modulus", np.nan)).any():
             found["modulus"] = float(np.nanmean(values["modulus"]))

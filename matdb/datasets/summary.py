@@ -13,14 +13,6 @@ from matdb.datasets.join import renumbered
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.fields import NUMERIC_FIELDS
 
-_LOADS = (
-    "strain_amplitude",
-    "plastic_strain_amplitude",
-    "limit_stress",
-    "stress_max",
-    "stress_amplitude",
-)
-
 
 def summary_of(data: SpecimenTable, unit: str | None = None) -> dict[str, Any]:
     unit = tidy_unit(unit or data.unit)
@@ -45,9 +37,9 @@ def summary_of(data: SpecimenTable, unit: str | None = None) -> dict[str, Any]:
         "files": _files(data),
         "excluded": [{"row": row, "reason": why} for row, why in sorted(data.excluded.items())],
         "warnings": [note.to_dict() for note in data.warnings],
-        "levels": [_level_row(level, unit, data.kind) for level in _levels(data, unit)],
+        "levels": [_level_row(level, unit, data.traits.life) for level in _levels(data, unit)],
     }
-    if data.kind == "tensile":
+    if data.traits.shows == "specimens":
         cells = {column.header: cells_of(column.values) for column in columns}
         found["specimens"] = [
             dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)
@@ -71,15 +63,15 @@ def _files(data: SpecimenTable) -> list[dict[str, Any]]:
 
 
 def _levels(data: SpecimenTable, unit: str) -> list[LevelSummary]:
-    values, table = data.meaning.values, data.table
-    life = values.get("cycles", values.get("blocks"))
-    loads = [name for name in _LOADS if name in values]
-    if life is None or not loads or data.kind == "relaxation":
+    values, table, kind = data.meaning.values, data.table, data.traits
+    life = values.get(kind.life)
+    loads = [name for name in kind.level_loads if name in values]
+    if kind.shows != "levels" or life is None or not loads:
         return []
     load = next((name for name in loads if name in table or "strain" in name), loads[-1])
     keys = {name: table.columns[name].values for name in data.metadata.never_pool if name in table}
     # In a strain-controlled test the stress ratio is an outcome, and differs every time.
-    if "stress_ratio" in values and (data.kind != "strain-life" or "stress_ratio" in table):
+    if "stress_ratio" in values and (not kind.strain_controlled or "stress_ratio" in table):
         keys["stress_ratio"] = values["stress_ratio"]
     keys[load] = values[load] * (
         stress_factor(data.unit, unit) if NUMERIC_FIELDS[load] is STRESS else 1
@@ -105,7 +97,7 @@ def _as_first_met(values: Array, slack: Array) -> Array:
     return found
 
 
-def _level_row(summary: LevelSummary, unit: str, kind: str) -> dict[str, Any]:
+def _level_row(summary: LevelSummary, unit: str, life: str) -> dict[str, Any]:
     row: dict[str, Any] = {}
     for name, value in summary.level.items():
         if isinstance(value, float) and not np.isfinite(value):
@@ -114,7 +106,6 @@ def _level_row(summary: LevelSummary, unit: str, kind: str) -> dict[str, Any]:
             row[name] = (
                 {"value": value, "unit": unit} if NUMERIC_FIELDS.get(name) is STRESS else value
             )
-    life = "blocks" if kind == "spectrum" else "cycles"
     return row | {
         name.replace("cycles", life): v for name, v in asdict(summary).items() if name != "level"
     }

@@ -3,29 +3,21 @@
 import re
 
 from fitting.core.errors import DataError
+from fitting.core.fields import LIVES
 from fitting.core.frequency_units import frequency_unit
-from fitting.core.stress_cycle import STRESSES
+from fitting.core.kinds import KINDS, Kind
 from matdb.common.units import FORCE, STRAIN, STRESS, is_spelled
-from matdb.tables.fields import FIELDS, STRAINS, STRENGTHS
+from matdb.tables.fields import FIELDS
 from matdb.tables.table import Table
 
 
-def kind_of(table: Table) -> str:
-    has_life = "cycles" in table or "reversals" in table
-    if "cycle_number" in table:
-        return "relaxation"
-    if "blocks" in table:
-        return "spectrum"
-    if any(name in table for name in STRAINS):
-        return "strain-life"
-    if has_life and any(name in table for name in STRESSES):
-        return "stress-life"
-    if "status" in table and (table.has_bare_load or any(name in table for name in STRESSES)):
-        return "staircase"
-    if not has_life and any(name in table for name in STRENGTHS):
-        return "tensile"
-    if has_life and _varies_only_frequency(table):
-        return "frequency"
+def kind_of(table: Table) -> Kind:
+    for kind in KINDS.values():
+        if kind.suits(table.columns) and (
+            not kind.varies_only_frequency or _varies_only_frequency(table)
+        ):
+            return kind
+    has_life = any(name in table for name in LIVES)
     missing = "load column, such as 'stress_max [MPa]'" if has_life else "life column, 'cycles'"
     unplaced = ", ".join(
         repr(column.read_from[:60])
@@ -56,4 +48,4 @@ def _varies_only_frequency(table: Table) -> bool:
         if frequency_unit(column.header) is None and len(set(map(str, column.values))) > 1
     )
     named = any(frequency_unit(column.header) is not None for column in others)
-    return named and not suspect and "limit_stress" not in table
+    return named and not suspect

@@ -1,5 +1,6 @@
 """Checks what a table's rows mean, and completes the fields that follow from those given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
+from fitting.core.kinds import Kind, RowCheck
 from fitting.core.notes import Note, name_rows
 from fitting.core.specimens import FAILED, RUNOUT, STATUSES
 from fitting.core.stress_cycle import MEASURES, STRESSES, amplitude_and_mean, measures, single_ratio
@@ -29,7 +31,9 @@ UNSIGNED = (
 
 @dataclass
 class Meaning:
-    kind: str
+    kind: Kind
+    # Stresses in `values` are in this unit.
+    stress_unit: str
     values: dict[str, Array]
     status: Array
     assumptions: list[Note] = field(default_factory=list)
@@ -46,28 +50,24 @@ def interpret(table: Table, stress_unit: str, metadata: Metadata) -> Meaning:
         if "status" in table
         else np.full(len(table.rows), "", object)
     )
-    meaning = Meaning(kind_of(table), values, status, warnings=list(table.notes))
+    meaning = Meaning(kind_of(table), stress_unit, values, status, warnings=list(table.notes))
     for name in ("cycles", "reversals", "blocks", *STRENGTHS, "modulus"):
         if name in values:
             table.refuse(values[name] <= 0, f"{name} must be above zero")
     _complete_strains(table, values, np.inf if metadata.curve_points else LARGEST_STRAIN)
-    if meaning.kind == "staircase":
-        _complete_life(table, meaning)
-        values[LOAD] = _staircase_load(table, values)
-    if meaning.kind == "frequency":
-        _complete_life(table, meaning)
-        if table.has_bare_load:
-            values[LOAD] = _bare_load(table) * stress_factor(table.columns[LOAD].unit, stress_unit)
-    if meaning.kind == "relaxation":
-        _check_relaxation(table, values)
-    if meaning.kind in ("stress-life", "strain-life"):
-        _complete_life(table, meaning)
-        _complete_cycle(table, meaning)
+    for check in meaning.kind.checks:
+        _CHECKS[check](table, meaning)
     _complete_status(table, meaning, metadata.runout_at)
     if metadata.curve_points:
         meaning.warnings = [note for note in meaning.warnings if note.code != "possible-runouts"]
     _note_assumed_columns(table, meaning)
     return meaning
+
+
+def _complete_bare_load(table: Table, meaning: Meaning) -> None:
+    if table.has_bare_load:
+        load = _bare_load(table)
+        meaning.values[LOAD] = load * stress_factor(table.columns[LOAD].unit, meaning.stress_unit)
 
 
 def _bare_load(table: Table) -> Array:
@@ -82,7 +82,7 @@ def _bare_load(table: Table) -> Array:
 
 def _note_assumed_columns(table: Table, meaning: Meaning) -> None:
     for column in table.columns.values():
-        if column.assumed and meaning.kind != "staircase":
+        if column.assumed and not meaning.kind.steps_load:
             option = f"--column '{column.read_from}={column.name}'"
             ratio = meaning.values.get("stress_ratio", np.array(-1.0))
             if column.name == "stress_amplitude" and (np.abs(ratio + 1) > 1e-9).any():
@@ -131,7 +131,8 @@ def _complete_strains(table: Table, values: dict[str, Array], largest: float) ->
         )
 
 
-def _staircase_load(table: Table, values: dict[str, Array]) -> Array:
+def _complete_stepped_load(table: Table, meaning: Meaning) -> None:
+    values = meaning.values
     stepped = [name for name in table.columns if name in STRESSES and name != "stress_mean"]
     if not table.has_bare_load and len(stepped) != 1:
         raise DataError(
@@ -143,10 +144,11 @@ def _staircase_load(table: Table, values: dict[str, Array]) -> Array:
             "a table with no life column is a staircase, which must be at one stress ratio"
         )
     table.refuse(~(load > 0), "the load must be above zero")
-    return load
+    values[LOAD] = load
 
 
-def _check_relaxation(table: Table, values: dict[str, Array]) -> None:
+def _check_relaxation(table: Table, meaning: Meaning) -> None:
+    values = meaning.values
     if missing := [
         n
         for n in ("specimen", "strain_amplitude", "stress_mean")
@@ -239,7 +241,7 @@ def _complete_cycle(table: Table, meaning: Meaning) -> None:
         amplitude, mean = np.where(np.isnan(amplitude), solved, (amplitude, mean))
     unsigned = (amplitude < 0) & (given.get("stress_ratio", 0.0) > 1)
     table.refuse((amplitude <= 0) & ~unsigned, "the stress amplitude is not above zero")
-    if meaning.kind == "stress-life":
+    if meaning.kind.load == "stress_amplitude":
         _note_blank(table, meaning, np.isnan(amplitude), f"load ({', '.join(given)})")
     if unsigned.any():
         meaning.unsigned = unsigned
@@ -274,3 +276,12 @@ def _check_agreement(table: Table, given: dict[str, Array], found: dict[str, Arr
                 f"the columns {', '.join(given)} contradict one another: in row {table.rows[at]}, "
                 f"{name} is {column[at]:.6g} where the others give {found[name][at]:.6g}",
             )
+
+
+_CHECKS: dict[RowCheck, Callable[[Table, Meaning], None]] = {
+    "life": _complete_life,
+    "stress-cycle": _complete_cycle,
+    "stepped-load": _complete_stepped_load,
+    "bare-load": _complete_bare_load,
+    "mean-stress-readings": _check_relaxation,
+}
