@@ -1,63 +1,137 @@
-"""Options that only some models take. The command line builds its flags from this table."""
+"""Every option of a fit, declared once.
+
+The flag, the workbench's field, the keyword of `fit`, `fit_by` and `compare`, its checks and its
+place in a recipe all follow from a key here. Code reads it with `recipe.option(name)`.
+
+Where a new option or a new default changes results, give `formerly` the value that leaves them as
+they were: saved recipes replay with that.
+"""
 
 import math
-from dataclasses import dataclass
-from numbers import Real
+from typing import Annotated, Any, TypedDict
 
-from fitting.core.errors import UsageError
-from fitting.core.wording import flag
+from fitting.core.option import Option, declared_in
 
 OptionValue = float | str | bool
+FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 200_000
 
 
-@dataclass(frozen=True)
-class Option:
-    """`implies` is the method that giving the option selects, when none is stated."""
+class StaticKeywords(TypedDict, total=False):
+    """The general option that the ranking of mean-stress rules takes too."""
 
-    kind: type
-    help: str
-    choices: tuple[str, ...] = ()
-    implies: str | None = None
-
-
-OPTIONS = {
-    "split_cycles": Option(
-        float, "Life that parts two segments (default: 2000); implies ols.", implies="ols"
-    ),
-    "knee": Option(
-        str, "Which segment is the flatter (default: short-life).", ("short-life", "long-life")
-    ),
-    "scatter": Option(
-        str, "Whether scatter grows at low stress (default: constant).", ("constant", "growing")
-    ),
-    "segments": Option(int, "Elastic segments, or strain ranges of relaxation.", ("1", "2")),
-    "plastic_threshold": Option(float, "Smallest plastic strain to fit (default: 0.00025)."),
-    "max_mean_share": Option(
-        float, "Mean stress, as a share of amplitude, that counts as zero (default: 0.1)."
-    ),
-    "regress": Option(
-        str, "The dependent variable (default: life); implies ols.", ("life", "amplitude"), "ols"
-    ),
-    "fracture_point": Option(
-        bool, "Add the tensile fracture to the plastic branch; implies ols.", implies="ols"
-    ),
-    "split_strain": Option(float, "Strain amplitude that parts two ranges of relaxation."),
-    "reference_frequency": Option(str, 'The frequency f0: "5 Hz" (default: the lowest tested).'),
-}
+    keep_static: Annotated[
+        bool | None,
+        Option(
+            "Keep specimens loaded to the ultimate strength.",
+            default=False,
+            label="Keep static failures",
+        ),
+    ]
 
 
-def checked_option(name: str, value: object) -> OptionValue:
-    option = OPTIONS[name]
-    if option.choices:
-        if str(value) not in option.choices:
-            raise UsageError(f"{flag(name)} must be {' or '.join(option.choices)}, not {value!r}")
-        return int(str(value)) if option.kind is int else str(value)
-    if option.kind is str:
-        return str(value)
-    if option.kind is bool:
-        if not isinstance(value, bool):
-            raise UsageError(f"{name} must be True or False, not {value!r}")
-        return value
-    if not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise UsageError(f"{flag(name)} must be a positive number, not {value!r}")
-    return float(value)
+class GeneralKeywords(StaticKeywords, total=False):
+    """Options of any fit."""
+
+    distribution: Annotated[
+        str | None,
+        Option("The distribution of life.", default="lognormal", choices=("lognormal", "weibull")),
+    ]
+    normalise_ultimate: Annotated[
+        bool | None,
+        Option(
+            "Scale each stress by nominal over its own ultimate strength.",
+            default=False,
+            label="Normalise by ultimate strength",
+        ),
+    ]
+    lot: Annotated[
+        str | None,
+        Option(
+            "Test for a difference between the lots in this column.",
+            "COLUMN",
+            label="Column of lots",
+        ),
+    ]
+    seed: Annotated[
+        int | None, Option("Seed of the bootstrap.", "N", default=1, range=(0, math.inf))
+    ]
+    resamples: Annotated[
+        int | None,
+        Option(
+            "Size of the bootstrap.", "N", default=2000, range=(FEWEST_RESAMPLES, MOST_RESAMPLES)
+        ),
+    ]
+
+
+class RuleKeywords(TypedDict, total=False):
+    """The options of models that the ranking of mean-stress rules takes too."""
+
+    split_cycles: Annotated[
+        float | None,
+        Option("Life that parts two segments; implies ols.", "X", default=2000.0, implies="ols"),
+    ]
+    max_mean_share: Annotated[
+        float | None,
+        Option("Mean stress, as a share of amplitude, that counts as zero.", "X", default=0.1),
+    ]
+
+
+class ModelKeywords(RuleKeywords, total=False):
+    """Options that only some models take. Each model lists its own in `Model.options`."""
+
+    knee: Annotated[
+        str | None,
+        Option(
+            "Which segment is the flatter.",
+            default="short-life",
+            choices=("short-life", "long-life"),
+        ),
+    ]
+    scatter: Annotated[
+        str | None,
+        Option(
+            "Whether scatter grows at low stress.",
+            default="constant",
+            choices=("constant", "growing"),
+        ),
+    ]
+    segments: Annotated[
+        int | None,
+        Option("Elastic segments, or strain ranges of relaxation.", choices=("1", "2")),
+    ]
+    plastic_threshold: Annotated[
+        float | None, Option("Smallest plastic strain to fit.", "X", default=0.00025)
+    ]
+    regress: Annotated[
+        str | None,
+        Option(
+            "The dependent variable; implies ols.",
+            default="life",
+            choices=("life", "amplitude"),
+            implies="ols",
+        ),
+    ]
+    fracture_point: Annotated[
+        bool | None,
+        Option(
+            "Add the tensile fracture to the plastic branch; implies ols.",
+            default=False,
+            implies="ols",
+        ),
+    ]
+    split_strain: Annotated[
+        float | None, Option("Strain amplitude that parts two ranges of relaxation.", "X")
+    ]
+    reference_frequency: Annotated[
+        str | None, Option('The frequency f0: "5 Hz" (default: the lowest tested).', "Q")
+    ]
+
+
+GENERAL_OPTIONS = declared_in(GeneralKeywords)
+# The models' own.
+OPTIONS = declared_in(ModelKeywords)
+FIT_OPTIONS = GENERAL_OPTIONS | OPTIONS
+
+
+def checked_option(name: str, value: object) -> Any:
+    return FIT_OPTIONS[name].checked(name, value)

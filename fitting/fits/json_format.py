@@ -49,7 +49,7 @@ def to_document(fit: FitResult) -> Document:
             name: {"value": value, "unit": unit if name in STRESS_PROPERTIES else ""}
             for name, value in fit.material.items()
         },
-        "recipe": asdict(fit.recipe) | {"stopping_rule": describe_stopping(fit)},
+        "recipe": fit.recipe.to_dict() | {"stopping_rule": describe_stopping(fit)},
         "kind": None if fit.specimens is None else fit.specimens.kind,
         "left_out": [
             {"code": g.code, "reason": g.reason, "count": int(g.mask.sum())} for g in fit.left_out
@@ -183,7 +183,7 @@ def source_of(document: Document) -> Source:
 
 
 def _read(document: Document) -> FitResult:
-    recipe = Recipe(**{k: v for k, v in document["recipe"].items() if k != "stopping_rule"})
+    recipe = Recipe.from_dict({k: v for k, v in document["recipe"].items() if k != "stopping_rule"})
     parameters: Mapping[str, Document] = document["parameters"]
     constants = {name: float(p["value"]) for name, p in parameters.items() if not p["derived"]}
     curve = model_behind(recipe.model).curve_type(constants)(

@@ -1,16 +1,18 @@
 """Models, and mean-stress rules, ranked on one table."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 from fitting.comparisons import models
 from fitting.core.errors import UsageError
-from fitting.core.options import OPTIONS, checked_option
+from fitting.core.options import GeneralKeywords, ModelKeywords, RuleKeywords, StaticKeywords
 from fitting.core.recipe import Recipe
-from fitting.core.wording import flag
+from fitting.core.wording import Setting
 from fitting.models import AUTOMATIC
-from matdb.api.fit import RECIPE_OPTIONS, load_apart, stamped, whole
+from matdb.api.fit import job_for, stamped
 from matdb.common.arguments import Share, level_of
+from matdb.common.keywords import with_keywords
+from matdb.common.table_keywords import LoadKeywords, StoreKeywords, TableKeywords
 from matdb.datasets.selection import prepare
 from matdb.lookup.tables import Source
 from matdb.results.fit import Fit, core_of
@@ -18,6 +20,15 @@ from matdb.results.model_ranking import ModelRanking
 from matdb.results.rankings import RuleRanking
 
 
+class CompareKeywords(GeneralKeywords, ModelKeywords, StoreKeywords, TableKeywords, total=False):
+    """Those of `fit`, but for the stress ratio, which means more here."""
+
+
+class RuleRankingKeywords(StaticKeywords, RuleKeywords, LoadKeywords, total=False):
+    """The options of a fit that bear on mean-stress rules, and those for reading the table."""
+
+
+@with_keywords
 def compare(
     data: Source,
     *,
@@ -26,19 +37,42 @@ def compare(
     reliability: Share = 0.9,
     confidence: Share = 0.95,
     beside: Sequence[Fit] = (),
+    method: str | None = None,
     where: str | None = None,
     unit: str | None = None,
-    **options: Any,
+    **options: Unpack[CompareKeywords],
 ) -> ModelRanking:
     """Fit every applicable life model to the same rows; rank them by AIC and by cross-validation.
 
-    Their allowables are given at `cycles` and `stress_ratio`, which is also the table's ratio if it
-    states none. `beside` are other fits to draw. `options` are those of `fit`.
+    Args:
+        data: A file, a stored or bundled name, a `Dataset` or a DataFrame. Several are pooled.
+        cycles: The lives at which each model's allowable is given.
+        stress_ratio: The ratio of those allowables; also the table's, if it states none.
+        reliability: The share that survives the allowables: 0.9 or "90%".
+        confidence: Their one-sided confidence: 0.95 or "95%".
+        beside: Other fits to draw in the figure.
+        method: Only "ml", since models are ranked by their likelihood.
+        where: Which rows to use: "stress_ratio == -1 and stress_max < 60 ksi".
+        unit: The stress unit of the results (default: the table's).
+
+    Returns:
+        The ranking. Its `best` is the fit that the model "auto" gives.
+
+    Example:
+        >>> ranking = matdb.compare(
+        ...     "smith-1965-unnotched", where="stress_ratio == 0", cycles=[1e4], resamples=200
+        ... )
+        >>> ranking.best.method
+        'ml'
     """
-    settings = {name: options.pop(name) for name in RECIPE_OPTIONS if name in options}
-    settings |= {n: whole(settings[n], n) for n in ("seed", "resamples") if n in settings}
-    table, own = load_apart(data, options | {"default_stress_ratio": stress_ratio})
-    recipe = Recipe(AUTOMATIC, where=where, options=own, runout_at=table.runout_at, **settings)
+    if method not in (None, "ml"):
+        raise UsageError(
+            ("models are ranked by likelihood, so ", Setting("method"), f" is ml, not {method!r}"),
+            code="inapplicable-option",
+        )
+    table, recipe = job_for(
+        data, Recipe(AUTOMATIC, where=where), {**options, "default_stress_ratio": stress_ratio}
+    )
     specimens, left_out = prepare(table, where, unit, recipe.normalise_ultimate)
     found = models.compare(specimens, recipe, left_out)
     grid = models.side_by_side(found, cycles, stress_ratio, level_of(reliability, confidence))
@@ -48,31 +82,31 @@ def compare(
     )
 
 
+@with_keywords
 def compare_mean_stress_rules(
     data: Source,
     *,
     where: str | None = None,
-    keep_static: bool = False,
     unit: str | None = None,
-    **options: Any,
+    **options: Unpack[RuleRankingKeywords],
 ) -> RuleRanking:
     """Rank Goodman, both Morrow forms, Smith-Watson-Topper and Walker by the stress deviation s_z.
 
-    `options` are `split_cycles`, `max_mean_share`, and those of `load`.
+    Args:
+        data: A file, a stored or bundled name, a `Dataset` or a DataFrame. Several are pooled.
+        where: Which rows to use: "stress_max < 60 ksi".
+        unit: The stress unit of the results (default: the table's).
+
+    Returns:
+        The rules, best first.
+
+    Example:
+        >>> ranking = matdb.compare_mean_stress_rules("smith-1966-unnotched")
+        >>> ranking.to_dict()["rules"][0]["rule"]
+        'walker'
     """
     from fitting.comparisons.mean_stress_rules import compare_rules
 
-    if unused := (options.keys() & {*OPTIONS, *RECIPE_OPTIONS}) - {
-        "split_cycles",
-        "max_mean_share",
-    }:
-        raise UsageError(f"{flag(unused.pop())} does not apply to mean-stress rules")
-    data, own = load_apart(data, options)
-    recipe = Recipe(
-        "walker",
-        "ols",
-        options={n: checked_option(n, v) for n, v in own.items()},
-        keep_static=keep_static,
-    )
-    specimens, left_out = prepare(data, where, unit)
-    return RuleRanking(compare_rules(specimens, recipe, left_out), data.paths)
+    table, recipe = job_for(data, Recipe("walker", "ols"), options)
+    specimens, left_out = prepare(table, where, unit)
+    return RuleRanking(compare_rules(specimens, recipe, left_out), table.paths)

@@ -1,20 +1,23 @@
-"""From a table to fits and basis values."""
+"""From a table to fits."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from inspect import signature
-from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from fitting.comparisons import models
 from fitting.core.errors import FitError, UsageError
-from fitting.core.options import OPTIONS
-from fitting.core.recipe import DEFAULT_RESAMPLES, DEFAULT_SEED, Recipe
+from fitting.core.option import checked_switch, declared_in
+from fitting.core.options import FIT_OPTIONS, GeneralKeywords, ModelKeywords
+from fitting.core.recipe import Recipe
+from fitting.core.wording import Setting, Wording, joined
 from fitting.fits.result import FitResult
 from fitting.fits.run import fit_specimens
 from fitting.models import AUTOMATIC, model_named
+from matdb.common.keywords import with_keywords
 from matdb.common.lists import Pairs, pairs
+from matdb.common.table_keywords import LoadKeywords
 from matdb.common.units import COUNT, PLAIN, load_dimension, magnitude, tidy_unit
 from matdb.datasets import where as conditions
 from matdb.datasets.selection import prepare, selected
@@ -23,50 +26,100 @@ from matdb.lookup.tables import Source, load_table
 from matdb.results.fit import Fit
 from matdb.version import __version__
 
-RECIPE_OPTIONS = ("distribution", "keep_static", "normalise_ultimate", "lot", "seed", "resamples")
+_TABLE_SWITCHES = [name for name, each in declared_in(LoadKeywords).items() if each.is_switch]
 
 
+class FitKeywords(GeneralKeywords, ModelKeywords, LoadKeywords, total=False):
+    """The options of a fit, and those for reading its table."""
+
+
+class Job(NamedTuple):
+    table: SpecimenTable
+    recipe: Recipe
+
+
+@with_keywords
 def fit(
     data: Source,
     model: str,
     *,
     method: str | None = None,
-    distribution: str = "lognormal",
     where: str | None = None,
     fix: Pairs = None,
-    keep_static: bool = False,
-    normalise_ultimate: bool = False,
-    lot: str | None = None,
     unit: str | None = None,
-    seed: int = DEFAULT_SEED,
-    resamples: int = DEFAULT_RESAMPLES,
-    **options: Any,
+    **options: Unpack[FitKeywords],
 ) -> Fit:
-    """Fit a model to a table, by censored maximum likelihood (`ml`) or least squares (`ols`).
+    """Fit a model to a table.
 
-    `where` chooses rows, as in "stress_ratio == -1 and stress_max < 60 ksi". `fix` holds constants,
-    as in {"b": -0.1}. `options` are the model's own, such as `split_cycles`, and those of `load`.
-    The model "auto" is the best of `compare`.
+    Args:
+        data: A file, a stored or bundled name, a `Dataset` or a DataFrame. Several are pooled.
+        model: Its name, such as "basquin" or "walker". "auto" is the best of `compare`.
+        method: "ml" (maximum likelihood, in which runouts count; the usual default), "ols" (least
+            squares) or "dixon-mood".
+        where: Which rows to use: "stress_ratio == -1 and stress_max < 60 ksi".
+        fix: Constants to hold: {"b": -0.1}.
+        unit: The stress unit of the results (default: the table's).
+
+    Returns:
+        The fit, which predicts, and gives allowables, plots, reports and exports.
+
+    Example:
+        >>> fit = matdb.fit("smith-1966-unnotched", "walker", resamples=200)
+        >>> fit.model
+        'walker'
     """
-    data, own = load_apart(data, options)
-    recipe = Recipe(
-        model,
-        method or ("ml" if model == AUTOMATIC else model_named(model).default_method(own)),
-        distribution,
-        where,
-        options=own,
-        keep_static=bool(keep_static),
-        normalise_ultimate=bool(normalise_ultimate),
-        lot=lot,
-        runout_at=data.runout_at,
-        seed=whole(seed, "seed"),
-        resamples=whole(resamples, "resamples"),
-    )
-    if model != AUTOMATIC:
-        recipe = replace(recipe, fixed=_fixed(fix, recipe, tidy_unit(unit or data.unit)))
-    elif fix:
-        raise UsageError("--fix needs a named model, not auto")
-    return Fit(follow(recipe, data, unit), data.paths)
+    return _fitted(_job(data, model, method, fix, unit, options), where, unit)
+
+
+@with_keywords
+def fit_by(
+    data: Source,
+    model: str,
+    by: str,
+    *,
+    method: str | None = None,
+    where: str | None = None,
+    fix: Pairs = None,
+    unit: str | None = None,
+    **options: Unpack[FitKeywords],
+) -> dict[float | str, Fit]:
+    """Make one fit for each value of a column. If any group fails, the error names them all.
+
+    Args:
+        data: A file, a stored or bundled name, a `Dataset` or a DataFrame. Several are pooled.
+        model: Its name, such as "basquin" or "walker". "auto" is the best of `compare`.
+        by: The column whose values part the rows into groups.
+        method: As in `fit`.
+        where: Which rows to use, before they are grouped.
+        fix: Constants to hold in every group: {"b": -0.1}.
+        unit: The stress unit of the results (default: the table's).
+
+    Returns:
+        Each value of the column, with the fit of its rows.
+
+    Example:
+        >>> fits = matdb.fit_by(
+        ...     "smith-1966-unnotched", "basquin", "stress_ratio", where="stress_ratio <= 0"
+        ... )
+        >>> fits[-1].model
+        'basquin'
+    """
+    job = _job(data, model, method, fix, unit, options)
+    fits = {}
+    failures: list[Wording] = []
+    for value, condition in conditions.groups(job.table, by, selected(job.table, where)).items():
+        try:
+            fits[value] = _fitted(job, f"{where} and {condition}" if where else condition, unit)
+        except FitError as error:
+            advice = (" (", error.advised, ")") if error.advice else ""
+            failures.append((f"{condition}: ", error.stated, advice))
+    if failures:
+        raise FitError(
+            joined(failures, "; "),
+            code="groups-not-fitted",
+            advice=("leave such groups out with ", Setting("where")),
+        )
+    return fits
 
 
 def follow(recipe: Recipe, data: SpecimenTable, unit: str | None) -> FitResult:
@@ -76,36 +129,44 @@ def follow(recipe: Recipe, data: SpecimenTable, unit: str | None) -> FitResult:
     return stamped(fit_specimens(specimens, recipe, left_out))
 
 
-def fit_by(
-    data: Source, model: str, by: str, *, where: str | None = None, **options: Any
-) -> dict[float | str, Fit]:
-    """One fit for each value of the column `by`. If any group fails, the error names them all."""
-    fitting = {*OPTIONS, *signature(fit).parameters}
-    reading = {name: options.pop(name) for name in options.keys() - fitting}
-    data = load_table(data, **reading)
-    fits, failures = {}, []
-    for value, condition in conditions.groups(data, by, selected(data, where)).items():
-        try:
-            fits[value] = fit(
-                data, model, where=f"{where} and {condition}" if where else condition, **options
-            )
-        except FitError as error:
-            failures.append(f"{condition}: {error}")
-    if failures:
-        raise FitError(f"{'; '.join(failures)}. Leave such groups out with --where")
-    return fits
-
-
 def stamped(core: FitResult) -> FitResult:
     return replace(core, software=f"matdb {__version__}")
 
 
-def load_apart(data: Source, options: dict[str, Any]) -> tuple[SpecimenTable, dict[str, Any]]:
-    """The table, read with the options that are about reading; and the rest, the model's own."""
-    own = {name: value for name, value in options.items() if name in OPTIONS and value is not None}
-    return load_table(
-        data, **{name: value for name, value in options.items() if name not in OPTIONS}
-    ), own
+def job_for(data: Source, recipe: Recipe, keywords: Mapping[str, Any]) -> Job:
+    """The recipe with the keywords that are a fit's options, and the table read with the rest."""
+    recipe = recipe.with_options(
+        {name: value for name, value in keywords.items() if name in FIT_OPTIONS}
+    )
+    reading = {name: value for name, value in keywords.items() if name not in FIT_OPTIONS}
+    for name in _TABLE_SWITCHES:
+        if reading.get(name) is not None:
+            reading[name] = checked_switch(name, reading[name])
+    table = load_table(data, **reading)
+    return Job(table, replace(recipe, runout_at=table.runout_at))
+
+
+def _job(
+    data: Source,
+    model: str,
+    method: str | None,
+    fix: Pairs,
+    unit: str | None,
+    keywords: Mapping[str, Any],
+) -> Job:
+    table, recipe = job_for(data, Recipe(model), keywords)
+    if model == AUTOMATIC:
+        if fix:
+            raise UsageError(
+                (Setting("fix"), " needs a named model, not auto"), code="inapplicable-option"
+            )
+        return Job(table, replace(recipe, method=method or recipe.method))
+    recipe = replace(recipe, method=method or model_named(model).default_method(recipe.options))
+    return Job(table, replace(recipe, fixed=_fixed(fix, recipe, tidy_unit(unit or table.unit))))
+
+
+def _fitted(job: Job, where: str | None, unit: str | None) -> Fit:
+    return Fit(follow(replace(job.recipe, where=where), job.table, unit), job.table.paths)
 
 
 def _fixed(fix: Pairs, recipe: Recipe, stress_unit: str) -> dict[str, float]:
@@ -119,12 +180,8 @@ def _fixed(fix: Pairs, recipe: Recipe, stress_unit: str) -> dict[str, float]:
             value, dimension, f"--fix {name}", stress_unit if unit == "stress" else None
         )
         if np.ndim(number) or not np.isfinite(number):
-            raise UsageError(f"--fix {name} must be one finite number")
+            raise UsageError(
+                (Setting("fix"), f" {name} must be one finite number"), code="bad-value"
+            )
         fixed[name] = float(number)
     return fixed
-
-
-def whole(value: object, name: str) -> int:
-    if not isinstance(value, Integral):
-        raise UsageError(f"{name} must be a whole number, not {value!r}")
-    return int(value)

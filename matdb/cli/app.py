@@ -9,8 +9,9 @@ import typer
 
 from fitting.core.errors import MatdbError, UsageError
 from fitting.core.wording import TERMINAL
+from matdb.cli.flags import Group
 from matdb.cli.menu import Menu, Page, entry
-from matdb.cli.options import Group, stated
+from matdb.cli.options import stated
 from matdb.cli.output import say, showing_progress
 from matdb.version import __version__
 

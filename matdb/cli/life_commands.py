@@ -6,6 +6,7 @@ import typer
 
 import matdb
 from matdb.cli.app import app, command
+from matdb.cli.flags import Group, text
 from matdb.cli.menu import Submenu, entry
 from matdb.cli.options import (
     COLUMNS,
@@ -13,12 +14,10 @@ from matdb.cli.options import (
     Confidence,
     Db,
     FitName,
-    Group,
     Json,
     Reliability,
     TensileTable,
     Unit,
-    text,
 )
 from matdb.cli.output import emit
 from matdb.common.lists import items

@@ -6,9 +6,12 @@ import typer
 
 import matdb
 from fitting.core.errors import UsageError
-from fitting.core.wording import TERMINAL, flag
+from fitting.core.option import declared_in
+from fitting.core.options import FIT_OPTIONS, RuleKeywords, StaticKeywords
+from fitting.core.wording import TERMINAL, Setting
 from fitting.models import ESTIMATES
 from matdb.cli.app import command
+from matdb.cli.flags import text
 from matdb.cli.options import (
     COLUMNS,
     FITTING,
@@ -31,13 +34,13 @@ from matdb.cli.options import (
     Where,
     condition,
     stated,
-    text,
     written,
 )
 from matdb.cli.output import emit, say, show, warn, warn_unless_saved
 from matdb.common.files import as_json
 from matdb.common.lists import numbers
 
+_NOT_FOR_RULES = FIT_OPTIONS.keys() - declared_in(StaticKeywords, RuleKeywords).keys()
 _RATIO = text(
     "The ratio of the allowables (default: the tested one nearest to -1), and of a table without one.",
     "R",
@@ -78,8 +81,12 @@ def compare(
         confidence=confidence,
         beside=others or None,
     )
-    if mean_stress_rules and asked:
-        raise UsageError(f"{flag(next(iter(asked)))} does not apply to --mean-stress-rules")
+    unused = [*asked, *(name for name in options if name in _NOT_FOR_RULES)]
+    if mean_stress_rules and unused:
+        raise UsageError(
+            (Setting(unused[0]), " does not apply to ", Setting("mean_stress_rules")),
+            code="inapplicable-option",
+        )
     rank: Any = matdb.compare_mean_stress_rules if mean_stress_rules else matdb.compare
     ranking = rank(source, where=condition(where), unit=unit, db=db, **asked, **options)
     if output is not None:

@@ -4,25 +4,12 @@ from typing import Annotated, Any
 
 import typer
 
-from fitting.core.options import OPTIONS
-from fitting.core.wording import flag
+from fitting.core.option import declared_in
+from fitting.core.options import GENERAL_OPTIONS, OPTIONS
+from matdb.cli.flags import Group, flags, text
+from matdb.common.table_keywords import ConditionKeywords, FileKeywords, LoadKeywords
 
-Group = dict[str, Any]
-
-
-def text(
-    help_text: str, metavar: str, *names: str, panel: str | None = None, kind: Any = str
-) -> Any:
-    option = typer.Option(
-        *names, help=help_text, metavar=metavar, rich_help_panel=panel, show_default=False
-    )
-    return Annotated[kind | None, option]
-
-
-def switch(help_text: str, name: str, panel: str | None = None) -> Any:
-    return Annotated[
-        bool | None, typer.Option(name, help=help_text, rich_help_panel=panel, show_default=False)
-    ]
+_TABLE = declared_in(LoadKeywords)
 
 
 def written(help_text: str, metavar: str = "FILE") -> Any:
@@ -30,13 +17,7 @@ def written(help_text: str, metavar: str = "FILE") -> Any:
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Db = Annotated[
-    str | None,
-    typer.Option(
-        metavar="PATH_OR_URL",
-        help="The store: a file, or postgresql://... (default: MATDB_DB, or a file in your data folder).",
-    ),
-]
+Db = Annotated[str | None, typer.Option(metavar=_TABLE["db"].metavar, help=_TABLE["db"].help)]
 Unit = Annotated[
     str | None, typer.Option("--unit", metavar="UNIT", help="Stress unit for the results.")
 ]
@@ -108,84 +89,26 @@ Against = Annotated[
 ]
 
 _READING = "Reading the table"
-COLUMNS: Group = {
-    "columns": text(
-        "Say what a column is; HEADER may be its number.",
-        "'HEADER=FIELD [UNIT]'",
-        "--column",
-        panel=_READING,
-        kind=list[str],
-    ),
-}
-COLUMNS |= {
-    "sheet": text("The sheet of a workbook, by name or number.", "NAME", panel=_READING),
-    "decimal": text(
-        "The decimal mark, where the numbers do not show it.", "point|comma", panel=_READING
-    ),
-    "encoding": text("The text encoding, if the guess is wrong: cp1253.", "NAME", panel=_READING),
-}
-READING: Group = COLUMNS | {
-    "stress_ratio": text(
-        "The stress ratio, for a table without one.", "R", panel=_READING, kind=float
-    ),
-    "runout_when": text(
-        "The value that marks a runout.", "HEADER=VALUE", panel=_READING, kind=list[str]
-    ),
-    "runout_at": text(
-        "The life at which tests were stopped.", "CYCLES", panel=_READING, kind=float
-    ),
-}
+COLUMNS = flags(declared_in(FileKeywords), panel=_READING)
+READING = COLUMNS | flags(_TABLE, "stress_ratio", "runout_when", "runout_at", panel=_READING)
 
 _MATERIAL = "Material"
-TENSILE: Group = {
-    "ultimate": text('Nominal ultimate strength: "82.5 ksi".', "Q", panel=_MATERIAL),
-    "modulus": text('Elastic modulus: "71.7 GPa".', "Q", panel=_MATERIAL),
-    "reduction_of_area": text("As 26.4% or 0.264.", "X", panel=_MATERIAL),
-}
-_FRACTURE: Group = {
-    "true_fracture_strength": text('From a tension test: "730 MPa".', "Q", panel=_MATERIAL),
-    "true_fracture_strain": text("From a tension test: 0.41 or 41%.", "X", panel=_MATERIAL),
-}
-_NAMED: Group = {
-    "material": text(
-        "Alloy and temper, 7075-T6; or a name from matdb material.", "TEXT", panel=_MATERIAL
-    )
-}
+TENSILE = flags(_TABLE, "ultimate", "modulus", "reduction_of_area", panel=_MATERIAL)
+_FRACTURE = flags(_TABLE, "true_fracture_strength", "true_fracture_strain", panel=_MATERIAL)
+_NAMED = flags(_TABLE, "material", panel=_MATERIAL)
 READING |= _NAMED | TENSILE | _FRACTURE
-MATERIAL: Group = {
-    "alloy": text("7075.", "TEXT", panel=_MATERIAL),
-    "temper": text("T6.", "TEXT", panel=_MATERIAL),
-    "product_form": text("Sheet, bar, extrusion...", "TEXT", panel=_MATERIAL),
-    "yield_strength": text("Nominal yield strength.", "Q", panel=_MATERIAL),
-    "elongation": text("As 11% or 0.11.", "X", panel=_MATERIAL),
-    **TENSILE,
-    **_FRACTURE,
-}
+MATERIAL = flags(
+    _TABLE, "alloy", "temper", "product_form", "yield_strength", "elongation", panel=_MATERIAL
+)
+MATERIAL |= TENSILE | _FRACTURE
 
 _ABOUT = "Test conditions"
-_CONDITIONS: Group = {
-    "kt": text("Stress concentration factor.", "KT", "--kt", panel=_ABOUT),
-    "notch_radius": text('"1.5 mm".', "Q", panel=_ABOUT),
-    "orientation": text("L, LT, ST...", "TEXT", panel=_ABOUT),
-    "surface": text("Polished, machined, anodised...", "TEXT", panel=_ABOUT),
-    "temperature": text('"23 C", "70 F", "296 K" or room.', "Q", panel=_ABOUT),
-    "environment": text("Air, salt water...", "TEXT", panel=_ABOUT),
-    "frequency": text('"30 Hz" or "1800 cpm".', "Q", panel=_ABOUT),
-    "source": text(
-        "Report or laboratory that the data come from.", "TEXT", "--source", panel=_ABOUT
-    ),
-    "tags": text("Any word; may be repeated.", "TEXT", "--tag", panel=_ABOUT, kind=list[str]),
-}
-METADATA: Group = _NAMED | MATERIAL | _CONDITIONS
+METADATA = MATERIAL | flags(declared_in(ConditionKeywords), panel=_ABOUT) | _NAMED
 FILTERS: Group = METADATA | {
     "kind": text("stress-life, strain-life, tensile...", "KIND", "--kind"),
     "model": text("Only fits of this model.", "MODEL", "--model"),
 }
-METADATA |= {
-    "description": text("One line for listings.", "TEXT", panel=_ABOUT),
-    "notes": text("Anything else.", "TEXT", panel=_ABOUT),
-    "synthetic": switch("The rows are generated, not measured.", "--synthetic", _ABOUT),
-}
+METADATA |= flags(_TABLE, "description", "notes", "synthetic", panel=_ABOUT)
 
 _RECORD = "For the history"
 SIGNED: Group = {
@@ -194,39 +117,8 @@ SIGNED: Group = {
 }
 
 _FITTING = "Fitting"
-FITTING: Group = {
-    "distribution": text("lognormal (default) or weibull.", "NAME", panel=_FITTING),
-    "keep_static": switch(
-        "Keep specimens loaded to the ultimate strength.", "--keep-static", _FITTING
-    ),
-    "normalise_ultimate": switch(
-        "Scale each stress by nominal over its own ultimate strength.",
-        "--normalise-ultimate",
-        _FITTING,
-    ),
-    "lot": text("Test for a difference between the lots in this column.", "COLUMN", panel=_FITTING),
-    "pool_different": text(
-        "Pool sources although they differ in these: material, kt, temperature.",
-        "LIST",
-        panel=_FITTING,
-        kind=list[str],
-    ),
-    "seed": text("Seed of the bootstrap (default: 1).", "N", panel=_FITTING, kind=int),
-    "resamples": text("Size of the bootstrap (default: 2000).", "N", panel=_FITTING, kind=int),
-}
-
-_MODEL = "Options of single models"
-MODEL_OPTIONS: Group = {
-    name: switch(option.help, flag(name), _MODEL)
-    if option.kind is bool
-    else text(
-        option.help,
-        "|".join(option.choices) or ("Q" if option.kind is str else "X"),
-        panel=_MODEL,
-        kind=option.kind,
-    )
-    for name, option in OPTIONS.items()
-}
+FITTING = flags(GENERAL_OPTIONS, panel=_FITTING) | flags(_TABLE, "pool_different", panel=_FITTING)
+MODEL_OPTIONS = flags(OPTIONS, panel="Options of single models")
 
 _LOAD = "Load or life"
 LOAD: Group = {

@@ -8,13 +8,13 @@ import matdb
 from fitting.core.errors import UsageError
 from fitting.core.notes import count
 from matdb.cli.app import command
+from matdb.cli.flags import Group
 from matdb.cli.options import (
     SIGNED,
     Confidence,
     Db,
     DryRun,
     Folder,
-    Group,
     Json,
     Lives,
     Ratios,

@@ -1,0 +1,48 @@
+"""Turns an option's declaration into its flag."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from fitting.core.option import Option
+from fitting.core.wording import flag
+
+# Keywords, each with the annotation from which typer makes its flag.
+Group = dict[str, Any]
+# Keywords that take several values in Python, and so may be repeated here.
+_REPEATED = ("columns", "runout_when", "pool_different", "tags")
+
+
+def text(
+    help_text: str, metavar: str, *names: str, panel: str | None = None, kind: Any = str
+) -> Any:
+    option = typer.Option(
+        *names, help=help_text, metavar=metavar, rich_help_panel=panel, show_default=False
+    )
+    return Annotated[kind | None, option]
+
+
+def flags(declared: Mapping[str, Option], *names: str, panel: str | None = None) -> Group:
+    """For the options that are named, or else for all."""
+    return {name: _flag(name, declared[name], panel) for name in names or declared}
+
+
+def _flag(name: str, option: Option, panel: str | None) -> Any:
+    if option.is_switch:
+        switch = typer.Option(
+            flag(name), help=option.help, rich_help_panel=panel, show_default=False
+        )
+        return Annotated[bool | None, switch]
+    help_text = option.help
+    if option.default_text:
+        help_text = f"{help_text.removesuffix('.')} (default: {option.default_text})."
+    metavar = "|".join(option.choices) or option.metavar
+    return text(help_text, metavar, flag(name), panel=panel, kind=_kind(name, option))
+
+
+def _kind(name: str, option: Option) -> Any:
+    """What is not a plain number stays text, for the library to read."""
+    if name in _REPEATED:
+        return list[str]
+    return option.kind if option.kind in (int, float) else str
