@@ -3,20 +3,25 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fitting.core.arrays import Array, Numbers
 from fitting.core.notes import Note
 from fitting.core.specimens import Source
+from fitting.core.wording import PYTHON
 from fitting.fits.result import Standing
 from matdb.common.files import PathLike, as_json, check_output, write_file
+from matdb.results.frames import Row, frame_of
 from reports.documents.by_suffix import DOCUMENT_SUFFIXES, document
 from reports.documents.content import Dossier
 from reports.layout import csv_rows
-from reports.layout.blocks import Block
+from reports.layout.blocks import Block, Heading
 from reports.layout.terminal import plain_text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Result(ABC):
@@ -27,12 +32,26 @@ class Result(ABC):
 
     __repr__ = __str__
 
+    def _repr_html_(self) -> str:
+        return notebook_html(self._blocks(), self.warnings)
+
     @property
     @abstractmethod
-    def warnings(self) -> list[Note]: ...
+    def warnings(self) -> list[Note]:
+        """What was assumed or looks doubtful, each with a `code` and a `message`."""
 
     @abstractmethod
-    def to_dict(self) -> dict[str, Any]: ...
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data.
+
+        Returns:
+            What the command prints with `--json`.
+
+        Example:
+            >>> fit = matdb.fit("smith-1965-unnotched", "walker")
+            >>> fit.strength(1e5, 0).to_dict()["stress_max"]["unit"]
+            'ksi'
+        """
 
     @abstractmethod
     def _blocks(self) -> list[Block]: ...
@@ -42,6 +61,29 @@ class Result(ABC):
             "source": source.identity(),
             "warnings": [note.to_dict() for note in self.warnings],
         }
+
+
+class Tabular(Result):
+    """A result that offers `to_frame`. List it beside `DocumentResult`, and give `_frame_rows`."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The result's main table, unrounded.
+
+        Returns:
+            A DataFrame with units in its headers, as in `stress_max [ksi]`. What is not known is
+            NaN. The result's warnings are in `attrs["warnings"]`.
+
+        Example:
+            >>> fit = matdb.fit("smith-1965-unnotched", "walker")
+            >>> frame = fit.strength([1e4, 1e5], 0).to_frame()
+            >>> len(frame["stress_max [ksi]"])
+            2
+        """
+        return frame_of(self._frame_rows(), self.warnings)
+
+    @abstractmethod
+    def _frame_rows(self) -> Sequence[Row]:
+        """Rows as `to_dict` holds them; see `frame_of`."""
 
 
 class DocumentResult(Result):
@@ -84,6 +126,15 @@ class TableResult(Result):
     @abstractmethod
     def _dossier(self) -> Dossier | None:
         """None for a result that is not a table of allowables."""
+
+
+def notebook_html(blocks: Sequence[Block], warnings: Sequence[Note]) -> str:
+    from reports.documents.html import Cautions, fragment
+
+    title = ""
+    if blocks and isinstance(blocks[0], Heading):
+        title, blocks = blocks[0].text, blocks[1:]
+    return fragment(title, [Cautions(warnings, PYTHON), *blocks])
 
 
 def scalar_or_array(values: Array) -> Numbers:

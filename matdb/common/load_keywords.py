@@ -1,0 +1,41 @@
+"""The keywords that state a load, or the life at which one is wanted."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Protocol, TypeAlias, TypedDict
+
+from fitting.core.option import Option
+from matdb.common.table_keywords import Amount
+
+
+class ArrayLike(Protocol):
+    """A numpy array or a pandas Series, described here so that neither need be imported."""
+
+    def __array__(self) -> Any: ...
+
+
+# One value, or several.
+Amounts: TypeAlias = Amount | Sequence[Amount] | ArrayLike
+_Amounts: TypeAlias = Amounts | None
+
+
+class CycleKeywords(TypedDict, total=False):
+    """A cycle of stress or strain, as a life curve takes it."""
+
+    stress_max: Annotated[_Amounts, Option('Maximum stress: "40 ksi".', "Q")]
+    stress_min: Annotated[_Amounts, Option("Minimum stress.", "Q")]
+    stress_amplitude: Annotated[_Amounts, Option("Half the range.", "Q")]
+    stress_range: Annotated[_Amounts, Option("Maximum less minimum.", "Q")]
+    stress_mean: Annotated[_Amounts, Option("Mean stress.", "Q")]
+    stress_ratio: Annotated[_Amounts, Option("Minimum over maximum.", "R")]
+    strain_amplitude: Annotated[_Amounts, Option("As 0.004 or 0.4%.", "X")]
+    strain_range: Annotated[_Amounts, Option("Twice the amplitude.", "X")]
+    plastic_strain_amplitude: Annotated[
+        _Amounts, Option("For a fit of the plastic branch alone.", "X")
+    ]
+
+
+class PredictKeywords(CycleKeywords, total=False):
+    """Everything that a prediction may start from."""
+
+    cycles: Annotated[_Amounts, Option("Life, to find the load.", "N")]
+    frequency: Annotated[_Amounts, Option('For a fit of the frequency model: "5 Hz".', "Q")]
