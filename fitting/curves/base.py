@@ -8,16 +8,27 @@ from typing import ClassVar, Literal, Self, TypeVar
 import numpy as np
 
 from fitting.core.arrays import LN_10, Numbers
+from fitting.core.dimensions import Dimension
 from fitting.core.distributions import LOGNORMAL, WEIBULL, Distribution
 from fitting.core.notes import Note
 from fitting.core.stress_cycle import log_ratio_term
 
+Role = Literal["shape", "scatter", "mean-stress"]
+_DIMENSIONS: Mapping[str, Dimension] = {"stress": "stress", "cycles": "cycles", "Hz": "frequency"}
+
 
 @dataclass(frozen=True)
 class Constant:
-    """How to read one constant. `scale` is the one on which its estimate is nearest to normal.
+    """How to read one constant.
 
-    A `given` constant comes from the material, and is never estimated.
+    Attributes:
+        unit: As it is shown. The word "stress" stands for the fit's unit of stress.
+        scale: The one on which its estimate is nearest to normal.
+        given: It comes from the material or the data, and is never estimated.
+        role: "scatter" if it describes the spread about the curve, "mean-stress" for Walker's
+            exponent under any name, and otherwise "shape".
+        shifts_with_unit: It is no stress, and yet it changes with the unit of stress, by more than
+            a factor. `Curve.scaled` converts it; its interval must be worked out again.
     """
 
     meaning: str
@@ -26,9 +37,20 @@ class Constant:
     low: float = -np.inf
     high: float = np.inf
     given: bool = False
+    role: Role = "shape"
+    shifts_with_unit: bool = False
+
+    @property
+    def dimension(self) -> Dimension:
+        """A logarithm, an exponent and a strain have no unit, and count as plain numbers."""
+        return _DIMENSIONS.get(self.unit, "plain")
+
+    @property
+    def is_scatter(self) -> bool:
+        return self.role == "scatter"
 
     def allows(self, value: float) -> bool:
-        may_be_zero = self.scale != "log" or self.unit.startswith("log10")
+        may_be_zero = self.scale != "log" or self.unit in ("log10", "log10 cycles")
         return self.low <= value < self.high and (value != 0 or may_be_zero)
 
     def unit_given(self, stress_unit: str) -> str:
@@ -39,30 +61,62 @@ def positive(meaning: str, unit: str = "") -> Constant:
     return Constant(meaning, unit, "log", low=0.0)
 
 
+def scatter(meaning: str, unit: str = "") -> Constant:
+    return replace(positive(meaning, unit), role="scatter")
+
+
 def exponent(meaning: str) -> Constant:
     return Constant(meaning, scale="reciprocal", high=0.0)
 
 
-GAMMA = {"gamma": Constant("Walker mean-stress exponent")}
+GAMMA = {"gamma": Constant("Walker mean-stress exponent", role="mean-stress")}
 MODULUS = {"modulus": Constant("elastic modulus", "stress", "log", low=0.0, given=True)}
 LIFE_SCATTER = {
-    "scatter_life": positive("standard deviation of log10 life", "log10 cycles"),
-    "weibull_shape": positive("Weibull shape of life"),
+    "scatter_life": scatter("standard deviation of log10 life", "log10 cycles"),
+    "weibull_shape": scatter("Weibull shape of life"),
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Curve(ABC):
-    """Constants are floats, or columns with one row for each resample."""
+    """An equation. Its constants are floats, or columns with one row for each resample.
+
+    A curve declares what it can do, so that nothing is guessed from its class or from a name.
+
+    Attributes:
+        glossary: Every constant that it may have, with its dimension and its role.
+        gives_life: It gives life against load and stress ratio: it is a `LifeCurve`. Any other
+            curve is a `Relation`.
+        gives_strength: It gives one strength at a reliability, as a staircase does. That strength
+            is in the table's own unit of load, which need not be a stress.
+        stress_life_exponent: The constant that is the slope of log stress on log life, where the
+            curve is straight. None for a curved one, and for a curve of strain.
+    """
 
     constants: Mapping[str, Numbers]
     distribution: Distribution = LOGNORMAL
     only_ratio: float | None = None
 
     glossary: ClassVar[Mapping[str, Constant]]
+    gives_life: ClassVar[bool] = False
+    gives_strength: ClassVar[bool] = False
+    stress_life_exponent: ClassVar[str | None] = None
 
     def __getitem__(self, name: str) -> Numbers:
         return self.constants[name]
+
+    @property
+    def mean_stress_exponent(self) -> str | None:
+        """The name that Walker's exponent has among these constants; None if they have none."""
+        return next(iter(self.names_with_role("mean-stress")), None)
+
+    def names_with_role(self, role: Role) -> list[str]:
+        """Of the constants that this curve has, in the order of the glossary."""
+        return [
+            name
+            for name, constant in self.glossary.items()
+            if constant.role == role and name in self.constants
+        ]
 
     @abstractmethod
     def equation(self) -> list[str]:
@@ -70,8 +124,12 @@ class Curve(ABC):
 
     def legend(self, unit: str) -> str:
         """How to read the equation."""
-        weibull = " This is the Weibull characteristic curve (63.2% failed), not the median."
-        return f"Stresses in {unit}; N in cycles." + weibull * (self.distribution is WEIBULL)
+        units = f"Stresses in {unit}; N in cycles."
+        if self.distribution is WEIBULL:
+            return (
+                f"{units} This is the Weibull characteristic curve (63.2% failed), not the median."
+            )
+        return units
 
     def derived(self) -> dict[str, Numbers]:
         """Values that follow from the constants."""
@@ -89,7 +147,7 @@ class Curve(ABC):
     def scaled(self, factor: float) -> Self:
         """The same curve with stresses in a unit that makes them `factor` times larger."""
         constants = {
-            name: value * factor if self.glossary[name].unit == "stress" else value
+            name: value * factor if self.glossary[name].dimension == "stress" else value
             for name, value in self.constants.items()
         }
         return replace(self, constants=constants)
@@ -102,12 +160,15 @@ class LifeCurve(Curve):
     """Life against load amplitude and stress ratio, both in log10.
 
     `z` is a standardised deviate of the distribution: zero gives the curve as its equation reads.
+
+    Attributes:
+        load: The field whose amplitude drives life.
+        load_dimension: What that load measures: "stress" or "strain".
     """
 
-    @property
-    def load(self) -> str:
-        """The field whose amplitude drives life."""
-        return "stress_amplitude"
+    gives_life = True
+    load: ClassVar[str] = "stress_amplitude"
+    load_dimension: ClassVar[Dimension] = "stress"
 
     @property
     def has_fatigue_limit(self) -> bool:
@@ -127,10 +188,10 @@ class LifeCurve(Curve):
 
     def stress_amplitude(self, load: Numbers) -> Numbers | None:
         """The stress that goes with a load, if the curve can say."""
-        return load if self.load == "stress_amplitude" else None
+        return load if self.load_dimension == "stress" else None
 
     def load_at_stress(self, stress_amplitude: Numbers) -> Numbers | None:
-        return stress_amplitude if self.load == "stress_amplitude" else None
+        return stress_amplitude if self.load_dimension == "stress" else None
 
     def cautions(self, load: Numbers, ratio: Numbers) -> list[Note]:
         """Warnings about using the equation at these loads."""
@@ -142,9 +203,10 @@ class LifeCurve(Curve):
 
     def ratio_shift(self, ratio: Numbers) -> Numbers:
         """What to add to log amplitude to get the fully reversed amplitude of equal life."""
-        if "gamma" not in self.constants:
+        name = self.mean_stress_exponent
+        if name is None:
             return np.zeros_like(ratio, float)
-        return (self["gamma"] - 1) * log_ratio_term(ratio)
+        return (self[name] - 1) * log_ratio_term(ratio)
 
     def collapse(
         self, log_load: Numbers, log_life: Numbers, ratio: Numbers
@@ -171,6 +233,6 @@ class LifeCurve(Curve):
 
     def load_definition(self) -> tuple[str, list[str]]:
         """The symbol for stress in the equation, and the line that defines it."""
-        if "gamma" in self.constants:
-            return "S_ar", [f"S_ar = S_max * ((1 - R)/2)^{self['gamma']:.5g}"]
+        if name := self.mean_stress_exponent:
+            return "S_ar", [f"S_ar = S_max * ((1 - R)/2)^{self[name]:.5g}"]
         return "S_a", [f"S_a = stress amplitude at R = {self.reference_ratio:g}"]

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from fitting.core.arrays import Array, Numbers
 from fitting.core.chart import Chart
+from fitting.core.dimensions import Dimension
 from fitting.core.specimens import Specimens
 from fitting.curves.base import Curve
 
@@ -14,8 +15,26 @@ Bander = Callable[[Callable[[Any], Numbers]], tuple[Array, Array] | None]
 
 
 class Relation(Curve):
-    # The quantities that `answer` can be given, each with the column that holds its tested range.
-    inputs: ClassVar[Mapping[str, str | None]]
+    """A curve that answers with quantities of its own. It declares what each one measures.
+
+    Attributes:
+        inputs: The quantities that `answer` can be given, each with its dimension.
+        outputs: Those that it can give back.
+        context_dimensions: The entries of `context` that are numbers.
+        signed_inputs: The inputs that may be zero or negative. All others are above zero.
+        tested_in: For an input, the column of the table that holds the values tested.
+    """
+
+    inputs: ClassVar[Mapping[str, Dimension]]
+    outputs: ClassVar[Mapping[str, Dimension]]
+    context_dimensions: ClassVar[Mapping[str, Dimension]] = {}
+    signed_inputs: ClassVar[tuple[str, ...]] = ()
+    tested_in: ClassVar[Mapping[str, str]] = {}
+
+    @classmethod
+    def dimension_of(cls, name: str) -> Dimension:
+        """Of an input, an output or an entry of the context. Anything else is a plain number."""
+        return {**cls.inputs, **cls.outputs, **cls.context_dimensions}.get(name, "plain")
 
     @abstractmethod
     def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
@@ -23,7 +42,9 @@ class Relation(Curve):
 
     def tested(self, used: Specimens) -> dict[str, Array]:
         """The values at which each input was tested, where the specimens say."""
-        return {n: used[c] for n, c in self.inputs.items() if c is not None and c in used.values}
+        return {
+            name: used[column] for name, column in self.tested_in.items() if column in used.values
+        }
 
     def context(
         self, used: Specimens | None, statistics: Mapping[str, float]

@@ -9,7 +9,7 @@ from fitting.core.arrays import Array
 from fitting.core.distributions import DISTRIBUTIONS
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
-from fitting.core.options import OPTIONS, checked_option
+from fitting.core.options import OPTIONS, OptionValue, checked_option
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection
 from fitting.core.wording import flag
@@ -49,13 +49,31 @@ class Estimate:
 
 
 class Model(ABC):
+    """How a curve's constants are estimated. What the curve can do is declared on `curve`.
+
+    Attributes:
+        kinds: The kinds of table that it fits.
+        methods: Those that it offers, the default first.
+        options: For each method, the options that it takes.
+        fixable: For each method, the constants that may be held at a value.
+        variants: The sets of options under which a comparison tries it; empty if none does.
+        with_mean_stress: For a model that shares its curve with another but never has that
+            curve's mean-stress exponent, the name of the other.
+    """
+
     curve: ClassVar[type[Curve]]
     kinds: ClassVar[tuple[str, ...]]
     methods: ClassVar[tuple[str, ...]] = ("ml", "ols")
     distributions: ClassVar[tuple[str, ...]] = tuple(DISTRIBUTIONS)
-    # For each method, the options that it takes and the constants that --fix may hold.
     options: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     fixable: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    variants: ClassVar[tuple[Mapping[str, OptionValue], ...]] = ()
+    with_mean_stress: ClassVar[str | None] = None
+
+    @property
+    def compared_on(self) -> str | None:
+        """The kind of table on which a comparison tries this model; None if none does."""
+        return self.kinds[0] if self.variants else None
 
     @abstractmethod
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:

@@ -18,7 +18,7 @@ from fitting.core.notes import Note, count, percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
 from fitting.core.specimens import OUTSIDE_GAUGE, RUNOUT, Selection, Specimens
 from fitting.core.stress_cycle import single_ratio
-from fitting.curves.base import Constant, positive
+from fitting.curves.base import Constant, positive, scatter
 from fitting.curves.relation import Bander, Relation
 from fitting.inference.bounds import Interval
 from fitting.inference.family import weighted_outer, weighted_sum
@@ -37,9 +37,12 @@ _SMALL_SAMPLE_ALLOWANCE = 3.2
 class StrengthDistribution(Relation):
     glossary: ClassVar[Mapping[str, Constant]] = {
         "mean_strength": positive("mean fatigue strength", "stress"),
-        "sd_strength": positive("standard deviation of fatigue strength", "stress"),
+        "sd_strength": scatter("standard deviation of fatigue strength", "stress"),
     }
-    inputs = {"reliability": None}
+    gives_strength = True
+    inputs = {"reliability": "fraction"}
+    outputs = {"strength": "stress"}
+    context_dimensions = {"stress_ratio": "plain", "cycles": "cycles"}
 
     def equation(self) -> list[str]:
         return [

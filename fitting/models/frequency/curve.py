@@ -98,7 +98,9 @@ class FrequencyCurve(Relation):
         "f0": Constant("reference frequency", "Hz", "log", low=0.0, given=True),
         "scatter_life": LIFE_SCATTER["scatter_life"],
     }
-    inputs = {"frequency": None}
+    inputs = {"frequency": "frequency"}
+    outputs = {"cycles": "cycles", "life_ratio": "plain"}
+    context_dimensions = {"reference_frequency": "frequency"}
 
     def equation(self) -> list[str]:
         power = f"(f/{self['f0']:.6g})^{self['n']:.5g}"

@@ -76,7 +76,14 @@ class Relaxation(Relation):
         "eps_th2": Constant("threshold strain amplitude at high strain"),
         "eps_12": Constant("strain amplitude at which the two ranges meet"),
     }
-    inputs = {"strain_amplitude": "strain_amplitude", "cycles": "cycle_number", "stress_mean": None}
+    inputs = {"strain_amplitude": "strain", "cycles": "cycles", "stress_mean": "stress"}
+    outputs = {
+        "mean_stress_fraction": "fraction",
+        "relaxation_exponent": "plain",
+        "stress_mean_left": "stress",
+    }
+    signed_inputs = ("stress_mean",)
+    tested_in = {"strain_amplitude": "strain_amplitude", "cycles": "cycle_number"}
 
     def derived(self) -> dict[str, Numbers]:
         if "A2" not in self.constants:

@@ -36,6 +36,7 @@ class BrokenLine(LifeCurve):
     """`sigma_f` and `b` are always the longer-life segment."""
 
     glossary: ClassVar[Mapping[str, Constant]] = ELASTIC | GAMMA | SHORT_SEGMENT | LIFE_SCATTER
+    stress_life_exponent = "b"
 
     def _knee(self) -> tuple[Numbers, Numbers]:
         log_reversals = log_knee_reversals(self.constants)

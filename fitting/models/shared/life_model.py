@@ -43,7 +43,6 @@ _BORROWED_BOUNDS = Note(
 
 class LifeModel(Model):
     kinds: ClassVar[tuple[str, ...]] = ("stress-life", "strain-life")
-    # The option sets under which `compare` tries this model, on tables of its first kind.
     variants: ClassVar[tuple[Mapping[str, OptionValue], ...]] = ({},)
     # Outside these, the coverage study found less confidence than stated, and a fit says so.
     fewest_failures: ClassVar[int] = 0
@@ -157,8 +156,8 @@ def likelihood_estimate(family: Family, optimum: Optimum, recipe: Recipe) -> Est
 
 def scatterless(curve: Curve, free: int) -> Estimate:
     constants = {
-        n: 0.0 if n.startswith("scatter") and not curve.glossary[n].given else v
-        for n, v in curve.constants.items()
+        name: 0.0 if curve.glossary[name].is_scatter and not curve.glossary[name].given else value
+        for name, value in curve.constants.items()
     }
     return Estimate(replace(curve, constants=constants), free, notes=(NO_SCATTER,))
 

@@ -53,6 +53,7 @@ class PowerLaw(LifeCurve):
 
     glossary: ClassVar[Mapping[str, Constant]] = ELASTIC | GAMMA | LIFE_SCATTER
     names: ClassVar[tuple[str, str]] = ("sigma_f", "b")
+    stress_life_exponent: ClassVar[str | None] = "b"
 
     def log_life(self, log_load: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
         coefficient, power = (self[name] for name in self.names)

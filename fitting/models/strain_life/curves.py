@@ -19,6 +19,7 @@ from fitting.curves.base import (
     LifeCurve,
     exponent,
     positive,
+    scatter,
 )
 from fitting.models.shared.broken_line import SHORT_SEGMENT, log_knee_reversals
 from fitting.models.shared.line import ELASTIC, PowerLaw
@@ -39,7 +40,7 @@ _DERIVED = {
     "H_compatible": positive(
         "sigma_f/eps_f^(b/c): the cyclic strength coefficient it implies", "stress"
     ),
-    "scatter_stress": positive("standard deviation of log10 stress at a given strain", "log10"),
+    "scatter_stress": scatter("standard deviation of log10 stress at a given strain", "log10"),
 }
 
 
@@ -72,10 +73,9 @@ class PlasticLine(PowerLaw):
 
     glossary: ClassVar[Mapping[str, Constant]] = PLASTIC | LIFE_SCATTER
     names = ("eps_f", "c")
-
-    @property
-    def load(self) -> str:
-        return "plastic_strain_amplitude"
+    load = "plastic_strain_amplitude"
+    load_dimension = "strain"
+    stress_life_exponent = None
 
     def equation(self) -> list[str]:
         return [f"eps_pa = {self['eps_f']:.6g} * (2N)^{self['c']:.5g}"]
@@ -87,10 +87,8 @@ class StrainLife(LifeCurve):
     glossary: ClassVar[Mapping[str, Constant]] = (
         ELASTIC | GAMMA | SHORT_SEGMENT | PLASTIC | MODULUS | CYCLIC | _DERIVED | LIFE_SCATTER
     )
-
-    @property
-    def load(self) -> str:
-        return "strain_amplitude"
+    load = "strain_amplitude"
+    load_dimension = "strain"
 
     @property
     def has_knee(self) -> bool:

@@ -12,7 +12,7 @@ from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note, name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
-from fitting.curves.base import MODULUS, Constant, positive
+from fitting.curves.base import MODULUS, Constant, scatter
 from fitting.curves.relation import Bander, Relation
 from fitting.inference.regression import Regression, drawn, drawn_intervals, scatter_interval
 from fitting.models.base import Estimate, Model
@@ -30,9 +30,11 @@ class CyclicCurve(Relation):
     glossary: ClassVar[Mapping[str, Constant]] = (
         CYCLIC
         | MODULUS
-        | {"scatter_stress": positive("standard deviation of log10 stress", "log10")}
+        | {"scatter_stress": scatter("standard deviation of log10 stress", "log10")}
     )
-    inputs = {name: name for name in ("strain_amplitude", "stress_amplitude")}
+    inputs = {"strain_amplitude": "strain", "stress_amplitude": "stress"}
+    outputs = {**inputs, "plastic_strain_amplitude": "strain"}
+    tested_in = {name: name for name in inputs}
 
     def derived(self) -> dict[str, Numbers]:
         return cyclic_yield(self.constants)
@@ -141,11 +143,11 @@ class RambergOsgood(Model):
         if regression.scatter < 1e-6:
             return scatterless(curve, 3)
         draws = cache(lambda: drawn(curve, fit.draws(*recipe.draw_plan())))
-        scatter = {"scatter_stress": scatter_interval(regression.scatter, regression.freedom)}
+        of_scatter = {"scatter_stress": scatter_interval(regression.scatter, regression.freedom)}
         return Estimate(
             curve,
             len(regression.coefficients) + 1,
-            intervals=lambda: drawn_intervals(draws()) | fit.intervals() | scatter,
+            intervals=lambda: drawn_intervals(draws()) | fit.intervals() | of_scatter,
             notes=(*strains.notes(), *_doubts(curve, specimens, strains)),
             statistics={"plastic_points": int(chosen.sum())},
             draws=draws,

@@ -15,6 +15,7 @@ from fitting.models.shared.line import Line, LineFamily, LineModel, PowerLaw
 
 
 class Basquin(LineModel):
+    with_mean_stress = "walker"
     fixable = {"ml": ("sigma_f", "b", "scatter_life"), "ols": ("sigma_f", "b")}
 
     def select(self, selection: Selection, recipe: Recipe) -> None:

@@ -31,7 +31,11 @@ from fitting.models.shared.life_model import NO_SCATTER, RISING, LifeModel
 from fitting.models.shared.stress_axis import StressAxis
 
 INTERCEPT_AND_SLOPE = {
-    "A1": Constant("log10 life at one unit of stress above the limit", "log10 cycles at 1 stress"),
+    "A1": Constant(
+        "log10 life at one unit of stress above the limit",
+        "log10 cycles at 1 stress",
+        shifts_with_unit=True,
+    ),
     "A2": Constant("slope of log life", high=0.0),
 }
 # Twice the gain in log-likelihood at which a two-sided 90 % interval for A4 clears zero.
@@ -51,14 +55,14 @@ def with_intercept_scaled(curve: AnyCurve, factor: float) -> AnyCurve:
 class EquivalentStressCurve(LifeCurve):
     glossary: ClassVar[Mapping[str, Constant]] = {
         **INTERCEPT_AND_SLOPE,
-        "A3": Constant("mean-stress exponent, the same as Walker's gamma"),
+        "A3": Constant("mean-stress exponent, the same as Walker's gamma", role="mean-stress"),
         "A4": Constant("fatigue limit, as an equivalent stress", "stress", low=0.0),
         **LIFE_SCATTER,
         "scatter_growth": Constant(
-            "rise in that scatter for each further decade of median life", low=0.0
+            "rise in that scatter for each further decade of median life", low=0.0, role="scatter"
         ),
         "scatter_from_cycles": Constant(
-            "median life from which scatter grows", "cycles", "log", 0.0, given=True
+            "median life from which scatter grows", "cycles", "log", 0.0, given=True, role="scatter"
         ),
     }
 

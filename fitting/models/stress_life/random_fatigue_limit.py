@@ -37,10 +37,13 @@ class RandomLimitCurve(LifeCurve):
         "fatigue_limit": positive("median fatigue limit", "stress"),
         **GAMMA,
         "scatter_limit": Constant(
-            "standard deviation of the log10 fatigue limit", "log10", low=0.0
+            "standard deviation of the log10 fatigue limit", "log10", low=0.0, role="scatter"
         ),
         "scatter_life": Constant(
-            "standard deviation of log10 life, for a given limit", "log10 cycles", low=0.0
+            "standard deviation of log10 life, for a given limit",
+            "log10 cycles",
+            low=0.0,
+            role="scatter",
         ),
     }
 

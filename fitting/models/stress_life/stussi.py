@@ -17,7 +17,7 @@ from fitting.core.distributions import DISTRIBUTIONS
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import log_ratio_term
-from fitting.curves.base import GAMMA, Constant, LifeCurve, positive
+from fitting.curves.base import GAMMA, Constant, LifeCurve, positive, scatter
 from fitting.inference.family import LOG_SCALE_FLOOR, columns, held_scale, stack
 from fitting.inference.sample import Responses, Sample
 from fitting.inference.standardised import TORN_LOG_LIFE, Standardised, StandardisedFamily
@@ -35,7 +35,7 @@ class StussiCurve(LifeCurve):
         "N0": positive("life halfway between the plateaus", "cycles"),
         "beta": positive("steepness"),
         **GAMMA,
-        "scatter_strength": positive("standard deviation of log10 strength", "log10"),
+        "scatter_strength": scatter("standard deviation of log10 strength", "log10"),
     }
 
     @property
