@@ -13,6 +13,7 @@ from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
 from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
 from fitting.core.specimens import STATUSES, STRESS_PROPERTIES, Input, LeftOut, Source, Specimens
+from fitting.core.wording import Setting
 from fitting.fits.predict_relation import range_unit, tested_ranges
 from fitting.fits.result import Findings, FitResult
 from fitting.inference.sample import stopping_rule
@@ -79,18 +80,36 @@ def from_document(document: object) -> FitResult:
     found = document.get("format") if isinstance(document, dict) else None
     if found == GROUP_FORMAT:
         raise DataError(
-            "this file holds one fit for each group; to use one, fit it with --where, or add --save to --by"
+            "this file holds one fit for each group",
+            code="wrong-kind",
+            advice=(
+                "to use one, fit it with ",
+                Setting("where"),
+                ", or add ",
+                Setting("save"),
+                " to ",
+                Setting("by"),
+            ),
         )
     if not isinstance(document, dict) or not str(found).startswith("matdb.fit/"):
-        raise DataError("this is not a matdb fit")
+        raise DataError("this is not a matdb fit", code="wrong-file-type")
     if found != FORMAT:
-        raise DataError(f"this fit is in format {found}, from a newer matdb; upgrade to read it")
+        raise DataError(
+            f"this fit is in format {found}, from a newer matdb",
+            code="newer-format",
+            advice="upgrade to read it",
+        )
     try:
         return _read(document)
     except MatdbError as error:
-        raise DataError(f"the saved fit cannot be used: {error}") from error
+        statement = ("the saved fit cannot be used: ", error.stated)
+        if error.code == "newer-format":
+            raise DataError(statement, code="newer-format", advice=error.advised) from error
+        raise DataError(statement, code="damaged", advice=error.advised) from error
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
-        raise DataError(f"the saved fit is damaged: {type(error).__name__} {error}") from error
+        raise DataError(
+            f"the saved fit is damaged: {type(error).__name__} {error}", code="damaged"
+        ) from error
 
 
 def _validity(fit: FitResult) -> Document:
@@ -191,7 +210,7 @@ def _read(document: Document) -> FitResult:
     )
     for name, value in constants.items():
         if not (math.isfinite(value) and curve.glossary[name].allows(value)):
-            raise DataError(f"{name} cannot be {value:g}")
+            raise DataError(f"{name} cannot be {value:g}", code="damaged")
     curve.equation()  # fails here, rather than in use, if a constant is missing
     source = source_of(document)
     material = {name: float(each["value"]) for name, each in document["material"].items()}
@@ -212,7 +231,7 @@ def _read(document: Document) -> FitResult:
             source,
         )
         if not np.isin(specimens.status, STATUSES).all():
-            raise DataError(f"every status must be one of {', '.join(STATUSES)}")
+            raise DataError(f"every status must be one of {', '.join(STATUSES)}", code="damaged")
         codes = np.array([row["left_out"] for row in rows], object)
         left_out = [
             LeftOut(g["code"], g["reason"], codes == g["code"]) for g in document["left_out"]

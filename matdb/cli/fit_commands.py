@@ -7,7 +7,7 @@ import typer
 
 import matdb
 from fitting.core.errors import DataError, UsageError
-from fitting.core.wording import TERMINAL
+from fitting.core.wording import TERMINAL, Command, Setting
 from fitting.models import MODELS
 from matdb.cli.app import command
 from matdb.cli.options import (
@@ -81,7 +81,15 @@ def fit(
     from matdb.results.fit import shown_document
 
     if model is None:
-        raise UsageError(f"give --model. {_MODEL_CHOICE} matdb compare ranks them on your table")
+        raise UsageError(
+            ("give ", Setting("model")),
+            code="missing-option",
+            advice=(
+                f"choose from {', '.join(MODELS)}, or auto; ",
+                Command("compare"),
+                " ranks them on your table",
+            ),
+        )
     if output is not None:
         check_output(output, [".json"], source)
     signed = {name: options.pop(name, None) for name in SIGNED}
@@ -100,7 +108,9 @@ def fit(
     }
     if save is not None and len(names) < len(fits):
         raise DataError(
-            f"two values of {by} would be stored under one name; save them apart with --where"
+            f"two values of {by} would be stored under one name",
+            code="name-taken",
+            advice=("save them apart with ", Setting("where")),
         )
 
     def as_text(chosen: "Iterable[matdb.Fit]") -> str:
@@ -194,13 +204,18 @@ def allowables(
     table: TableResult
     if isinstance(found, matdb.Fit):
         if where:
-            raise UsageError("--where chooses rows of a table; give it to matdb fit")
+            raise UsageError(
+                (Setting("where"), " chooses rows of a table"),
+                code="inapplicable-option",
+                advice=("give it to ", Command("fit")),
+            )
         table = found.to(unit).allowables(**asked)
     else:
         table = matdb.basis_values(found, where=condition(where), unit=unit)
         if asked:
             raise UsageError(
-                "basis values have a fixed reliability and confidence, and no life or ratio"
+                "basis values have a fixed reliability and confidence, and no life or ratio",
+                code="inapplicable-option",
             )
     if output is not None:
         say(f"Wrote {table.write(output)}.")
@@ -229,7 +244,14 @@ def report(
     and ratios, use `matdb allowables -o FILE`. --where and the reading options are for --against.
     """
     if against is None and (where or reading):
-        raise UsageError("--where and the reading options are for the table given with --against")
+        raise UsageError(
+            (
+                Setting("where"),
+                " and the reading options are for the table given with ",
+                Setting("against"),
+            ),
+            code="inapplicable-option",
+        )
     found = matdb.load_fit(fit, db=db).to(unit)
     tests = (
         None

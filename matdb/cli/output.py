@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from fitting.core import progress
-from fitting.core.wording import TERMINAL, flag
+from fitting.core.wording import TERMINAL, Setting
 from matdb.common.files import as_json
 from matdb.common.notices import collecting_announcements, take_announcements
 from matdb.store.location import without_passwords
@@ -44,7 +44,14 @@ def warn_unless_saved(save: str | None, **storing: object) -> None:
     """Options that only storing uses suggest that the user believes the result is stored."""
     given = [name for name, value in storing.items() if value]
     if save is None and given:
-        warn([f"Nothing is stored: {flag(given[0])} needs --save NAME."])
+        statement = (
+            "Nothing is stored: ",
+            Setting(given[0]),
+            " needs ",
+            Setting("save", "NAME"),
+            ".",
+        )
+        warn([TERMINAL.text(statement)])
 
 
 def emit(result: Any, json: bool) -> None:

@@ -62,7 +62,7 @@ def plot(
     )
     show(as_json({"figure": output}) if json else f"Wrote {output}.")
     warn(
-        f"{name}: " * (len(fits) > 1) + note.spelled(TERMINAL)
+        (note.within(f"{name}: ") if len(fits) > 1 else note).spelled(TERMINAL)
         for name, each in zip(fits, found, strict=True)
         for note in each.warnings
     )

@@ -7,6 +7,7 @@ import typer
 import matdb
 from fitting.core.errors import UsageError
 from fitting.core.notes import count
+from fitting.core.wording import Setting
 from matdb.cli.app import command
 from matdb.cli.flags import Group
 from matdb.cli.options import (
@@ -50,8 +51,16 @@ def refit(
     **options: Any,
 ) -> None:
     """Rerun a fit's recipe on the latest data, as a new version, and print old against new."""
-    if (name is None) != (every or stale):
-        raise UsageError("give a fit's name, or else --all or --stale")
+    if name is not None and (every or stale):
+        raise UsageError(
+            ("give a fit's name, or else ", Setting("all"), " or ", Setting("stale"), ", not both"),
+            code="conflicting-options",
+        )
+    if name is None and not (every or stale):
+        raise UsageError(
+            ("give a fit's name, or else ", Setting("all"), " or ", Setting("stale")),
+            code="missing-option",
+        )
     options = _parsed(options) | {"db": db, "dry_run": dry_run}
     if name is not None:
         emit(matdb.refit(name, **options), json)

@@ -30,13 +30,8 @@ def serve(
 
     def ready(url: str) -> None:
         stop_progress()
-        report(
-            {"url": url},
-            json,
-            [
-                f"Open {url}{'?token=TOKEN' * (token is not None)} in a browser. Ctrl+C stops the server."
-            ],
-        )
+        address = url if token is None else f"{url}?token=TOKEN"
+        report({"url": url}, json, [f"Open {address} in a browser. Ctrl+C stops the server."])
 
     with suppress(KeyboardInterrupt):
         serve(db, host, port, token, ready)

@@ -6,6 +6,7 @@ import typer
 
 import matdb
 from fitting.core.errors import UsageError
+from fitting.core.wording import Setting
 from matdb.cli.app import command
 from matdb.cli.options import (
     MATERIAL,
@@ -49,7 +50,9 @@ def import_table(
     A stored or bundled name in place of the file makes a copy.
     """
     if name is None and (append or replace or not dry_run):
-        raise UsageError("give --name NAME, or --dry-run")
+        raise UsageError(
+            ("give ", Setting("name", "NAME"), ", or ", Setting("dry_run")), code="missing-option"
+        )
     stored = matdb.import_data(
         file, name or "unnamed", db=db, dry_run=dry_run, append=append, replace=replace, **options
     )
@@ -148,5 +151,5 @@ def _outcome(stored: dict[str, Any]) -> str:
 
 
 def _revised(stored: dict[str, Any]) -> str:
-    excluded = f", {len(stored['excluded']):,} excluded" * bool(stored["excluded"])
+    excluded = f", {len(stored['excluded']):,} excluded" if stored["excluded"] else ""
     return f"{_outcome(stored)} ({stored['kind']}, {stored['rows']:,} rows{excluded}, revision {stored['revision']})."

@@ -16,18 +16,24 @@ from reports.export import FORMATS, format_named
 
 Document = dict[str, Any]
 Name = Annotated[str, Path(description="A stored or bundled fit: NAME, NAME@2 or NAME@released.")]
+_LONGEST_VALUE = 500
 _MEDIA = {".json": "application/json", ".xml": "application/xml", ".csv": "text/csv"}
 
 
 class Failure(BaseModel):
     error: str
+    code: str = Field(description="What kind of problem it is. Codes are stable.")
 
 
 def _refuse_repeats(request: Request) -> None:
     """Only the last would be read."""
     for name in request.query_params:
         if len(request.query_params.getlist(name)) > 1:
-            raise UsageError(f"give {name} once; the values of a list are parted by commas")
+            raise UsageError(
+                f"give {name} once",
+                code="conflicting-options",
+                advice="the values of a list are parted by commas",
+            )
 
 
 router = APIRouter(
@@ -42,7 +48,7 @@ router = APIRouter(
 
 
 def _text(description: str) -> Any:
-    return Field(None, description=description, max_length=500)
+    return Field(None, description=description, max_length=_LONGEST_VALUE)
 
 
 class Options(BaseModel):

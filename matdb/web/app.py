@@ -1,7 +1,8 @@
 """The application: its routes, its guard, and how it reports errors."""
 
+from http import HTTPStatus
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -10,10 +11,12 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from fitting.core.errors import MatdbError, UsageError
+from fitting.core.wording import TERMINAL
 from matdb.store.location import without_passwords
 from matdb.version import __version__
 from matdb.web import api, browse_pages, compare_page, downloads, fit_page, import_page
 from matdb.web.bench import Bench, NotFound, Workbench
+from matdb.web.controls import NO_CONTROLS
 from matdb.web.forms import Form
 from matdb.web.guard import Guard
 from matdb.web.rendering import render
@@ -38,32 +41,39 @@ def application(db: str | None = None, token: str | None = None) -> FastAPI:
 
 async def _progress(job_id: str, bench: Bench) -> dict[str, Any]:
     job = bench.jobs.running(job_id)
-    return (
-        {"finished": True}
-        if job is None
-        else dict(zip(("task", "done", "total"), job.step, strict=True))
-    )
+    return {"finished": True} if job is None else job.step._asdict()
 
 
 def _api_page(request: Request, bench: Bench) -> Response:
     return render("api.html", bench, Form({}), paths=request.app.openapi()["paths"])
 
 
-def _failure(request: Request, error: Exception) -> Response:
-    if isinstance(error, HTTPException):
-        status, message = error.status_code, str(error.detail)
-    elif isinstance(error, RequestValidationError):
-        status, message = (
-            400,
-            "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors()),
-        )
-    else:
-        status, message = (
-            404 if isinstance(error, NotFound) else 400 if isinstance(error, UsageError) else 422,
-            str(error),
-        )
+class _Failure(NamedTuple):
+    status: int
+    error: MatdbError
+
+
+def _failure(request: Request, raised: Exception) -> Response:
+    status, error = _explained(raised)
     if request.scope["path"].startswith("/api/"):
-        return JSONResponse({"error": without_passwords(message)}, status)
-    return render(
-        "error.html", request.app.state.bench, Form({}), status, message=without_passwords(message)
-    )
+        message = without_passwords(error.spelled(TERMINAL))
+        return JSONResponse({"error": message, "code": error.code}, status)
+    message = without_passwords(error.spelled(NO_CONTROLS))
+    return render("error.html", request.app.state.bench, Form({}), status, message=message)
+
+
+def _explained(raised: Exception) -> _Failure:
+    if isinstance(raised, HTTPException):
+        if raised.status_code == HTTPStatus.NOT_FOUND:
+            return _Failure(raised.status_code, NotFound(raised.detail, code="not-found"))
+        return _Failure(raised.status_code, UsageError(raised.detail, code="bad-value"))
+    if isinstance(raised, RequestValidationError):
+        problems = raised.errors()
+        statement = "; ".join(f"{each['loc'][-1]}: {each['msg']}" for each in problems)
+        if any(each["type"] == "extra_forbidden" for each in problems):
+            return _Failure(400, UsageError(statement, code="unknown-option"))
+        return _Failure(400, UsageError(statement, code="bad-value"))
+    assert isinstance(raised, MatdbError)
+    if isinstance(raised, NotFound):
+        return _Failure(404, raised)
+    return _Failure(400 if isinstance(raised, UsageError) else 422, raised)

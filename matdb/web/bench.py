@@ -19,6 +19,8 @@ from matdb.results.fit import Fit, core_of
 from matdb.store import database, location
 from matdb.web.jobs import Jobs, Recent
 
+_UPLOADS_KEPT, _FITS_KEPT = 8, 24
+
 
 class NotFound(DataError):
     pass
@@ -35,24 +37,26 @@ class Workbench:
         place = location.locate(db)
         self.db, self.shared = str(place), shared
         # For the command lines that are shown, so it has no password.
-        self.db_option = (
-            None
-            if db is None
-            else str(place)
-            if isinstance(place, Path)
-            else database.backend_of(place).label
-        )
+        self.db_option: str | None = None
+        if db is not None:
+            self.db_option = (
+                self.db if isinstance(place, Path) else database.backend_of(place).label
+            )
         self.form_token = secrets.token_urlsafe(24)
-        self.jobs, self.uploads, self._fits = Jobs(), Recent[Original](8), Recent[_Held](24)
+        self.jobs = Jobs()
+        self.uploads = Recent[Original](_UPLOADS_KEPT)
+        self._fits = Recent[_Held](_FITS_KEPT)
 
     def dataset(self, name: str) -> Dataset:
         if (found := named_dataset(name, self.db)) is None:
-            raise NotFound(f"there is no stored or bundled data set called {name!r}")
+            raise NotFound(
+                f"there is no stored or bundled data set called {name!r}", code="not-found"
+            )
         return Dataset(found)
 
     def fit(self, name: str) -> Fit:
         if (found := named_fit(name, self.db)) is None:
-            raise NotFound(f"there is no stored or bundled fit called {name!r}")
+            raise NotFound(f"there is no stored or bundled fit called {name!r}", code="not-found")
         return Fit(*found)
 
     @contextmanager

@@ -5,10 +5,12 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 import matdb
+from fitting.core.kinds import KINDS
 from matdb.lookup import bundled
 from matdb.results.base import blocks_of
 from matdb.web.bench import Bench, Workbench
 from matdb.web.commands import command_line
+from matdb.web.controls import BROWSE, DATA
 from matdb.web.forms import Asked, Form, Posted
 from matdb.web.rendering import address, go_to, render
 from matdb.web.subject import db_for, models_for, pinned
@@ -18,36 +20,37 @@ from reports.text.store import history_blocks
 
 router = APIRouter(include_in_schema=False)
 _FILTERS = ("material", "kind", "kt", "temperature")
-_KINDS = (
-    "stress-life",
-    "strain-life",
-    "staircase",
-    "relaxation",
-    "frequency",
-    "tensile",
-    "spectrum",
-)
 _MOST_LISTED = 200
 
 
 @router.get("/")
 def catalogue(bench: Bench, form: Asked) -> Response:
+    form.controls = BROWSE
     filters, words, found = form.stated(_FILTERS), form["search"].strip(), None
     with form.blaming("temperature" if form["temperature"] else "search", _FILTERS):
         found = matdb.catalogue(db=bench.db, search=words, **filters)
-    line = command_line("list", *[words] * bool(words), **filters, db=bench.db_option)
+    command = ["list", words] if words else ["list"]
+    line = command_line(*command, **filters, db=bench.db_option)
     return render(
-        "browse.html", bench, form, found=found, kinds=_KINDS, most=_MOST_LISTED, commands=[line]
+        "browse.html",
+        bench,
+        form,
+        found=found,
+        kinds=sorted(KINDS),
+        most=_MOST_LISTED,
+        commands=[line],
     )
 
 
 @router.get("/data")
 def dataset(bench: Bench, form: Asked) -> Response:
+    form.controls = DATA
     return _page(bench, form)
 
 
 @router.post("/include")
 def include(bench: Bench, form: Posted) -> Response:
+    form.controls = DATA
     name = bench.dataset(form["name"]).name
     with form.blaming("row", ["reason"]):
         rows = [form.number("row", int)]
@@ -67,10 +70,11 @@ def _page(bench: Workbench, form: Form) -> Response:
         "excluded": summary["excluded"],
     }
     context |= {
-        "parts": [Cautions(data.warnings), *dataset_blocks(summary)[1:]],
+        "parts": [Cautions(data.warnings, DATA), *dataset_blocks(summary)[1:]],
         "history": None,
         "fits": [],
         "basis": None,
+        "has_basis": KINDS[data.kind].holds_properties,
     }
     context["commands"] = [command_line("show", pinned(data), db=db)]
     if not bundled.is_bundled(data.name):
@@ -80,9 +84,9 @@ def _page(bench: Workbench, form: Form) -> Response:
             "fits": list(dict.fromkeys(e["name"] for e in story["fits"])),
         }
         context["history_commands"] = [command_line("history", data.name, db=db)]
-    if data.kind == "tensile":
+    if context["has_basis"]:
         with form.blaming("basis"):
             values = matdb.basis_values(data)
-            context["basis"] = [*blocks_of(values)[1:], Cautions(values.warnings)]
+            context["basis"] = [*blocks_of(values)[1:], Cautions(values.warnings, DATA)]
             context["basis_commands"] = [command_line("allowables", pinned(data), db=db)]
     return render("data.html", bench, form, **context)

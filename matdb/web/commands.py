@@ -6,14 +6,12 @@ from typing import Any
 from fitting.core.wording import flag
 from reports.layout.terminal import printable
 
-_FLAGS = {"columns": "--column", "tags": "--tag", "output": "-o"}
-
 
 def command_line(*words: str, **options: Any) -> str:
     """A list of text repeats its option; a list of numbers is parted by commas."""
     parts = ["matdb", *words]
     for name, value in options.items():
-        option = _FLAGS.get(name, flag(name))
+        option = flag(name)
         if value is True:
             parts.append(option)
         elif isinstance(value, list) and all(isinstance(each, str) for each in value):

@@ -1,39 +1,38 @@
 """The life models, ranked on one data set."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastapi import APIRouter, Response
 
 import matdb
+from fitting.core.options import GENERAL_OPTIONS
 from matdb.results.base import blocks_of
 from matdb.results.rankings import charts_of
 from matdb.tables.row_checks import RATIO_ASSUMED
 from matdb.web.bench import Bench
 from matdb.web.commands import command_line
+from matdb.web.controls import COMPARE
 from matdb.web.forms import Asked, Form
 from matdb.web.rendering import address, render
 from matdb.web.subject import RECIPE, UNITS, db_for, key_of, level_in, pinned, recipe_in
 from reports.documents.html import Cautions, picture
 
 router = APIRouter(include_in_schema=False)
-_RECIPE = (
-    "where",
-    "distribution",
-    "ultimate",
-    "modulus",
-    "keep_static",
-    "normalise_ultimate",
-    "seed",
-    "resamples",
-)
+_RECIPE = ("where", "ultimate", "modulus", *GENERAL_OPTIONS)
 _ALLOWABLES = ("reliability", "confidence", "cycles", "unit")
 _FIELDS = (*_RECIPE, "stress_ratio", *_ALLOWABLES)
 # What the page of a fit may send that means nothing across models.
 _UNUSED = [name for name in (*RECIPE, "ratios") if name not in (*_FIELDS, "model")]
 
 
+class Link(NamedTuple):
+    label: str
+    address: str
+
+
 @router.get("/compare")
 def compare(bench: Bench, form: Asked) -> Response:
+    form.controls = COMPARE
     data, job, commands = bench.dataset(form["source"]), None, []
     carried = form.stated(["source", *_RECIPE, *_ALLOWABLES])
     if ratio := form["stress_ratio"].strip():
@@ -60,6 +59,7 @@ def compare(bench: Bench, form: Asked) -> Response:
         job=job,
         commands=commands,
         units=UNITS,
+        options=GENERAL_OPTIONS,
         unused=form.stated(_UNUSED),
     )
 
@@ -68,25 +68,16 @@ def _ranking(
     data: matdb.Dataset, options: dict[str, Any], carried: dict[str, str]
 ) -> dict[str, Any]:
     ranking = matdb.compare(data, **options)
-    links = [
-        (
-            " ".join(
-                [each["model"], *(f"({name} {value})" for name, value in each["options"].items())]
-            ),
-            address(
-                "/fit",
-                **carried,
-                model=each["model"],
-                **{n: str(v) for n, v in each["options"].items()},
-            ),
-        )
-        for each in ranking.to_dict()["models"]
-    ]
-    pictures = [
-        picture(chart, data.name + " (SYNTHETIC data)" * data.metadata.get("synthetic", False))
-        for chart in charts_of(ranking)
-    ]
+    links = [_link(each, carried) for each in ranking.to_dict()["models"]]
+    subject = f"{data.name} (SYNTHETIC data)" if data.metadata.get("synthetic") else data.name
+    pictures = [picture(chart, subject) for chart in charts_of(ranking)]
     return {
-        "parts": [*blocks_of(ranking)[1:], Cautions(ranking.warnings), *pictures],
+        "parts": [*blocks_of(ranking)[1:], Cautions(ranking.warnings, COMPARE), *pictures],
         "links": links,
     }
+
+
+def _link(ranked: dict[str, Any], carried: dict[str, str]) -> Link:
+    model, options = ranked["model"], {name: str(v) for name, v in ranked["options"].items()}
+    label = " ".join([model, *(f"({name} {value})" for name, value in options.items())])
+    return Link(label, address("/fit", **carried, model=model, **options))

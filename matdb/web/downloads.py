@@ -29,7 +29,7 @@ def export(bench: Bench, form: Asked) -> Response:
 @router.get("/download/{kind}.{suffix}")
 def document(kind: str, suffix: str, bench: Bench, form: Asked) -> Response:
     if suffix not in _SUFFIXES.get(kind, ()):
-        raise NotFound("there is no such download")
+        raise NotFound("there is no such download", code="not-found")
     subject = subject_of(bench, form)
     with bench.using(subject.key, subject.make) as held, tempfile.TemporaryDirectory() as folder:
         fit, path = held.to(form["unit"] or None), Path(folder, f"{kind}.{suffix}")

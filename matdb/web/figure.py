@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.core.chart import Chart, Markers
+from fitting.core.stress_cycle import STRESSES
 from fitting.fits.result import FitResult
 from reports.charts import draw
 from reports.layout.numbers import cell
@@ -13,6 +14,8 @@ from reports.text import fit as summary
 
 # More than this cannot be told apart, and would slow the page.
 _MOST_SPOTS = 3000
+_MOST_LABELS, _LONGEST_LABEL = 5, 80
+_DIGITS, _DIGITS_OF_LIFE = 4, 10
 _SAID = ("stress_max", "stress_amplitude", "strain_amplitude", "stress_ratio", "cycles")
 
 
@@ -64,15 +67,19 @@ def _specimen(fit: FitResult, row: int) -> str:
     assert fit.specimens is not None
     specimens, at = fit.specimens, int(np.argmax(fit.specimens.rows == row))
     facts = [
-        f"{name} {cell(float(specimens[name][at]), 10 if name == 'cycles' else 4)}"
-        + f" {fit.stress_unit}" * (name in _SAID[:2])
+        _fact(name, float(specimens[name][at]), fit.stress_unit)
         for name in _SAID
         if name in specimens.values and np.isfinite(specimens[name][at])
     ]
     labels = [
-        f"{name} {text[:80]}"
-        for name, v in list(specimens.labels.items())[:5]
-        if (text := cell(v[at : at + 1].tolist()[0]))
+        f"{name} {text[:_LONGEST_LABEL]}"
+        for name, column in list(specimens.labels.items())[:_MOST_LABELS]
+        if (text := cell(column[at : at + 1].tolist()[0]))
     ]
     left_out = [f"left out: {group.reason}" for group in fit.left_out if group.mask[at]]
     return "\n".join([f"Row {row}: {specimens.status[at]}", *facts, *labels, *left_out])
+
+
+def _fact(name: str, value: float, stress_unit: str) -> str:
+    text = f"{name} {cell(value, _DIGITS_OF_LIFE if name == 'cycles' else _DIGITS)}"
+    return f"{text} {stress_unit}" if name in STRESSES else text

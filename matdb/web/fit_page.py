@@ -7,6 +7,8 @@ from fastapi import APIRouter, Response
 
 import matdb
 from fitting.core.errors import DataError, MatdbError, UsageError
+from fitting.core.options import OPTIONS
+from fitting.core.wording import Setting
 from fitting.models import AUTOMATIC
 from matdb.datasets.dataset import table_of
 from matdb.lookup import bundled
@@ -14,20 +16,24 @@ from matdb.results.base import blocks_of
 from matdb.store import names
 from matdb.web.bench import Bench, NotFound, Workbench
 from matdb.web.commands import command_line
+from matdb.web.controls import NEW_FIT, NO_CONTROLS, STORED_FIT
 from matdb.web.fit_view import view_of
 from matdb.web.forms import Asked, Form, Posted
+from matdb.web.jobs import PATIENCE_SECONDS
 from matdb.web.rendering import address, go_to, render
 from matdb.web.subject import (
     GRID,
     RECIPE,
     STATE,
     UNITS,
+    methods_for,
     models_for,
     options_for,
     pinned,
     recipe_in,
     subject_of,
 )
+from reports.documents.html import Cautions
 from reports.export import FORMATS
 
 router = APIRouter(include_in_schema=False)
@@ -43,20 +49,28 @@ def fit_page(bench: Bench, form: Asked) -> Response:
 @router.post("/exclude")
 def exclude(bench: Bench, form: Posted) -> Response:
     """A bundled set is read-only, so the specimen is excluded from a copy of it."""
+    form.controls = NEW_FIT
     data = bench.dataset(form["source"])
     with form.blaming("row", {"reason": "reason"}):
         row, name = form.number("row", int), data.name
         if row is None or row not in table_of(data).table.rows:
             raise DataError(
-                f"{name} has no row {form['row']!r}; click a specimen, or give its row number"
+                f"{name} has no row {form['row']!r}",
+                code="not-found",
+                advice="click a specimen, or give its row number",
             )
         if not form["reason"].strip():
-            raise UsageError("give a --reason: it is listed with every fit")
+            raise UsageError(
+                (Setting("reason"), " is needed: it is listed with every fit"),
+                code="missing-option",
+            )
         if pinned(bench.dataset(name)) != form["seen"]:
             # That number may be another specimen by now.
             form.values["row"] = ""
             raise DataError(
-                f"{name} has a newer revision than the one that was shown; look again before excluding"
+                f"{name} has a newer revision than the one that was shown",
+                code="changed-meanwhile",
+                advice="look again before excluding",
             )
         if bundled.is_bundled(name):
             with form.blaming("copy"):
@@ -72,15 +86,14 @@ def exclude(bench: Bench, form: Posted) -> Response:
 
 @router.post("/save")
 def save(bench: Bench, form: Posted) -> Response:
+    form.controls = NEW_FIT
     with form.blaming("save"):
         # What is saved is what was seen, even if the data have moved on since.
-        subject, name = (
-            subject_of(bench, replace(form, values=form.values | {"source": form["seen"]})),
-            form["save"].strip(),
-        )
+        subject = subject_of(bench, replace(form, values=form.values | {"source": form["seen"]}))
+        name = form["save"].strip()
         with bench.using(subject.key, subject.make) as fit:
             matdb.save_fit(
-                fit, name, db=bench.db, replace=bool(form["replace"]), **form.stated(["author"])
+                fit, name, db=bench.db, replace=form.ticked("replace"), **form.stated(["author"])
             )
         return go_to(f"/fit?{form.query(GRID.values(), fit=name, done='saved')}")
     return _page(bench, form, _PATIENCE_AFTER_POST)
@@ -88,6 +101,7 @@ def save(bench: Bench, form: Posted) -> Response:
 
 @router.post("/refit")
 def refit(bench: Bench, form: Posted) -> Response:
+    form.controls = STORED_FIT
     name = names.split(form["fit"])[0]
     bench.fit(name)
     with form.blaming("refit"):
@@ -96,7 +110,7 @@ def refit(bench: Bench, form: Posted) -> Response:
             "refit.html",
             bench,
             form,
-            blocks=blocks_of(found),
+            blocks=[Cautions(found.warnings, NO_CONTROLS), *blocks_of(found)],
             found=found,
             link=address("/fit", fit=name),
             commands=[command_line("refit", name, db=bench.db_option)],
@@ -104,13 +118,16 @@ def refit(bench: Bench, form: Posted) -> Response:
     return _page(bench, form, _PATIENCE_AFTER_POST)
 
 
-def _page(bench: Workbench, form: Form, patience: float = 0.7) -> Response:
+def _page(bench: Workbench, form: Form, patience: float = PATIENCE_SECONDS) -> Response:
+    form.controls = STORED_FIT if form["fit"] else NEW_FIT
     data = None if form["fit"] else bench.dataset(form["source"])
     job = view = None
     try:
         subject, typed = subject_of(bench, form), form.stated(STATE)
         job = bench.jobs.outcome(
-            (subject.key, tuple(typed.items())), lambda: view_of(bench, subject, typed), patience
+            (subject.key, tuple(typed.items())),
+            lambda: view_of(bench, subject, Form(typed, controls=form.controls)),
+            patience,
         )
         if job.error is not None:
             raise job.error
@@ -119,7 +136,8 @@ def _page(bench: Workbench, form: Form, patience: float = 0.7) -> Response:
     except MatdbError as error:
         if data is None:
             raise
-        form.blame(error, "model", RECIPE)
+        hidden = OPTIONS.keys() - options_for(data, form).keys()
+        form.blame(error, "model", [name for name in RECIPE if name not in hidden])
     if job is not None and (view := job.result) is not None:
         form.errors |= view.errors
     context: dict[str, Any] = {"data": data, "view": view, "job": job, "state": STATE}
@@ -127,6 +145,7 @@ def _page(bench: Workbench, form: Form, patience: float = 0.7) -> Response:
     if data is not None:
         context |= {
             "models": models_for(data),
+            "methods": methods_for(data),
             "options": options_for(data, form),
             "recipe": RECIPE,
         }

@@ -1,8 +1,10 @@
 """Everything that is worked out for the page of a fit. A part that fails leaves the others standing."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from fitting.core.chart import Band
+from fitting.core.notes import Note
 from fitting.curves.base import LifeCurve
 from fitting.curves.relation import Relation
 from fitting.fits.predict_life import Level
@@ -12,6 +14,7 @@ from matdb.results.fit import Fit, core_of
 from matdb.tables.row_checks import RATIO_ASSUMED
 from matdb.web.bench import Workbench
 from matdb.web.commands import command_line
+from matdb.web.controls import Controls
 from matdb.web.figure import Figure, figure_of
 from matdb.web.forms import Form
 from matdb.web.subject import GRID, Subject, export_in, grid_in, level_in
@@ -22,6 +25,7 @@ from reports.layout.blocks import Facts
 from reports.text import fit as summary
 
 _USUAL_LEVEL = Level(0.9, 0.95)
+_EXPORT_FIELDS = {"stress_ratio": "export_ratios"}
 
 
 @dataclass
@@ -50,19 +54,17 @@ class FitView:
     errors: dict[str, str] = field(default_factory=dict)
 
 
-def view_of(bench: Workbench, subject: Subject, typed: dict[str, str]) -> FitView:
-    form = Form(typed)
+def view_of(bench: Workbench, subject: Subject, form: Form) -> FitView:
+    """`form` is this calculation's own, since it may outlast the request."""
     with bench.using(subject.key, subject.make) as fit:
         with form.blaming("unit"):
             fit = fit.to(form["unit"] or None)
-        view = _outline(fit, subject, form["unit"] or None)
+        view = _outline(fit, subject, form)
         level, common = _USUAL_LEVEL, {"unit": form["unit"] or None, "db": subject.db}
         # An assumed ratio is settled in the recipe, not among the ratios of the table.
         assumed = any(note.code == RATIO_ASSUMED for note in core_of(fit).source.assumptions)
-        with form.blaming(
-            "cycles",
-            GRID | {"stress_ratio": "stress_ratio"} if assumed and not form["fit"] else GRID,
-        ):
+        fields = GRID | {"stress_ratio": "stress_ratio"} if assumed and not form["fit"] else GRID
+        with form.blaming("cycles", fields):
             asked = level_in(form)
             level = level_of(**asked)
             view.reports = [
@@ -70,7 +72,7 @@ def view_of(bench: Workbench, subject: Subject, typed: dict[str, str]) -> FitVie
             ]
             if view.has_allowables:
                 table = fit.allowables(**asked, **grid_in(form))
-                own = Cautions([note for note in table.warnings if note not in fit.warnings])
+                own = _own_cautions(table.warnings, fit, form.controls.placing(fields))
                 line = command_line(
                     "allowables", subject.reference, **asked, **grid_in(form), **common
                 )
@@ -78,12 +80,10 @@ def view_of(bench: Workbench, subject: Subject, typed: dict[str, str]) -> FitVie
         with form.blaming("figure"):
             _draw(view, fit, level, form["figure"])
         if form["export"]:
-            with form.blaming("export", {"stress_ratio": "export_ratios"}):
-                export, file = (
-                    fit.export(form["export"], **export_in(form)),
-                    "curve" + format_named(form["export"]).suffix,
-                )
-                own = Cautions([note for note in export.warnings if note not in fit.warnings])
+            with form.blaming("export", _EXPORT_FIELDS):
+                export = fit.export(form["export"], **export_in(form))
+                file = "curve" + format_named(form["export"]).suffix
+                own = _own_cautions(export.warnings, fit, form.controls.placing(_EXPORT_FIELDS))
                 line = command_line(
                     "export",
                     subject.reference,
@@ -97,7 +97,13 @@ def view_of(bench: Workbench, subject: Subject, typed: dict[str, str]) -> FitVie
     return view
 
 
-def _outline(fit: Fit, subject: Subject, unit: str | None) -> FitView:
+def _own_cautions(notes: Iterable[Note], fit: Fit, controls: Controls) -> Cautions:
+    """Those that the page does not show already, with the fit."""
+    return Cautions([note for note in notes if note not in fit.warnings], controls)
+
+
+def _outline(fit: Fit, subject: Subject, form: Form) -> FitView:
+    unit = form["unit"] or None
     core, gives_life = core_of(fit), isinstance(core_of(fit).curve, LifeCurve)
     gives_strength = gives_life or (
         isinstance(core.curve, Relation) and "reliability" in core.curve.inputs
@@ -108,7 +114,7 @@ def _outline(fit: Fit, subject: Subject, unit: str | None) -> FitView:
     converted = [command_line("show", subject.reference, unit=unit, db=subject.db)] if unit else []
     return FitView(
         summary.fit_title(core),
-        Cautions(fit.warnings),
+        Cautions(fit.warnings, form.controls),
         Section(parts, [*subject.commands, *converted]),
         gives_life,
         gives_strength and core.specimens is not None and not core.source.curve_points,

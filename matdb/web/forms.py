@@ -1,6 +1,5 @@
 """What was typed, and what is wrong with it, field by field."""
 
-import re
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,20 +10,18 @@ from fastapi import Depends, HTTPException, Request
 from starlette.datastructures import UploadFile
 
 from fitting.core.errors import MatdbError, UsageError
-from fitting.core.wording import flag
+from fitting.core.wording import Setting
 from matdb.common.files import portable_name
 from matdb.common.lists import numbers
 from matdb.datasets.batch import Original
 from matdb.web import limits
 from matdb.web.bench import Bench
+from matdb.web.controls import NO_CONTROLS, Controls
 from matdb.web.guard import same_secret
 
+# Far more than the import page sends, with two for each column.
 _MOST_FIELDS = 2100
-_IN_PLAIN_WORDS = {
-    "fix": "be fixed|cannot fix",
-    "lot": "column of labels",
-    "stress_ratio": "^stress_ratio|another stress ratio",
-}
+_TICKED, _NOT_TICKED = ("1", "on", "true", "yes"), ("", "0", "off", "false", "no")
 
 
 @dataclass
@@ -32,6 +29,7 @@ class Form:
     values: dict[str, str]
     file: Original | None = None
     errors: dict[str, str] = field(default_factory=dict)
+    controls: Controls = NO_CONTROLS
 
     def __getitem__(self, name: str) -> str:
         return self.values.get(name, "")
@@ -43,9 +41,20 @@ class Form:
         try:
             return kind(self[name]) if self[name].strip() else None
         except ValueError:
+            wanted = "a whole number" if kind is int else "a number"
             raise UsageError(
-                f"{flag(name)} must be a {'whole ' * (kind is int)}number, not {self[name]!r}"
+                (Setting(name), f" must be {wanted}, not {self[name]!r}"), code="bad-value"
             ) from None
+
+    def ticked(self, name: str) -> bool:
+        """An address can be edited by hand, and "no" must not count as a tick."""
+        typed = self[name].strip()
+        if typed.lower() not in (*_TICKED, *_NOT_TICKED):
+            raise UsageError((Setting(name), f" must be 1 or 0, not {typed!r}"), code="bad-value")
+        return self.shows_tick(name)
+
+    def shows_tick(self, name: str) -> bool:
+        return self[name].strip().lower() in _TICKED
 
     def listed(self, name: str, meaning: str) -> Any:
         """Numbers parted by commas, for the option called `meaning`."""
@@ -61,20 +70,16 @@ class Form:
     def blame(
         self, error: MatdbError, usual: str, others: Iterable[str] | Mapping[str, str] = ()
     ) -> None:
-        """Puts an error beside the first field that it mentions, of those filled in if there are any.
+        """Puts an error beside the first field that it names, of those filled in if there are any.
 
         `others` may map an option to its field.
         """
-        fields, text = (
-            others if isinstance(others, Mapping) else {name: name for name in others},
-            str(error),
-        )
-        mentions = [
-            (not self[place], match.start(), place)
-            for name, place in fields.items()
-            if (match := re.search(_mention(name, bool(self[place])), text))
-        ]
-        self.errors[min(mentions)[-1] if mentions else usual] = text
+        fields = others if isinstance(others, Mapping) else {name: name for name in others}
+        controls = self.controls.placing(fields)
+        named = [controls.fields.get(each.name, each.name) for each in error.settings]
+        places = [name for name in named if name in fields.values()]
+        filled = [name for name in places if self[name]]
+        self.errors[(*filled, *places, usual)[0]] = error.spelled(controls)
 
     @contextmanager
     def blaming(self, usual: str, others: Iterable[str] | Mapping[str, str] = ()) -> Iterator[None]:
@@ -82,12 +87,6 @@ class Form:
             yield
         except MatdbError as error:
             self.blame(error, usual, others)
-
-
-def _mention(name: str, filled: bool) -> str:
-    """How a message names an option: by its flag, or if it was given, in plain words."""
-    plain = _IN_PLAIN_WORDS.get(name, rf"^{name}(_strength)?\b")
-    return rf"{flag(name)}(?![\w-])" + f"|{plain}" * filled
 
 
 def _asked(request: Request) -> Form:

@@ -91,7 +91,7 @@ def _too_large(request: Request) -> Response | None:
     if int(length) > limits.UPLOAD_BYTES + _OVERHEAD_BYTES:
         return _refusal(
             413,
-            f"the limit is {limits.UPLOAD_BYTES // 10**6} MB; use matdb import for a larger file",
+            f"the limit is {limits.UPLOAD_BYTES // 10**6} MB; the command line imports larger files",
         )
     return None
 

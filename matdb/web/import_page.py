@@ -10,8 +10,9 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 import matdb
-from fitting.core.errors import DataError, MatdbError
+from fitting.core.errors import DataError, MatdbError, UsageError
 from fitting.core.notes import Note
+from fitting.core.wording import Command
 from matdb.datasets.batch import Original
 from matdb.lookup import bundled
 from matdb.reading.containers import sheet_of
@@ -23,6 +24,7 @@ from matdb.reading.options import ReadingOptions
 from matdb.tables.fields import FIELDS
 from matdb.web.bench import Bench, Workbench
 from matdb.web.commands import command_line
+from matdb.web.controls import IMPORT
 from matdb.web.forms import Asked, Form, Posted
 from matdb.web.rendering import address, go_to, render
 from reports.documents.html import Cautions
@@ -31,9 +33,7 @@ from reports.text.catalogue import dataset_blocks
 router = APIRouter(include_in_schema=False)
 _OF_FILE = ("sheet", "decimal", "encoding")
 _ABOUT = ("material", "ultimate", "modulus", "kt", "temperature", "source", "description")
-_BLAMED = {
-    name: name for name in (*_OF_FILE, *_ABOUT, "stress_ratio", "runout_at", "runout_when")
-} | {"column": "columns"}
+_BLAMED = (*_OF_FILE, *_ABOUT, "stress_ratio", "runout_at", "runout_when", "columns")
 _UNITS = (
     *("MPa", "ksi", "psi", "GPa", "Pa", "N/mm2", "kgf/mm2"),
     *("%", "mm/mm", "microstrain"),
@@ -57,12 +57,17 @@ class ColumnRead:
 
 @router.get("/import")
 def empty(bench: Bench, form: Asked) -> Response:
-    return render("import.html", bench, Form(form.stated(["name", "mode"])), file=None)
+    return render(
+        "import.html", bench, Form(form.stated(["name", "mode"]), controls=IMPORT), file=None
+    )
 
 
 @router.post("/import")
 def sent(bench: Bench, form: Posted) -> Response:
-    if (file := _file_in(bench, form)) is None:
+    form.controls, file = IMPORT, None
+    with form.blaming("pasted" if form["pasted"].strip() else "file"):
+        file = _file_in(bench, form)
+    if file is None:
         return render("import.html", bench, form, file=None)
     columns, options, parts, unseen = [], dict[str, Any](), None, False
     with form.blaming("columns", _BLAMED):
@@ -75,13 +80,16 @@ def sent(bench: Bench, form: Posted) -> Response:
             summary = matdb.load(file, db=bench.db, **options).summary()
         if summary is not None:
             parts = [
-                Cautions([Note.from_dict(each) for each in summary["warnings"]]),
+                Cautions([Note.from_dict(each) for each in summary["warnings"]], IMPORT),
                 *dataset_blocks(summary)[1:],
             ]
-    if form["action"] == "import" and unseen:
-        form.errors.setdefault(
-            "columns", "these are not the columns that were shown; check them, then import"
+    if form["action"] == "import" and unseen and "columns" not in form.errors:
+        moved = DataError(
+            "these are not the columns that were shown",
+            code="changed-meanwhile",
+            advice="check them, then import",
         )
+        form.blame(moved, "columns")
     if form["action"] == "import" and not form.errors:
         with form.blaming("name"):
             if stored := _import(bench, form, file, options, dry_run=False):
@@ -111,28 +119,26 @@ def sent(bench: Bench, form: Posted) -> Response:
     return render("import.html", bench, form, file=file, **context)
 
 
-def _file_in(bench: Workbench, form: Form) -> Original | None:
-    pasted = (
-        Original("pasted.txt", form["pasted"].encode(errors="replace"), {})
-        if form["pasted"].strip()
-        else None
-    )
-    if form.file and pasted:
-        form.errors["pasted"] = "give a file or pasted cells, not both"
-    elif form.file and (form.file.name or "").lower().endswith(".toml"):
-        form.errors["file"] = "this page takes tables; enter a file of constants with matdb import"
-    elif new := form.file or pasted:
+def _file_in(bench: Workbench, form: Form) -> Original:
+    new = form.file
+    if form["pasted"].strip():
+        if new:
+            raise UsageError("give a file or pasted cells, not both", code="conflicting-options")
+        new = Original("pasted.txt", form["pasted"].encode(errors="replace"), {})
+    if new:
+        if (new.name or "").lower().endswith(".toml"):
+            raise DataError(
+                "this page takes tables",
+                code="wrong-file-type",
+                advice=("enter a file of constants with ", Command("import", (new.name or "",))),
+            )
         form.values["upload"] = secrets.token_urlsafe(12)
         return bench.uploads.keep(form["upload"], new)
-    elif kept := bench.uploads.get(form["upload"]):
-        return kept
-    else:
-        form.errors["file"] = (
-            "that file is no longer held; choose it again"
-            if form["upload"]
-            else "choose a file, or paste cells"
-        )
-    return None
+    if not form["upload"]:
+        raise UsageError("choose a file, or paste cells", code="missing-option")
+    if (kept := bench.uploads.get(form["upload"])) is None:
+        raise DataError("that file is no longer held", code="not-found", advice="choose it again")
+    return kept
 
 
 def _columns_of(file: Original, form: Form) -> list[ColumnRead]:
@@ -173,14 +179,19 @@ def _options_in(form: Form, columns: list[ColumnRead]) -> dict[str, Any]:
     for column in columns:
         field, unit = form[f"field_{column.number}"], form[f"unit_{column.number}"]
         if unit and not (field or column.field):
-            raise DataError(f"column {column.number} has been given a unit; choose its field too")
+            raise DataError(
+                f"column {column.number} has been given a unit",
+                code="missing-option",
+                advice="choose its field too",
+            )
         if field or unit:
-            stated.append(f"{column.number}={field or column.field}" + f" [{unit}]" * bool(unit))
+            meaning = f"{column.number}={field or column.field}"
+            stated.append(f"{meaning} [{unit}]" if unit else meaning)
     options = form.stated([*_OF_FILE, *_ABOUT, "runout_when"]) | (
         {"columns": stated} if stated else {}
     )
     options |= {name: form.number(name) for name in form.stated(["stress_ratio", "runout_at"])}
-    return options | dict.fromkeys(form.stated(["synthetic"]), True)
+    return options | ({"synthetic": True} if form.ticked("synthetic") else {})
 
 
 def _import(

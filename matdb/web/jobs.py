@@ -6,24 +6,25 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from fitting.core import progress
 from fitting.core.errors import MatdbError, UsageError
 from matdb.web import limits
 
 Value = TypeVar("Value")
+# How long a request waits for its result before it shows progress instead.
+PATIENCE_SECONDS = 0.7
+_JOBS_KEPT = 32
 
 
 class Recent(Generic[Value]):
     """Keeps the values that were used last."""
 
     def __init__(self, size: int) -> None:
-        self._size, self._values, self._lock = (
-            size,
-            OrderedDict[Hashable, Value](),
-            threading.Lock(),
-        )
+        self._size = size
+        self._values = OrderedDict[Hashable, Value]()
+        self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Value | None:
         with self._lock:
@@ -45,33 +46,41 @@ class Recent(Generic[Value]):
             self._values.pop(key, None)
 
 
+class Step(NamedTuple):
+    task: str = "Working"
+    done: int = 0
+    total: int = 0
+
+
 @dataclass(eq=False)
 class Job:
     id: str = field(default_factory=lambda: secrets.token_urlsafe(9))
     finished: threading.Event = field(default_factory=threading.Event)
-    step: tuple[str, int, int] = ("Working", 0, 0)
+    step: Step = field(default_factory=Step)
     result: Any = None
     error: MatdbError | None = None
 
     def report(self, task: str, done: int, total: int) -> None:
-        self.step = (task, done, total) if done < total else ("Working", 0, 0)
+        self.step = Step(task, done, total) if done < total else Step()
 
 
 class Jobs:
     def __init__(self) -> None:
-        self._recent, self._running, self._lock = (
-            Recent[Job](32),
-            dict[str, Job](),
-            threading.Lock(),
-        )
+        self._recent = Recent[Job](_JOBS_KEPT)
+        self._running: dict[str, Job] = {}
+        self._lock = threading.Lock()
 
-    def outcome(self, key: Hashable, work: Callable[[], Any], patience: float = 0.7) -> Job:
+    def outcome(
+        self, key: Hashable, work: Callable[[], Any], patience: float = PATIENCE_SECONDS
+    ) -> Job:
         """The job for this key, begun if need be, and finished if it takes no longer than `patience`."""
         with self._lock:
             if (job := self._recent.get(key)) is None:
                 if len(self._running) >= limits.CALCULATIONS:
                     raise UsageError(
-                        f"{limits.CALCULATIONS} calculations are running already; try again in a moment"
+                        f"{limits.CALCULATIONS} calculations are running already",
+                        code="busy",
+                        advice="try again in a moment",
                     )
                 job = self._recent.keep(key, Job())
                 self._running[job.id] = job
@@ -92,7 +101,11 @@ class Jobs:
             job.error = error
         except Exception:
             logging.getLogger(__name__).exception("a calculation failed")
-            job.error = MatdbError("this is a fault in matdb; the server's log has the details")
+            job.error = MatdbError(
+                "this is a fault in matdb",
+                code="worker-failed",
+                advice="the server's log has the details",
+            )
         finally:
             job.finished.set()
             del self._running[job.id]

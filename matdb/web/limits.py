@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fitting.core.errors import UsageError
-from fitting.core.wording import flag
+from fitting.core.wording import Setting
 
 UPLOAD_BYTES = 10_000_000
 RESAMPLES = 5000
@@ -13,5 +13,7 @@ _LISTS = {"cycles": 20, "stress_ratio": 10}
 
 def bounded(values: Sequence[float] | None, name: str) -> Sequence[float] | None:
     if values is not None and len(values) > _LISTS[name]:
-        raise UsageError(f"{flag(name)} takes at most {_LISTS[name]} values here")
+        raise UsageError(
+            (Setting(name), f" takes at most {_LISTS[name]} values here"), code="too-large"
+        )
     return values

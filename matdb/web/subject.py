@@ -7,7 +7,9 @@ from typing import Any
 
 import matdb
 from fitting.core.errors import UsageError
-from fitting.core.options import OPTIONS, Option
+from fitting.core.option import Option
+from fitting.core.options import FIT_OPTIONS, GENERAL_OPTIONS, OPTIONS
+from fitting.core.wording import Setting
 from fitting.models import AUTOMATIC, MODELS, model_named
 from fitting.models.shared.life_model import LifeModel
 from matdb.common.arguments import level_of
@@ -19,16 +21,8 @@ from matdb.web.bench import Workbench, identity
 from matdb.web.commands import command_line
 from matdb.web.forms import Form
 
-_TEXTS = ("method", "distribution", "where", "lot", "ultimate", "modulus")
-_NUMBERS = {"stress_ratio": float, "seed": int, "resamples": int}
-_NUMBERS |= {name: each.kind for name, each in OPTIONS.items() if each.kind in (int, float)}
-_SWITCHES = (
-    "keep_static",
-    "normalise_ultimate",
-    *(n for n, each in OPTIONS.items() if each.kind is bool),
-)
-_CHOICES = tuple(name for name, each in OPTIONS.items() if each.kind is str)
-RECIPE = ("model", "fix", *_TEXTS, *_NUMBERS, *_SWITCHES, *_CHOICES)
+_TEXTS = ("method", "where", "ultimate", "modulus")
+RECIPE = ("model", "fix", *_TEXTS, "stress_ratio", *FIT_OPTIONS)
 # The field that holds each option of the allowables.
 GRID = {
     "reliability": "reliability",
@@ -68,15 +62,22 @@ def db_for(bench: Workbench, name: str) -> str | None:
 
 def models_for(data: Dataset) -> list[str]:
     suited = [name for name in MODELS if data.kind in model_named(name).kinds]
-    return [AUTOMATIC] * any(isinstance(model_named(name), LifeModel) for name in suited) + suited
+    comparable = any(isinstance(model_named(name), LifeModel) for name in suited)
+    return [AUTOMATIC, *suited] if comparable else suited
+
+
+def methods_for(data: Dataset) -> list[str]:
+    models = [model_named(name) for name in models_for(data) if name != AUTOMATIC]
+    return list(dict.fromkeys(method for model in models for method in model.methods))
 
 
 def options_for(data: Dataset, form: Form) -> dict[str, Option]:
-    """Those of the chosen model, and any others that were filled in."""
+    """The general ones, those of the chosen model, and any others that were filled in."""
     offered = [name for name in models_for(data) if name != AUTOMATIC]
     models = map(model_named, [form["model"]] if form["model"] in offered else offered)
     taken = {name for model in models for names in model.options.values() for name in names}
-    return {name: option for name, option in OPTIONS.items() if name in taken or form[name]}
+    own = {name: option for name, option in OPTIONS.items() if name in taken or form[name]}
+    return GENERAL_OPTIONS | own
 
 
 def subject_of(bench: Workbench, form: Form) -> Subject:
@@ -86,11 +87,8 @@ def subject_of(bench: Workbench, form: Form) -> Subject:
         name = standing.address if standing else form["fit"]
         db = bench.db_option if standing else None
         return Subject(identity(fit), lambda: fit, [command_line("show", name, db=db)], name, db)
-    data, options, model = (
-        bench.dataset(form["source"]),
-        recipe_in(form),
-        form["model"] or AUTOMATIC,
-    )
+    data, options = bench.dataset(form["source"]), recipe_in(form)
+    model = form["model"] or AUTOMATIC
     line = command_line(
         "fit", pinned(data), model=model, **options, db=db_for(bench, data.name), output="fit.json"
     )
@@ -103,15 +101,24 @@ def subject_of(bench: Workbench, form: Form) -> Subject:
 
 
 def recipe_in(form: Form) -> dict[str, Any]:
-    options = form.stated([*_TEXTS, *_CHOICES]) | dict.fromkeys(form.stated(_SWITCHES), True)
-    options |= {name: form.number(name, _NUMBERS[name]) for name in form.stated(_NUMBERS)}
+    options = form.stated(_TEXTS)
+    options |= {name: form.number(name) for name in form.stated(["stress_ratio"])}
+    options |= {name: _value(form, name, FIT_OPTIONS[name]) for name in form.stated(FIT_OPTIONS)}
     if options.get("resamples", 0) > limits.RESAMPLES:
         raise UsageError(
-            f"--resamples is at most {limits.RESAMPLES:,} here; the command line takes more"
+            (Setting("resamples"), f" is at most {limits.RESAMPLES:,} here"),
+            code="too-large",
+            advice="the command line takes more",
         )
-    return options | (
-        {"fix": [each.strip() for each in form["fix"].split(",")]} if form["fix"].strip() else {}
-    )
+    if form["fix"].strip():
+        options["fix"] = [each.strip() for each in form["fix"].split(",")]
+    return options
+
+
+def _value(form: Form, name: str, option: Option) -> Any:
+    if option.is_switch:
+        return form.ticked(name)
+    return form.number(name, option.kind) if option.kind in (int, float) else form[name].strip()
 
 
 def level_in(form: Form) -> dict[str, Any]:
