@@ -10,9 +10,10 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.distributions import DISTRIBUTIONS
 from fitting.core.errors import DataError, MatdbError
+from fitting.core.fields import STRESS_PROPERTIES
 from fitting.core.notes import Note
 from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
-from fitting.core.specimens import STATUSES, STRESS_PROPERTIES, Input, LeftOut, Source, Specimens
+from fitting.core.specimens import STATUSES, Input, LeftOut, Source, Specimens
 from fitting.core.wording import Setting
 from fitting.fits.predict_relation import range_unit, tested_ranges
 from fitting.fits.result import Findings, FitResult
@@ -116,9 +117,9 @@ def _validity(fit: FitResult) -> Document:
     ranges = tested_ranges(fit)
     if (validity := fit.validity) is not None:
         curve = fit.life_curve
-        equivalent = "equivalent_" * (curve.load == "stress_amplitude" and curve.only_ratio is None)
+        is_equivalent = curve.load_dimension == "stress" and curve.only_ratio is None
         ranges = {
-            equivalent + curve.load: validity.load,
+            f"equivalent_{curve.load}" if is_equivalent else curve.load: validity.load,
             "cycles": validity.cycles,
             "stress_ratio": validity.stress_ratio,
         }

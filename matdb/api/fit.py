@@ -7,11 +7,12 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from fitting.comparisons import models
-from fitting.core.errors import FitError, UsageError
+from fitting.core.errors import FitError, MatdbError, UsageError
 from fitting.core.option import checked_switch, declared_in
 from fitting.core.options import FIT_OPTIONS, GeneralKeywords, ModelKeywords
 from fitting.core.recipe import Recipe
 from fitting.core.wording import Setting, Wording, joined
+from fitting.curves.base import Constant
 from fitting.fits.result import FitResult
 from fitting.fits.run import fit_specimens
 from fitting.models import AUTOMATIC, model_named
@@ -172,16 +173,24 @@ def _fitted(job: Job, where: str | None, unit: str | None) -> Fit:
 def _fixed(fix: Pairs, recipe: Recipe, stress_unit: str) -> dict[str, float]:
     model, fixed = model_named(recipe.model), {}
     model.checked(recipe)
-    for name, value in pairs(fix, "--fix NAME=VALUE").items():
+    try:
+        given = pairs(fix, "NAME=VALUE")
+    except MatdbError as error:
+        raise error.within(("for ", Setting("fix"), ", ")) from None
+    for name, value in given.items():
         model.check_fixable(name, recipe)
-        unit = model.curve.glossary[name].unit
-        dimension = {"stress": load_dimension(stress_unit), "cycles": COUNT}.get(unit, PLAIN)
-        number = magnitude(
-            value, dimension, f"--fix {name}", stress_unit if unit == "stress" else None
-        )
-        if np.ndim(number) or not np.isfinite(number):
-            raise UsageError(
-                (Setting("fix"), f" {name} must be one finite number"), code="bad-value"
-            )
-        fixed[name] = float(number)
+        try:
+            fixed[name] = _held_at(value, name, model.curve.glossary[name], stress_unit)
+        except MatdbError as error:
+            raise error.within((Setting("fix"), " ")) from None
     return fixed
+
+
+def _held_at(value: object, name: str, constant: Constant, stress_unit: str) -> float:
+    if constant.dimension == "stress":
+        number = magnitude(value, load_dimension(stress_unit), name, stress_unit)
+    else:
+        number = magnitude(value, COUNT if constant.dimension == "cycles" else PLAIN, name)
+    if np.ndim(number) or not np.isfinite(number):
+        raise UsageError(f"{name} must be one finite number", code="bad-value")
+    return float(number)

@@ -1,7 +1,7 @@
 """Turns an option's declaration into its flag."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
@@ -12,6 +12,8 @@ from fitting.core.wording import flag
 Group = dict[str, Any]
 # Keywords that take several values in Python, and so may be repeated here.
 _REPEATED = ("columns", "runout_when", "pool_different", "tags")
+# Keywords that take text or arrays too in Python, and one plain number here.
+_NUMBERS = ("stress_ratio", "cycles", "runout_at")
 
 
 def text(
@@ -45,4 +47,7 @@ def _kind(name: str, option: Option) -> Any:
     """What is not a plain number stays text, for the library to read."""
     if name in _REPEATED:
         return list[str]
-    return option.kind if option.kind in (int, float) else str
+    if name in _NUMBERS:
+        return float
+    takes_text = str in get_args(option.hint)
+    return option.kind if option.kind in (int, float) and not takes_text else str

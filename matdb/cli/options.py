@@ -7,6 +7,7 @@ import typer
 from fitting.core.option import declared_in
 from fitting.core.options import GENERAL_OPTIONS, OPTIONS
 from matdb.cli.flags import Group, flags, text
+from matdb.common.load_keywords import PredictKeywords
 from matdb.common.table_keywords import ConditionKeywords, FileKeywords, LoadKeywords
 
 _TABLE = declared_in(LoadKeywords)
@@ -120,20 +121,7 @@ _FITTING = "Fitting"
 FITTING = flags(GENERAL_OPTIONS, panel=_FITTING) | flags(_TABLE, "pool_different", panel=_FITTING)
 MODEL_OPTIONS = flags(OPTIONS, panel="Options of single models")
 
-_LOAD = "Load or life"
-LOAD: Group = {
-    "stress_max": text('Maximum stress: "40 ksi".', "Q", panel=_LOAD),
-    "stress_min": text("Minimum stress.", "Q", panel=_LOAD),
-    "stress_amplitude": text("Half the range.", "Q", panel=_LOAD),
-    "stress_range": text("Maximum less minimum.", "Q", panel=_LOAD),
-    "stress_mean": text("Mean stress.", "Q", panel=_LOAD),
-    "stress_ratio": text("Minimum over maximum.", "R", panel=_LOAD, kind=float),
-    "strain_amplitude": text("As 0.004 or 0.4%.", "X", panel=_LOAD),
-    "strain_range": text("Twice the amplitude.", "X", panel=_LOAD),
-    "plastic_strain_amplitude": text("For a fit of the plastic branch alone.", "X", panel=_LOAD),
-    "cycles": text("Life, to find the load.", "N", panel=_LOAD, kind=float),
-    "frequency": text('For a fit of the frequency model: "5 Hz".', "Q", panel=_LOAD),
-}
+LOAD = flags(declared_in(PredictKeywords), panel="Load or life")
 
 
 def condition(where: list[str] | None) -> str | None:

@@ -4,11 +4,14 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.responses import JSONResponse
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
 import matdb
 from fitting.core.errors import UsageError
+from fitting.core.fields import FIELD_DIMENSIONS
+from fitting.core.option import Option, declared_in
 from matdb.common.lists import numbers
+from matdb.common.load_keywords import PredictKeywords
 from matdb.results.fit import shown_document
 from matdb.web import limits
 from matdb.web.bench import Bench, identity
@@ -76,18 +79,20 @@ class AtLevel(InUnit):
     confidence: str | None = _text("One-sided confidence: 0.95 or 95%.")
 
 
-class Load(AtLevel):
-    stress_max: str | None = _text("With its unit: 40 ksi.")
-    stress_min: str | None = _text("With its unit.")
-    stress_amplitude: str | None = _text("Half the range, with its unit.")
-    stress_range: str | None = _text("With its unit.")
-    stress_mean: str | None = _text("With its unit.")
-    stress_ratio: float | None = Field(None, description="Minimum over maximum.")
-    strain_amplitude: str | None = _text("0.004 or 0.4%.")
-    strain_range: str | None = _text("Twice the amplitude.")
-    plastic_strain_amplitude: str | None = _text("For a fit of the plastic branch alone.")
-    frequency: str | None = _text("For the model frequency: 5 Hz.")
-    cycles: float | None = Field(None, description="Life, to find the load.")
+def _load_field(name: str, option: Option) -> Any:
+    """Its type and its description, as pydantic takes them. What may have a unit is text."""
+    if FIELD_DIMENSIONS.get(name) in ("plain", "cycles"):
+        return float | None, Field(None, description=option.help)
+    return str | None, _text(option.help)
+
+
+_LOAD_FIELDS = {
+    name: _load_field(name, each) for name, each in declared_in(PredictKeywords).items()
+}
+_StatedLoad: Any = create_model("StatedLoad", __base__=AtLevel, **_LOAD_FIELDS)
+
+
+class Load(_StatedLoad):  # type: ignore[misc]
     band: str | None = _text("confidence, prediction or whole-curve.")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.core.chart import Chart, Markers
-from fitting.core.stress_cycle import STRESSES
+from fitting.core.fields import STRESS_COLUMNS
 from fitting.fits.result import FitResult
 from reports.charts import draw
 from reports.layout.numbers import cell
@@ -82,4 +82,4 @@ def _specimen(fit: FitResult, row: int) -> str:
 
 def _fact(name: str, value: float, stress_unit: str) -> str:
     text = f"{name} {cell(value, _DIGITS_OF_LIFE if name == 'cycles' else _DIGITS)}"
-    return f"{text} {stress_unit}" if name in STRESSES else text
+    return f"{text} {stress_unit}" if name in STRESS_COLUMNS else text

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 
 from fitting.core.chart import Band
 from fitting.core.notes import Note
-from fitting.curves.base import LifeCurve
-from fitting.curves.relation import Relation
 from fitting.fits.predict_life import Level
 from matdb.common.arguments import level_of
 from matdb.results.base import blocks_of
@@ -104,10 +102,9 @@ def _own_cautions(notes: Iterable[Note], fit: Fit, controls: Controls) -> Cautio
 
 def _outline(fit: Fit, subject: Subject, form: Form) -> FitView:
     unit = form["unit"] or None
-    core, gives_life = core_of(fit), isinstance(core_of(fit).curve, LifeCurve)
-    gives_strength = gives_life or (
-        isinstance(core.curve, Relation) and "reliability" in core.curve.inputs
-    )
+    core = core_of(fit)
+    gives_life = core.curve.gives_life
+    gives_strength = gives_life or core.curve.gives_strength
     parts: list[Part] = [*summary.fit_blocks(core)[1:]]
     if core.specimens is not None and (conditions := summary.conditions(core)):
         parts.append(Facts(conditions))

@@ -11,7 +11,6 @@ from fitting.core.option import Option
 from fitting.core.options import FIT_OPTIONS, GENERAL_OPTIONS, OPTIONS
 from fitting.core.wording import Setting
 from fitting.models import AUTOMATIC, MODELS, model_named
-from fitting.models.shared.life_model import LifeModel
 from matdb.common.arguments import level_of
 from matdb.datasets.dataset import Dataset
 from matdb.lookup import bundled
@@ -62,7 +61,7 @@ def db_for(bench: Workbench, name: str) -> str | None:
 
 def models_for(data: Dataset) -> list[str]:
     suited = [name for name in MODELS if data.kind in model_named(name).kinds]
-    comparable = any(isinstance(model_named(name), LifeModel) for name in suited)
+    comparable = any(model_named(name).compared_on == data.kind for name in suited)
     return [AUTOMATIC, *suited] if comparable else suited
 
 
