@@ -44,8 +44,8 @@ class Controls(Spelling):
         if command.name in _COMMANDS and not command.arguments:
             return _COMMANDS[command.name]
         arguments = ", ".join(map(DOCUMENT.text, command.arguments))
-        named = f"the command line's “{command.name}”"
-        return f"{named} ({arguments})" if arguments else named
+        named = f"“matdb {command.name}” in a terminal"
+        return f"{named} (with {arguments})" if arguments else named
 
 
 def _value_of(setting: Setting) -> str:
