@@ -52,7 +52,7 @@ def _value_of(setting: Setting) -> str:
     if setting.value is None or setting.value is True:
         return ""
     # A setting with no name is spelled as its value alone.
-    return f" set to {DOCUMENT.setting(Setting('', setting.value))}"
+    return f" set to {DOCUMENT.setting(Setting('', setting.value)).strip()}"
 
 
 _ROWS = {"where": "Rows to use", "ultimate": "Ultimate strength", "modulus": "Modulus"}

@@ -104,12 +104,15 @@ print(json.dumps({
 
 
 def test_a_new_general_option_is_an_edit_to_one_file(tmp_path):
-    shutil.copytree(ROOT / "fitting", tmp_path / "edited" / "fitting")
-    declarations = tmp_path / "edited" / "fitting" / "core" / "options.py"
+    edited = tmp_path / "edited"
+    for package in ("fitting", "matdb", "raw_data", "reports"):
+        shutil.copytree(ROOT / package, edited / package)
+    declarations = edited / "fitting" / "core" / "options.py"
     text = declarations.read_text()
     declarations.write_text(text.replace("\n    distribution: Annotated[", NEW_OPTION))
-    script = f"import sys; sys.path[:0] = {[str(tmp_path / 'edited'), str(ROOT)]}\n{USE_OF_IT}"
-    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    run = subprocess.run(
+        [sys.executable, "-c", USE_OF_IT], cwd=edited, capture_output=True, text=True
+    )
     assert run.returncode == 0, run.stderr
     found = json.loads(run.stdout)
     assert found == {"stated": 0.2, "default": 0.05, "missing": None, "pages": [True, True]}
