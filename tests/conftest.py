@@ -1,6 +1,8 @@
 import json
 import os
+import re
 import secrets
+from collections import Counter
 
 import pytest
 import sqlalchemy as sa
@@ -15,6 +17,19 @@ def pytest_generate_tests(metafunc):
     """The nearest `databases` mark says where a test's store is; by default, in SQLite."""
     if mark := metafunc.definition.get_closest_marker("databases"):
         metafunc.parametrize("store", mark.args, indirect=True)
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Each reason for skipping once, with its count. `pytest -rs` says where."""
+    reasons = Counter()
+    for report in terminalreporter.stats.get("skipped", []):
+        _file, _line, reason = report.longrepr
+        # The outside data files are missing together, so one line does for them all.
+        reasons[re.sub(r"(?<=outside data file) \S+", "", reason.removeprefix("Skipped: "))] += 1
+    if reasons:
+        terminalreporter.section("skipped")
+    for reason, count in reasons.most_common():
+        terminalreporter.line(f"{count:4} {reason}")
 
 
 @pytest.fixture
