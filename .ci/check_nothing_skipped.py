@@ -13,5 +13,6 @@ for word in MUST_RUN:
         c for c in cases if word in c.get("classname") + c.get("name") and c.find("skipped") is None
     ]
     print(f"{len(ran)} {word} tests ran")
-    problems += [f"no {word} test ran"] * (not ran)
+    if not ran:
+        problems.append(f"no {word} test ran")
 sys.exit("\n".join(problems) or None)
