@@ -17,9 +17,10 @@ import pandas as pd
 from scipy import special
 
 import matdb
+from fitting.inference.basis import one_sample_factor
 from fitting.inference.optimiser import covariance
 from matdb.results.fit import core_of
-from tests.benchmarks.truths import MODULUS, TRUTHS
+from tests.benchmarks.truths import MEAN_STRENGTH, MODULUS, SD_STRENGTH, TRUTHS, staircase
 
 RELIABILITIES, CONFIDENCE = (0.9, 0.99), 0.95
 RESAMPLES = 200
@@ -32,6 +33,8 @@ SOME_DESIGNS = [
     (30, 0.4, False),
     (100, 0.15, False),
 ]
+# The warnings which say that the confidence may be lower than stated.
+SHORTFALL_CODES = {"confidence-shortfall", "chosen-automatically"}
 _BATCH = 50
 
 
@@ -120,32 +123,23 @@ def run_campaigns(name, design, numbers):
                     **study.options,
                 )
                 covered = np.array([covers(fit, truth, p) for p in RELIABILITIES], float)
-            notes = {note.code for note in core_of(fit).estimate.notes}
-            outcomes.append(
-                [
-                    *covered.swapaxes(0, 1).ravel(),
-                    "confidence-shortfall" in notes or study.model == "auto",
-                ]
-            )
+                # A named model's warning is among its estimate's notes, which need no intervals.
+                notes = fit.warnings if study.model == "auto" else core_of(fit).estimate.notes
+            warned = any(note.code in SHORTFALL_CODES for note in notes)
+            outcomes.append([*covered.swapaxes(0, 1).ravel(), warned])
         except matdb.FitError:
             outcomes.append(np.full(9, np.nan))
     return np.array(outcomes)
 
 
 def staircase_campaigns(size, step, numbers):
-    """Strength 100 with a standard deviation of 5; the step is in deviations. Beside it, mean - k s."""
-    from fitting.inference.basis import one_sample_factor
-
+    """One row a campaign: our bound and then mean - k s, for each reliability."""
+    truth = MEAN_STRENGTH - SD_STRENGTH * special.ndtri(RELIABILITIES)
     outcomes = []
     for number in numbers:
         rng = np.random.default_rng([size, int(10 * step), number])
-        loads, failed = [100 + 5 * step * rng.uniform(-1, 1)], []
-        for strength in rng.normal(100, 5, size):
-            failed.append(loads[-1] > strength)
-            loads.append(loads[-1] + 5 * step * (-1 if failed[-1] else 1))
-        frame = pd.DataFrame(
-            {"load [kN]": loads[:-1], "status": np.where(failed, "failed", "runout")}
-        )
+        loads, failed = staircase(size, step, rng)
+        frame = pd.DataFrame({"load [kN]": loads, "status": np.where(failed, "failed", "runout")})
         try:
             fit = matdb.fit(frame, "staircase", method="dixon-mood")
             mean, deviation = (each.value for each in fit.parameters.values())
@@ -156,9 +150,7 @@ def staircase_campaigns(size, step, numbers):
             usual = [
                 mean - one_sample_factor(size, p, CONFIDENCE) * deviation for p in RELIABILITIES
             ]
-            outcomes.append(
-                np.array(ours + usual) <= np.tile(100 - 5 * special.ndtri(RELIABILITIES), 2)
-            )
+            outcomes.append(np.array(ours + usual) <= np.tile(truth, 2))
         except matdb.FitError:
             outcomes.append(np.full(4, np.nan))
     return np.array(outcomes, float)
@@ -207,7 +199,9 @@ def main():
                     )
                 continue
             for size, share, mixed in STUDIES[name].designs:
-                runouts = f"{share * 100:.0f}{', mixed' * mixed}"
+                runouts = f"{share * 100:.0f}"
+                if mixed:
+                    runouts += ", mixed"
                 row = measured(
                     run_campaigns, name, (size, share, mixed), campaigns=STUDIES[name].campaigns
                 )

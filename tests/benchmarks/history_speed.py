@@ -39,7 +39,7 @@ def main():
                     ),
                     rounds=5,
                 )
-                curve = f"`{model}`" + ", design" * bool(level)
+                curve = f"`{model}`, design" if level else f"`{model}`"
                 print(
                     f"| {kind} | {curve} | {alone:.2f} s | {memory / alone:.2f} | {file / alone:.2f} |",
                     flush=True,

@@ -8,6 +8,7 @@ import pandas as pd
 
 MODULUS = 70_000.0
 MIXED_LIMITS = np.log10([1 / 3, 1, 3])
+MEAN_STRENGTH, SD_STRENGTH = 100, 5
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,15 @@ class Truth:
             columns
             | {"stress_ratio": ratio, "cycles": 10 ** np.minimum(lives, limit), "status": status}
         )
+
+
+def staircase(size, step, rng):
+    """The loads of an up-and-down test, and which failed. The step is in standard deviations."""
+    loads, failed = [MEAN_STRENGTH + SD_STRENGTH * step * rng.uniform(-1, 1)], []
+    for strength in rng.normal(MEAN_STRENGTH, SD_STRENGTH, size):
+        failed.append(loads[-1] > strength)
+        loads.append(loads[-1] + SD_STRENGTH * step * (-1 if failed[-1] else 1))
+    return np.array(loads[:-1]), np.array(failed)
 
 
 def _equivalent(load, ratio):
