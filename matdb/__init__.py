@@ -15,11 +15,14 @@ from matdb.version import __version__
 
 refuse_shadowed_packages()
 
+# Each name is in three lists: for type checkers, for `import *`, and for importing it on first use.
+# A test keeps them in step.
 if TYPE_CHECKING:
     from fitting.core.errors import DataError, FitError, MatdbError, UsageError
+    from fitting.core.notes import Note
     from matdb.api.compare import compare, compare_mean_stress_rules
     from matdb.api.demo import demo
-    from matdb.api.diff import diff
+    from matdb.api.diff import Difference, diff
     from matdb.api.dump import dump, restore
     from matdb.api.fit import fit, fit_by
     from matdb.api.history import history, original_files
@@ -27,26 +30,50 @@ if TYPE_CHECKING:
     from matdb.api.material import material
     from matdb.api.plot import plot
     from matdb.api.records import edit, exclude, import_data, retire, save_fit
-    from matdb.api.reduce import reduce
-    from matdb.api.refit import refit, refit_all
+    from matdb.api.reduce import Reduction, reduce
+    from matdb.api.refit import Refit, Refits, refit, refit_all
     from matdb.api.release import release
     from matdb.api.tensile import basis_values, estimate
-    from matdb.api.verify import verify
+    from matdb.api.verify import Verification, verify
     from matdb.datasets.dataset import Dataset
     from matdb.lookup.catalogue import catalogue
+    from matdb.results.allowables import Allowables, BasisValues
+    from matdb.results.export import Export
     from matdb.results.fit import Fit, MatdbWarning
+    from matdb.results.model_ranking import ModelRanking
+    from matdb.results.parameter import Parameter
+    from matdb.results.prediction import Prediction
+    from matdb.results.rankings import LifeComparison, MeanStressRanking
+    from matdb.results.relation_prediction import RelationPrediction
     from matdb.service.damage_sums import calibrate, miner
     from matdb.service.lewis_method import nasa_lewis
+    from matdb.service.outcome import Life
     from matdb.service.smith_method import smith
 
 __all__ = [
+    "Allowables",
+    "BasisValues",
     "DataError",
     "Dataset",
+    "Difference",
+    "Export",
     "Fit",
     "FitError",
+    "Life",
+    "LifeComparison",
     "MatdbError",
     "MatdbWarning",
+    "MeanStressRanking",
+    "ModelRanking",
+    "Note",
+    "Parameter",
+    "Prediction",
+    "Reduction",
+    "Refit",
+    "Refits",
+    "RelationPrediction",
     "UsageError",
+    "Verification",
     "__version__",
     "basis_values",
     "calibrate",
@@ -84,27 +111,36 @@ __all__ = [
 # Imported on first use, so that `matdb --help` does not wait for numpy.
 _HOMES = {
     "fitting.core.errors": ("DataError", "FitError", "MatdbError", "UsageError"),
-    "matdb.api.fit": ("fit", "fit_by"),
+    "fitting.core.notes": ("Note",),
     "matdb.api.compare": ("compare", "compare_mean_stress_rules"),
-    "matdb.api.tensile": ("basis_values", "estimate"),
-    "matdb.lookup.catalogue": ("catalogue",),
-    "matdb.datasets.dataset": ("Dataset",),
     "matdb.api.demo": ("demo",),
-    "matdb.api.diff": ("diff",),
+    "matdb.api.diff": ("Difference", "diff"),
     "matdb.api.dump": ("dump", "restore"),
-    "matdb.results.fit": ("Fit", "MatdbWarning"),
+    "matdb.api.fit": ("fit", "fit_by"),
+    "matdb.api.history": ("history", "original_files"),
+    "matdb.api.load": ("load", "load_fit"),
     "matdb.api.material": ("material",),
     "matdb.api.plot": ("plot",),
-    "matdb.api.history": ("history", "original_files"),
-    "matdb.api.reduce": ("reduce",),
-    "matdb.api.refit": ("refit", "refit_all"),
+    "matdb.api.records": ("edit", "exclude", "import_data", "retire", "save_fit"),
+    "matdb.api.reduce": ("Reduction", "reduce"),
+    "matdb.api.refit": ("Refit", "Refits", "refit", "refit_all"),
     "matdb.api.release": ("release",),
+    "matdb.api.tensile": ("basis_values", "estimate"),
+    "matdb.api.verify": ("Verification", "verify"),
+    "matdb.datasets.dataset": ("Dataset",),
+    "matdb.lookup.catalogue": ("catalogue",),
+    "matdb.results.allowables": ("Allowables", "BasisValues"),
+    "matdb.results.export": ("Export",),
+    "matdb.results.fit": ("Fit", "MatdbWarning"),
+    "matdb.results.model_ranking": ("ModelRanking",),
+    "matdb.results.parameter": ("Parameter",),
+    "matdb.results.prediction": ("Prediction",),
+    "matdb.results.rankings": ("LifeComparison", "MeanStressRanking"),
+    "matdb.results.relation_prediction": ("RelationPrediction",),
     "matdb.service.damage_sums": ("calibrate", "miner"),
     "matdb.service.lewis_method": ("nasa_lewis",),
+    "matdb.service.outcome": ("Life",),
     "matdb.service.smith_method": ("smith",),
-    "matdb.api.load": ("load", "load_fit"),
-    "matdb.api.records": ("edit", "exclude", "import_data", "retire", "save_fit"),
-    "matdb.api.verify": ("verify",),
 }
 
 

@@ -70,9 +70,17 @@ _DOWLING = (
 
 
 def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | None = None) -> Path:
-    """Write a store, fits, tables and reports for Table XIII into a folder; return its index.html.
+    """Write a store, fits, tables and reports for the bundled data into a folder.
 
-    `show` is called with each result that is worth printing.
+    Args:
+        output: The folder.
+        show: Is called with each result that is worth printing.
+
+    Returns:
+        The path of the folder's index.html.
+
+    Example:
+        >>> matdb.demo("demo-output", show=print)  # doctest: +SKIP
     """
     from matdb.api.demo_service_page import service_page
     from reports.charts.draw import image
@@ -82,6 +90,7 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
 
     folder, show = Path(output), show or (lambda result: None)
     store, examples = folder / "demo.db", (*_TABLE_XIII, *_DOWLING)
+    # Beside the examples: the comparison, the other studies, and the files.
     steps = len(examples) + 3
     progress.report("Demo", 0, steps)
     import_data("smith-1965-unnotched", _TABLE, db=store, replace=True)

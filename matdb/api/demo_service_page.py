@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 
 _STRESS = "stress_max [ksi]"
 # The lives at which, by Smith, the notch yields and his cutoff line applies.
-_DATUM_LIVES = (500, 10_000)
+_SHORTEST_DATUM, _LONGEST_DATUM = 500, 10_000
 _NOTCHED_DATUM_KSI = 60.0
+# The minimum load of spectrum IV, as a share of the limit load.
 _ONE_G = "13.3%"
 _SHORT_NAMES = {
     "single-shear joint with": "Joint,",
@@ -60,7 +61,7 @@ def spectrum_checks(sheet: Fit) -> list[Check]:
         usable = {
             s: life
             for s, lives in levels.items()
-            if _DATUM_LIVES[0] <= (life := _typical(lives)) <= _DATUM_LIVES[1]
+            if _SHORTEST_DATUM <= (life := _typical(lives)) <= _LONGEST_DATUM
         }
         stress = min(usable, key=lambda each: abs(each - float(str(limit))))
         found = smith(
@@ -75,7 +76,7 @@ def spectrum_checks(sheet: Fit) -> list[Check]:
         series = str(part)
         for long, short in _SHORT_NAMES.items():
             series = series.replace(long, short)
-        case = f"{spectrum}, {limit:g} ksi" + f", {lot} lot" * bool(lot)
+        case = f"{spectrum}, {limit:g} ksi, {lot} lot" if lot else f"{spectrum}, {limit:g} ksi"
         datum = f"{usable[stress]:,.0f} at {stress:g} ksi"
         checks.append(
             Check(

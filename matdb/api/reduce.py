@@ -3,31 +3,46 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
+from fitting.core.wording import Setting
 from fitting.preparation.loops import DEFAULT_LOAD_DROP, Loops, Peaks, Reduced, reduce_record
 from matdb.api.load import load
 from matdb.common.files import PathLike, check_output, naming_errors, write_file
+from matdb.common.keywords import with_keywords
 from matdb.common.lists import Pairs, pairs
 from matdb.common.notices import announce
+from matdb.common.table_keywords import Amount, FormatKeywords
 from matdb.common.units import AREA, COUNT, STRESS, magnitude, share, stress_factor, tidy_unit
 from matdb.datasets.dataset import Dataset
 from matdb.reading.containers import content_of, sheet_of
 from matdb.reading.grid import filled_down
 from matdb.reading.machine import Channels, read_channels
 from matdb.reading.options import ReadingOptions
-from matdb.results.base import Result
+from matdb.results.base import Tabular
+from matdb.results.frames import Row
 from reports.layout import csv_rows
 from reports.layout.blocks import Block
 from reports.studies import reduction
 
+_LIFE_OF_EACH = Setting("life", {"SPECIMEN": "CYCLES"})
 
-class Reduction(Result):
-    """One strain-life row for each specimen, and the relaxation of its mean stress."""
+
+class Reduction(Tabular):
+    """From `matdb.reduce`: a strain-life row for each specimen, and the relaxation of its mean stress.
+
+    Example:
+        >>> with open("peaks.csv", "w") as file:  # synthetic
+        ...     print("cycle,strain_max,strain_min,stress_max [MPa],stress_min [MPa]", file=file)
+        ...     for cycle in range(1, 11):
+        ...         print(f"{cycle},0.01,0,{450 - cycle},{-250 - cycle}", file=file)
+        >>> matdb.reduce("peaks.csv", life=10).to_frame()["stress_amplitude [MPa]"].item()
+        350.0
+    """
 
     def __init__(
         self, tests: list[Reduced], unit: str, notes: list[Note], inputs: list[PathLike]
@@ -39,10 +54,35 @@ class Reduction(Result):
         return [*self._notes, *(note for test in self._tests for note in test.notes)]
 
     def strain_life(self) -> Dataset:
+        """Each specimen's life, with its stresses and strains at half life.
+
+        Returns:
+            A strain-life `Dataset`, ready to fit.
+
+        Example:
+            >>> with open("peaks.csv", "w") as file:  # synthetic
+            ...     print("cycle,strain_max,strain_min,stress_max [MPa],stress_min [MPa]", file=file)
+            ...     for cycle in range(1, 11):
+            ...         print(f"{cycle},0.01,0,{450 - cycle},{-250 - cycle}", file=file)
+            >>> matdb.reduce("peaks.csv", life=10).strain_life().kind
+            'strain-life'
+        """
         return self._dataset(reduction.strain_life_rows(self._tests, self._unit))
 
     def relaxation(self) -> Dataset:
-        """Up to half life, before cracks distort the mean stress."""
+        """Mean stress against cycles, up to half life, before cracks distort it.
+
+        Returns:
+            A relaxation `Dataset`, ready to fit.
+
+        Example:
+            >>> with open("peaks.csv", "w") as file:  # synthetic
+            ...     print("cycle,strain_max,strain_min,stress_max [MPa],stress_min [MPa]", file=file)
+            ...     for cycle in range(1, 11):
+            ...         print(f"{cycle},0.01,0,{450 - cycle},{-250 - cycle}", file=file)
+            >>> matdb.reduce("peaks.csv", life=10).relaxation().kind
+            'relaxation'
+        """
         return self._dataset(reduction.relaxation_rows(self._tests, self._unit))
 
     def to_dict(self) -> dict[str, Any]:
@@ -54,7 +94,22 @@ class Reduction(Result):
         return {"specimens": specimens, "warnings": [note.to_dict() for note in self.warnings]}
 
     def write(self, path: PathLike) -> list[Path]:
-        """Write NAME.csv, NAME-relaxation.csv and NAME.html, with the plots. Given a folder, NAME is strain-life."""
+        """Write NAME.csv, NAME-relaxation.csv and NAME.html, which has the plots.
+
+        Args:
+            path: NAME.csv; or a folder, in which NAME is strain-life.
+
+        Returns:
+            The three paths.
+
+        Example:
+            >>> with open("peaks.csv", "w") as file:  # synthetic
+            ...     print("cycle,strain_max,strain_min,stress_max [MPa],stress_min [MPa]", file=file)
+            ...     for cycle in range(1, 11):
+            ...         print(f"{cycle},0.01,0,{450 - cycle},{-250 - cycle}", file=file)
+            >>> [each.name for each in matdb.reduce("peaks.csv", life=10).write("tests.csv")]
+            ['tests.csv', 'tests-relaxation.csv', 'tests.html']
+        """
         from reports.documents.html import Cautions, page, picture
 
         table = Path(path) if Path(path).suffix else Path(path, "strain-life.csv")
@@ -82,6 +137,9 @@ class Reduction(Result):
             ),
         ]
 
+    def _frame_rows(self) -> Sequence[Row]:
+        return reduction.strain_life_rows(self._tests, self._unit)
+
     def _blocks(self) -> list[Block]:
         return reduction.blocks(self._tests, self._unit)
 
@@ -92,27 +150,43 @@ class Reduction(Result):
         return load(pd.DataFrame(cells, columns=headers))
 
 
+@with_keywords
 def reduce(
     files: PathLike | Sequence[PathLike],
     *,
-    area: object = None,
-    modulus: object = None,
+    area: Amount | None = None,
+    modulus: Amount | None = None,
     load_drop: float | str = DEFAULT_LOAD_DROP,
     life: "float | Pairs" = None,
     runout: Sequence[str] | str = (),
     unit: str | None = None,
     columns: Pairs = None,
-    **reading: Any,
+    **reading: Unpack[FormatKeywords],
 ) -> Reduction:
     """Reduce stress-strain loops or per-cycle peaks to half-life values and a life for each specimen.
 
-    Life is the cycle at which the tensile peak has fallen by `load_drop`. For a partial record give
-    `life`: a number, or one for each specimen by name. `runout` names specimens that did not fail.
-    `area` turns force into stress. `reading` takes `sheet`, `decimal` and `encoding`.
+    Args:
+        files: One record from a test machine, or several.
+        area: The specimen's section, as in "31.7 mm2", which turns force into stress.
+        modulus: The elastic modulus, where the record does not show it.
+        load_drop: Life is the cycle at which the tensile peak has fallen by this share.
+        life: For a partial record: a number of cycles, or one for each specimen by name.
+        runout: The names of specimens that did not fail.
+        unit: The unit of stress; by default, the first file's.
+        columns: Says what a column is, as in {"Load": "force [kN]"}.
+
+    Returns:
+        A `Reduction`.
+
+    Example:
+        >>> with open("peaks.csv", "w") as file:  # synthetic
+        ...     print("cycle,strain_max,strain_min,stress_max [MPa],stress_min [MPa]", file=file)
+        ...     for cycle in range(1, 11):
+        ...         print(f"{cycle},0.01,0,{450 - cycle},{-250 - cycle}", file=file)
+        >>> len(matdb.reduce("peaks.csv", life=10).strain_life())
+        1
     """
     paths = [files] if isinstance(files, str | os.PathLike) else list(files)
-    if unknown := reading.keys() - {"sheet", "decimal", "encoding"}:
-        raise UsageError(f"there is no option {unknown.pop()!r}")
     options = ReadingOptions(
         {k: str(v) for k, v in pairs(columns, "--column 'HEADER=CHANNEL [UNIT]'").items()},
         **reading,
@@ -124,19 +198,20 @@ def reduce(
             channels = read_channels(sheet_of(content_of(path), options), options, area_mm2)
         announce(f"Read {Path(path).name} as {channels.read_as}.")
         unit = tidy_unit(unit or channels.stress_unit)
-        notes += [Note(note.code, f"{Path(path).name}: {note.message}") for note in channels.notes]
+        notes += [note.within(f"{Path(path).name}: ") for note in channels.notes]
         for name, record in _records(channels, Path(path).stem, unit).items():
             if records.setdefault(name, record) is not record:
-                raise DataError(f"two files hold a specimen called {name!r}")
+                raise DataError(f"two files hold a specimen called {name!r}", code="name-taken")
     if unit is None:
-        raise UsageError("give at least one file")
+        raise UsageError("give at least one file", code="missing-option")
     lives, runouts = (
         _lives(life, list(records)),
         {runout} if isinstance(runout, str) else set(runout),
     )
     if unknown := (lives.keys() | runouts) - records.keys():
         raise DataError(
-            f"there is no specimen {unknown.pop()!r}; there are {', '.join(map(repr, records))}"
+            f"there is no specimen {unknown.pop()!r}; there are {', '.join(map(repr, records))}",
+            code="not-found",
         )
     stiffness = (
         None
@@ -174,7 +249,7 @@ def _lives(given: "float | Pairs", specimens: list[str]) -> dict[str, float]:
     alone = given[0] if isinstance(given, list) and len(given) == 1 else given
     if isinstance(alone, int | float) or (isinstance(alone, str) and "=" not in alone):
         if len(specimens) > 1:
-            raise UsageError("with several specimens, write --life SPECIMEN=CYCLES")
+            raise UsageError(("with several specimens, write ", _LIFE_OF_EACH), code="bad-value")
         given = {specimens[0]: alone}
     named = pairs(None if isinstance(given, int | float) else given, "--life SPECIMEN=CYCLES")
     return {
@@ -184,5 +259,5 @@ def _lives(given: "float | Pairs", specimens: list[str]) -> dict[str, float]:
 
 def _positive(value: float, name: str) -> float:
     if not 0 < value < np.inf:
-        raise DataError(f"{name} must be above zero")
+        raise DataError(f"{name} must be above zero", code="impossible-value")
     return float(value)

@@ -10,14 +10,23 @@ from fitting.core.specimens import Source
 from fitting.fits.predict_life import Points
 from fitting.inference.basis import Basis
 from matdb.results.base import TableResult
+from matdb.results.frames import Row
 from matdb.version import __version__
 from reports.documents.content import Dossier, basis_dossier, fit_dossier, grid_values
 from reports.layout.blocks import Block
 from reports.text import allowables
 
+_STRESSES = ("mean", "standard_deviation", "a_basis", "b_basis")
+
 
 class Allowables(TableResult):
-    """One row for each stress ratio and life."""
+    """Lower bounds on strength, from `Fit.allowables`: one row for each stress ratio and life.
+
+    Example:
+        >>> fit = matdb.fit("smith-1966-unnotched", "walker", resamples=200)
+        >>> fit.allowables(1e5, stress_ratio=0).rows[0]["confidence"]
+        0.95
+    """
 
     def __init__(self, points: Points, inputs: Sequence[Path]) -> None:
         super().__init__(inputs)
@@ -41,7 +50,13 @@ class Allowables(TableResult):
 
 
 class BasisValues(TableResult):
-    """One row for each strength in a tensile table."""
+    """A- and B-basis values, from `matdb.basis_values`: one row for each strength in the table.
+
+    Example:
+        >>> row = matdb.basis_values("smith-1966-tensile").rows[0]
+        >>> row["a_basis"] < row["b_basis"] < row["mean"]
+        True
+    """
 
     def __init__(
         self,
@@ -65,6 +80,13 @@ class BasisValues(TableResult):
             {"property": each.property, "unit": self._unit} | asdict(each) for each in self._values
         ]
         return {"rows": rows} | self._about(self._source)
+
+    def _frame_rows(self) -> list[Row]:
+        rows = [asdict(each) for each in self._values]
+        return [
+            row | {name: {"value": row[name], "unit": self._unit} for name in _STRESSES}
+            for row in rows
+        ]
 
     def _blocks(self) -> list[Block]:
         return allowables.basis_blocks(self._source, self._unit, self._values)

@@ -10,7 +10,7 @@ import numpy as np
 from fitting.core.arrays import Array, Numbers
 from fitting.core.notes import Note
 from fitting.core.specimens import Source
-from fitting.core.wording import PYTHON
+from fitting.core.wording import DOCUMENT, PYTHON
 from fitting.fits.result import Standing
 from matdb.common.files import PathLike, as_json, check_output, write_file
 from matdb.results.frames import Row, frame_of
@@ -48,7 +48,7 @@ class Result(ABC):
             What the command prints with `--json`.
 
         Example:
-            >>> fit = matdb.fit("smith-1965-unnotched", "walker")
+            >>> fit = matdb.load_fit("mil-hdbk-5j-7075-t6-sheet")
             >>> fit.strength(1e5, 0).to_dict()["stress_max"]["unit"]
             'ksi'
         """
@@ -74,7 +74,7 @@ class Tabular(Result):
             NaN. The result's warnings are in `attrs["warnings"]`.
 
         Example:
-            >>> fit = matdb.fit("smith-1965-unnotched", "walker")
+            >>> fit = matdb.load_fit("mil-hdbk-5j-7075-t6-sheet")
             >>> frame = fit.strength([1e4, 1e5], 0).to_frame()
             >>> len(frame["stress_max [ksi]"])
             2
@@ -100,19 +100,31 @@ class DocumentResult(Result):
         return dict(self._document)
 
 
-class TableResult(Result):
+class TableResult(Tabular):
+    """A result that has rows, and can be written as a table."""
+
     def __init__(self, inputs: Sequence[Path]) -> None:
         self._inputs = inputs
 
     @property
     def rows(self) -> list[dict[str, Any]]:
+        """Each row as a dictionary, with a stress as its `value` and `unit`."""
         found = self.to_dict()
         return list(found.get("rows", [found]))
 
     def write(self, path: PathLike) -> Path:
-        """Write a file, by its extension: .csv, .json, and for allowables .xlsx, .pdf, .html or .md.
+        """Write the table to a file.
 
-        CSV, JSON and workbooks hold unrounded values; the others round allowables down.
+        Args:
+            path: Its extension chooses: .csv or .json, and for design values also .xlsx, .pdf,
+                .html or .md. CSV, JSON and workbooks are unrounded; the others round down.
+
+        Returns:
+            The path that was written.
+
+        Example:
+            >>> matdb.basis_values("smith-1966-tensile").write("basis.csv").name
+            'basis.csv'
         """
         dossier = self._dossier()
         documents = () if dossier is None else DOCUMENT_SUFFIXES
@@ -120,8 +132,14 @@ class TableResult(Result):
         if suffix == ".json":
             return write_file(path, as_json(self.to_dict()))
         if suffix == ".csv" or dossier is None:
-            return write_file(path, csv_rows.result_csv(self.to_dict()))
+            statements = [
+                note.to_dict() | {"message": note.spelled(DOCUMENT)} for note in self.warnings
+            ]
+            return write_file(path, csv_rows.result_csv(self.to_dict() | {"warnings": statements}))
         return write_file(path, document(dossier, suffix))
+
+    def _frame_rows(self) -> Sequence[Row]:
+        return self.rows
 
     @abstractmethod
     def _dossier(self) -> Dossier | None:

@@ -10,10 +10,12 @@ import numpy as np
 from fitting.approximation.target import Span
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
+from fitting.core.wording import Command, Setting
 from fitting.fits.predict_life import MEDIAN, strengths
 from fitting.fits.result import FitResult
 from matdb.common.arguments import Share, in_unit, level_of, listed
 from matdb.common.files import PathLike, check_output, write_file
+from matdb.common.load_keywords import Amounts
 from matdb.common.units import COUNT, PLAIN, stress_factor
 from matdb.results.base import Result
 from reports.export import format_named
@@ -26,12 +28,25 @@ from reports.layout.numbers import span
 _FAITHFUL = 0.005
 # Tables are numbered from ten times this, in eight characters.
 _LARGEST_ID = 9_999_999
+_LONGEST_LIFE = 1e20
+# Any life will do for asking whether the fit has a curve at all.
+_ANY_LIFE = 1e4
+_LIVES_CHECKED = 30
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".pdf", ".png", ".svg")
 _SHOWN = ("Fit", "Curve", "Stress ratio", "Units", "Convention", "Accuracy")
 
 
 class Export(Result):
-    """The `text` of a file for another tool, and how faithful it is."""
+    """A file for another tool, from `Fit.export`, and how faithful it is.
+
+    Attributes:
+        text: The whole file.
+
+    Example:
+        >>> found = matdb.load_fit("mil-hdbk-5j-7075-t6-sheet").export("csv", stress_ratio=0)
+        >>> found.largest_life_error < 0.01
+        True
+    """
 
     def __init__(self, to: str, request: Request, draft: Draft, inputs: Sequence[Path]) -> None:
         self._to, self._request, self._draft, self._inputs = to, request, draft, inputs
@@ -49,10 +64,28 @@ class Export(Result):
         return list(self._notes)
 
     def write(self, path: PathLike) -> Path:
+        """Write the text to a file.
+
+        Args:
+            path: Any file whose extension is not that of a workbook, a PDF or a picture.
+
+        Returns:
+            The path that was written.
+
+        Example:
+            >>> found = matdb.load_fit("mil-hdbk-5j-7075-t6-sheet").export("csv", stress_ratio=0)
+            >>> found.write("curve.csv").name
+            'curve.csv'
+        """
         if (suffix := Path(path).suffix.lower()) in _NOT_TEXT:
             raise UsageError(
-                f"an export is text, which cannot be a {suffix} file; use {format_named(self._to).suffix}, "
-                "or matdb report for a document"
+                f"an export is text, which cannot be a {suffix} file",
+                code="wrong-file-type",
+                advice=(
+                    f"use {format_named(self._to).suffix}, or ",
+                    Command("report"),
+                    " for a document",
+                ),
             )
         check_output(path, [suffix], self._inputs)
         return write_file(path, self.text)
@@ -87,30 +120,33 @@ def export(
     *,
     reliability: Share = 0.5,
     confidence: Share | None = None,
-    stress_ratio: Sequence[float] | float | None = None,
-    cycles: Sequence[float] | None = None,
+    stress_ratio: Amounts | None = None,
+    cycles: Amounts | None = None,
     card: str | None = None,
     material_id: int | None = None,
     unit: str | None = None,
 ) -> Export:
     chosen, core, level = format_named(to), in_unit(fit, unit), level_of(reliability, confidence)
     card = card and card.lower()
+    if card is not None and not chosen.cards:
+        raise UsageError((f"{to} takes no ", Setting("card")), code="inapplicable-option")
     if card is not None and card not in chosen.cards:
         raise UsageError(
-            f"--card for {to} is {' or '.join(chosen.cards)}"
-            if chosen.cards
-            else f"{to} takes no --card"
+            (Setting("card"), f" for {to} is {' or '.join(chosen.cards)}"), code="unknown-choice"
         )
     if material_id is not None and not chosen.has_material_id:
-        raise UsageError(f"{to} takes no --material-id")
+        raise UsageError((f"{to} takes no ", Setting("material_id")), code="inapplicable-option")
     if material_id is not None and not (
         isinstance(material_id, Integral) and 0 < material_id <= _LARGEST_ID
     ):
-        raise UsageError(f"--material-id must be a whole number from 1 to {_LARGEST_ID:,}")
+        raise UsageError(
+            (Setting("material_id"), f" must be a whole number from 1 to {_LARGEST_ID:,}"),
+            code="bad-value",
+        )
     if (ratios := listed(stress_ratio, PLAIN, "stress_ratio")) == []:
-        raise UsageError("give at least one stress ratio")
+        raise UsageError("give at least one stress ratio", code="missing-option")
     # This says why, if the fit has no such curve at all.
-    strengths(core, 1e4, ratios or core.life_curve.reference_ratio, level)
+    strengths(core, _ANY_LIFE, ratios or core.life_curve.reference_ratio, level)
     sizes = {
         name: stress_factor(name, "MPa") for name in (core.stress_unit, "MPa", "Pa", "ksi", "psi")
     }
@@ -119,31 +155,42 @@ def export(
     found = Export(to, request, draft, inputs)
     if level != MEDIAN and overall(draft).greatest > 1 + _FAITHFUL:
         raise FitError(
-            f"{to} cannot hold this design curve on the safe side; narrow it with --cycles"
+            f"{to} cannot hold this design curve on the safe side",
+            code="cannot-export",
+            advice=("narrow it with ", Setting("cycles")),
         )
     if path is not None:
         found.write(path)
     return found
 
 
-def _span(cycles: Sequence[float] | None) -> Span | None:
+def _span(cycles: Amounts | None) -> Span | None:
     ends = listed(cycles, COUNT, "cycles")
     if ends is None:
         return None
-    if len(ends) != 2 or not 1 <= ends[0] < ends[1] <= 1e20:
-        raise UsageError("--cycles takes the shortest and the longest life, as in 1e3,1e7")
+    if len(ends) != 2 or not 1 <= ends[0] < ends[1] <= _LONGEST_LIFE:
+        raise UsageError(
+            (
+                Setting("cycles"),
+                " takes the shortest and the longest life, as in ",
+                Setting("cycles", [1e3, 1e7]),
+            ),
+            code="bad-value",
+        )
     return ends[0], ends[1]
 
 
 def _notes_on(request: Request, draft: Draft) -> list[Note]:
     fit, mismatch, notes = request.fit, overall(draft), []
     if mismatch.largest > _FAITHFUL:
-        side = ", on the safe side" * (request.level != MEDIAN)
-        message = (
-            f"This format cannot hold the curve, so it is approximated{side}: {accuracy(mismatch)}. "
-            "A narrower --cycles, or a format with a table, comes closer."
+        side = "" if request.level == MEDIAN else ", on the safe side"
+        notes.append(
+            Note(
+                "approximated",
+                f"This format cannot hold the curve, so it is approximated{side}: {accuracy(mismatch)}.",
+                ("A narrower ", Setting("cycles"), ", or a format with a table, comes closer."),
+            )
         )
-        notes.append(Note("approximated", message))
     if fit.validity is not None:
         ratios = np.array(list(draft.mismatches))
         if (untested := ratios[~fit.validity.covers(ratios, fit.life_curve.only_ratio)]).size:
@@ -157,6 +204,6 @@ def _notes_on(request: Request, draft: Draft) -> list[Note]:
         message = f"The other tool will not flag lives outside those tested, {span(*fit.validity.cycles)} cycles."
         notes.append(Note("beyond-tests", message))
     for ratio in draft.mismatches:
-        loads = 10 ** request.at(ratio).loads_at(np.geomspace(*mismatch.cycles, 30))
+        loads = 10 ** request.at(ratio).loads_at(np.geomspace(*mismatch.cycles, _LIVES_CHECKED))
         notes += fit.life_curve.cautions(loads, np.full(len(loads), ratio))
     return list(dict.fromkeys(notes))

@@ -28,6 +28,18 @@ def frame_of(rows: Sequence[Row], warnings: Sequence[Note]) -> "pd.DataFrame":
     return frame
 
 
+def with_band_ends(row: Row, lower: float, upper: float) -> Row:
+    """The row with these ends to its band. Unlike those of `to_dict`, they may be infinite."""
+    found = dict(row)
+    if band := found.pop("band", None):
+        found["band"] = {
+            "lower": {"value": lower, "unit": band["unit"]},
+            "upper": {"value": upper, "unit": band["unit"]},
+            **{key: band[key] for key in ("of", "kind", "confidence", "method")},
+        }
+    return found
+
+
 def _is_quantity(cell: object) -> bool:
     return isinstance(cell, Mapping) and cell.keys() == {"value", "unit"}
 

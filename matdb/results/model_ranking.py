@@ -9,13 +9,23 @@ from fitting.core.chart import Chart
 from fitting.core.notes import Note
 from fitting.fits.result import FitResult
 from matdb.results.fit import Fit
+from matdb.results.frames import Row
 from matdb.results.rankings import Illustrated
 from reports.layout.blocks import Block
 from reports.studies import models as model_ranking
 
 
 class ModelRanking(Illustrated):
-    """Life models, best first. `best` is the fit that the model "auto" gives."""
+    """Life models, best first, from `matdb.compare`.
+
+    Attributes:
+        best: The fit that the model "auto" gives.
+
+    Example:
+        >>> ranking = matdb.compare("smith-1966-unnotched", where="stress_ratio == 0", resamples=200)
+        >>> ranking.to_frame().query("chosen")["model"].item() == ranking.best.model
+        True
+    """
 
     def __init__(
         self,
@@ -57,6 +67,15 @@ class ModelRanking(Illustrated):
             "not_fitted": comparison.refused,
             "counts": first.counts,
         } | self._about(first.source)
+
+    def _frame_rows(self) -> list[Row]:
+        rows: list[Row] = []
+        for model in self.to_dict()["models"]:
+            del model["allowables"]
+            options = [f"{name}={value}" for name, value in model["options"].items()]
+            codes = [note["code"] for note in model["warnings"]]
+            rows.append(model | {"options": options, "warnings": codes})
+        return rows
 
     def _blocks(self) -> list[Block]:
         return model_ranking.ranking_blocks(self._comparison, self._grid)

@@ -12,19 +12,34 @@ from fitting.core.notes import Note
 from fitting.core.specimens import LeftOut, Specimens
 from fitting.fits.json_format import cells_of
 from matdb.common.files import PathLike, as_json, check_output, write_file
-from matdb.results.base import Result
+from matdb.results.base import Tabular
+from matdb.results.frames import Row
 from reports.layout.blocks import Block, Heading
 from reports.studies import against_tests, mean_stress_rules
 
 
-class Illustrated(Result):
+class Illustrated(Tabular):
+    """A table with charts."""
+
     _inputs: Sequence[Path] = ()
 
     @abstractmethod
     def _charts(self) -> list[Chart]: ...
 
     def write(self, path: PathLike) -> Path:
-        """Write a page with the plots (.html), or JSON."""
+        """Write the result to a file.
+
+        Args:
+            path: An .html file for a page with the plots, or a .json file.
+
+        Returns:
+            The path that was written.
+
+        Example:
+            >>> handbook = matdb.load_fit("mil-hdbk-5j-7075-t6-sheet")
+            >>> handbook.against("smith-1966-unnotched").write("against.json").name
+            'against.json'
+        """
         if check_output(path, [".html", ".htm", ".json"], self._inputs) == ".json":
             return write_file(path, as_json(self.to_dict()))
         from reports.documents.html import Cautions, page, picture
@@ -36,7 +51,13 @@ class Illustrated(Result):
 
 
 class LifeComparison(Illustrated):
-    """Predicted against tested lives."""
+    """Predicted against tested lives, from `Fit.against`. `to_frame` has a row for each specimen.
+
+    Example:
+        >>> found = matdb.load_fit("mil-hdbk-5j-7075-t6-sheet").against("smith-1966-unnotched")
+        >>> list(found.to_frame())
+        ['row', 'cycles', 'status', 'predicted_cycles']
+    """
 
     def __init__(self, error: LifeError, inputs: Sequence[Path] = ()) -> None:
         self._error, self._inputs = error, inputs
@@ -68,6 +89,13 @@ class LifeComparison(Illustrated):
             | self._about(used.source)
         )
 
+    def _frame_rows(self) -> list[Row]:
+        # JSON has no infinity, so the rows hold None for a life that is unbounded.
+        return [
+            row | {"predicted_cycles": predicted}
+            for row, predicted in zip(self.to_dict()["rows"], self._error.predicted, strict=True)
+        ]
+
     def _blocks(self) -> list[Block]:
         return against_tests.life_error_blocks(self._error)
 
@@ -75,8 +103,14 @@ class LifeComparison(Illustrated):
         return against_tests.life_error_charts(self._error)
 
 
-class RuleRanking(Illustrated):
-    """Mean-stress rules, best first."""
+class MeanStressRanking(Illustrated):
+    """Mean-stress rules, best first, from `matdb.compare_mean_stress_rules`.
+
+    Example:
+        >>> rules = matdb.compare_mean_stress_rules("smith-1965-unnotched").to_frame()
+        >>> "walker" in set(rules["rule"])
+        True
+    """
 
     def __init__(self, comparison: RuleComparison, inputs: Sequence[Path]) -> None:
         self._comparison, self._inputs = comparison, inputs
@@ -110,11 +144,17 @@ class RuleRanking(Illustrated):
             "left_out": left_out,
         } | self._about(comparison.used.source)
 
+    def _frame_rows(self) -> list[Row]:
+        return list(self.to_dict()["rules"])
+
     def _blocks(self) -> list[Block]:
         return mean_stress_rules.ranking_blocks(self._comparison)
 
     def _charts(self) -> list[Chart]:
         return mean_stress_rules.ranking_charts(self._comparison)
+
+
+RuleRanking = MeanStressRanking
 
 
 def left_out_rows(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[dict[str, Any]]:

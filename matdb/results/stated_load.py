@@ -1,6 +1,7 @@
 """Turns a load as the user states it into the amplitude and ratio that a curve takes."""
 
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,12 +9,38 @@ from fitting.core.arrays import Numbers
 from fitting.core.errors import DataError, FitError, UsageError
 from fitting.core.notes import Note
 from fitting.core.stress_cycle import MEASURES, STRESSES, amplitude_and_mean, measures
-from fitting.core.wording import flag
+from fitting.core.wording import Setting
+from fitting.curves.relation import Relation
 from fitting.fits.result import FitResult
-from matdb.common.units import FREQUENCY, PLAIN, STRAIN, STRESS, magnitude
-from matdb.tables.fields import LARGEST_STRAIN, NUMERIC_FIELDS, STRAINS
+from matdb.common.units import DIMENSIONS, PLAIN, STRAIN, STRESS, magnitude
+from matdb.tables.fields import LARGEST_STRAIN, STRAINS
 
 ASSUMED_RATIO = Note("assumed-stress-ratio", "No stress ratio was given, so R = -1 is assumed.")
+
+
+class CurveLoad(NamedTuple):
+    """`amplitude` is of whichever stress or strain the curve takes."""
+
+    amplitude: Numbers
+    ratio: Numbers
+    notes: list[Note]
+
+
+def stated(asked: Mapping[str, object]) -> dict[str, object]:
+    """What was given. A strain or a ratio may have been worked out as one stress over another."""
+    return {
+        name: _cancelled(value) if name in (*STRAINS, "stress_ratio") else value
+        for name, value in asked.items()
+        if value is not None
+    }
+
+
+def _cancelled(value: Any) -> object:
+    """MPa/GPa is a plain number. An angle is not, although pint gives it no dimension."""
+    if not hasattr(value, "to_root_units"):
+        return value
+    root = value.to_root_units()
+    return value if f"{root.units:~C}" else root.magnitude
 
 
 def stress_ratio(fit: FitResult, given: object, bounded: bool) -> tuple[Numbers, list[Note]]:
@@ -23,32 +50,36 @@ def stress_ratio(fit: FitResult, given: object, bounded: bool) -> tuple[Numbers,
     if fit.life_curve.only_ratio is not None:
         return fit.life_curve.only_ratio, []
     if bounded:
-        raise UsageError("this fit covers several stress ratios: give --stress-ratio")
+        raise UsageError(
+            "this fit covers several stress ratios",
+            code="missing-option",
+            advice=("give ", Setting("stress_ratio")),
+        )
     return -1.0, [ASSUMED_RATIO]
 
 
-def amplitude_and_ratio(
-    fit: FitResult, load: Mapping[str, object], bounded: bool
-) -> tuple[Numbers, Numbers, list[Note]]:
+def amplitude_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: bool) -> CurveLoad:
     curve = fit.life_curve
-    if curve.load != "stress_amplitude" and load.keys() & set(STRAINS):
+    by_strain = curve.load_dimension == "strain"
+    if by_strain and load.keys() & set(STRAINS):
         return _strain_and_ratio(fit, load, bounded)
-    amplitude, ratio, notes = _stress_and_ratio(fit, load, bounded)
-    if curve.load != "stress_amplitude" and fit.model_warned("elastic-branch-misses-stress"):
+    stress = _stress_and_ratio(fit, load, bounded)
+    if by_strain and fit.model_warned("elastic-branch-misses-stress"):
         raise FitError(
-            "this curve's elastic branch misses the measured stresses, so give it a strain, not a stress"
+            "this curve's elastic branch misses the measured stresses",
+            code="not-offered",
+            advice="give it a strain, not a stress",
         )
-    own_load = curve.load_at_stress(amplitude)
-    if own_load is None or (bounded and curve.load != "stress_amplitude"):
+    own_load = curve.load_at_stress(stress.amplitude)
+    if own_load is None or (bounded and by_strain):
+        subject = "this curve and its bounds take " if bounded else "this curve takes "
         raise UsageError(
-            f"this curve{' and its bounds' * bounded} take{'s' * (not bounded)} {flag(curve.load)}, not a stress"
+            (subject, Setting(curve.load), ", not a stress"), code="inapplicable-option"
         )
-    return own_load, ratio, notes
+    return CurveLoad(own_load, stress.ratio, stress.notes)
 
 
-def _strain_and_ratio(
-    fit: FitResult, load: Mapping[str, object], bounded: bool
-) -> tuple[Numbers, Numbers, list[Note]]:
+def _strain_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: bool) -> CurveLoad:
     curve, given = fit.life_curve, dict(load)
     if "strain_range" in given and curve.load not in given and curve.load == "strain_amplitude":
         given[curve.load] = magnitude(given.pop("strain_range"), STRAIN, "strain_range") / 2
@@ -57,63 +88,108 @@ def _strain_and_ratio(
         or len(given) > 2
         or given.keys() - {curve.load, "stress_ratio", "stress_mean"}
     ):
-        raise UsageError(f"give {flag(curve.load)}, with either --stress-ratio or --stress-mean")
+        raise UsageError(
+            (
+                "give ",
+                Setting(curve.load),
+                ", with either ",
+                Setting("stress_ratio"),
+                " or ",
+                Setting("stress_mean"),
+            ),
+            code="bad-value",
+        )
     strain = checked_strain(magnitude(given[curve.load], STRAIN, curve.load), curve.load)
     if "stress_mean" not in given:
-        return strain, *stress_ratio(fit, given.get("stress_ratio"), bounded)
+        return CurveLoad(strain, *stress_ratio(fit, given.get("stress_ratio"), bounded))
     amplitude = curve.stress_amplitude(strain)
     if amplitude is None:
-        raise UsageError("this curve knows no stresses, so it takes no --stress-mean")
+        raise UsageError(
+            ("this curve knows no stresses, so it takes no ", Setting("stress_mean")),
+            code="inapplicable-option",
+        )
     mean = magnitude(given["stress_mean"], STRESS, "stress_mean", fit.stress_unit)
     if np.any(amplitude + mean <= 0):
         raise DataError(
-            "with this mean stress the whole cycle is compressive, where the curve is undefined"
+            "with this mean stress the whole cycle is compressive, where the curve is undefined",
+            code="outside-curve",
         )
-    return strain, measures(amplitude, mean)["stress_ratio"], []
+    return CurveLoad(strain, measures(amplitude, mean)["stress_ratio"], [])
 
 
 def checked_strain(strain: Numbers, name: str) -> Numbers:
     if not np.all((strain > 0) & (strain < LARGEST_STRAIN)):
         raise DataError(
-            f"{name} must be above 0 and below {LARGEST_STRAIN}; write a percentage as in 0.4%"
+            f"{name} must be above 0 and below {LARGEST_STRAIN}",
+            code="impossible-value",
+            advice="write a percentage as in 0.4%",
         )
     return strain
 
 
-def _stress_and_ratio(
-    fit: FitResult, load: Mapping[str, object], bounded: bool
-) -> tuple[Numbers, Numbers, list[Note]]:
+def _stress_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: bool) -> CurveLoad:
     if unknown := sorted(load.keys() - set(MEASURES)):
-        raise UsageError(f"{flag(unknown[0])} is not a load that this curve takes")
+        raise UsageError(
+            (Setting(unknown[0]), " is not a load that this curve takes"),
+            code="inapplicable-option",
+        )
     stresses = {n: magnitude(load[n], STRESS, n, fit.stress_unit) for n in STRESSES if n in load}
     if not stresses or len(load) > 2:
         raise UsageError(
-            "give --cycles, or one stress (such as --stress-max) with --stress-ratio or a second stress"
+            (
+                "give ",
+                Setting("cycles"),
+                ", or one stress (such as ",
+                Setting("stress_max"),
+                ") with ",
+                Setting("stress_ratio"),
+                " or a second stress",
+            ),
+            code="bad-value",
         )
     given, notes = dict(stresses), list[Note]()
     if len(stresses) == 1:
         given["stress_ratio"], notes = stress_ratio(fit, load.get("stress_ratio"), bounded)
         if np.any(given["stress_ratio"] == 1):
-            raise DataError("stress_ratio is 1, a steady load with no cycle")
+            raise DataError(
+                "stress_ratio is 1, a steady load with no cycle", code="impossible-value"
+            )
     (first, x), (second, y) = given.items()
     try:
         amplitude, mean = amplitude_and_mean(first, x, second, y)
     except ValueError as error:
-        raise DataError(f"{first} and {second} must be arrays of one length") from error
+        raise DataError(
+            f"{first} and {second} must be arrays of one length", code="bad-value"
+        ) from error
     if np.any(amplitude + mean == 0):
-        raise DataError("stress_max is zero, so the stress ratio is undefined")
+        raise DataError(
+            "stress_max is zero, so the stress ratio is undefined", code="impossible-value"
+        )
     if not np.all(amplitude > 0):
         raise DataError(
-            f"this {first} and {second} do not make a cycle with an amplitude above zero"
+            f"this {first} and {second} do not make a cycle with an amplitude above zero",
+            code="impossible-value",
         )
-    return amplitude, given.get("stress_ratio", measures(amplitude, mean)["stress_ratio"]), notes
+    ratio = given.get("stress_ratio", measures(amplitude, mean)["stress_ratio"])
+    return CurveLoad(amplitude, ratio, notes)
+
+
+def relation_of(fit: FitResult) -> Relation:
+    """The curve of a fit that does not give life."""
+    assert isinstance(fit.curve, Relation)
+    return fit.curve
 
 
 def plain_quantities(fit: FitResult, given: Mapping[str, object]) -> dict[str, Numbers]:
     """For a Relation, which takes its quantities by their field names."""
-    found = {}
+    curve, found = relation_of(fit), dict[str, Numbers]()
     for name, value in given.items():
-        dimension = FREQUENCY if name == "frequency" else NUMERIC_FIELDS.get(name, PLAIN)
-        number = magnitude(value, dimension, name, fit.stress_unit if dimension is STRESS else None)
-        found[name] = checked_strain(number, name) if dimension is STRAIN else number
+        if name not in curve.inputs:
+            # The prediction refuses it, and says what the curve does take.
+            found[name] = value
+            continue
+        dimension = curve.dimension_of(name)
+        unit = fit.stress_unit if dimension == "stress" else None
+        number = magnitude(value, DIMENSIONS[dimension], name, unit)
+        found[name] = checked_strain(number, name) if dimension == "strain" else number
     return found
