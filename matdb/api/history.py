@@ -5,9 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import sqlalchemy as sa
+from sqlalchemy import Connection
 
 from fitting.core.errors import DataError
+from fitting.core.wording import Command, Setting
 from fitting.fits.json_format import source_of
 from matdb.common.files import PathLike, is_file, portable_name, read_bytes, write_file
 from matdb.datasets.batch import Original
@@ -20,6 +21,7 @@ from matdb.store import (
     names,
     records,
     schema,
+    stored_batches,
     stored_datasets,
     stored_fits,
     stored_materials,
@@ -29,8 +31,23 @@ Entry = dict[str, Any]
 
 
 def history(name: str, *, db: PathLike | None = None) -> dict[str, Any]:
-    """The `entries` in the life of a stored data set, fit or material, oldest first."""
-    plain = names.split(name)[0]
+    """Who did what to a stored data set, fit or material, when, and why.
+
+    Args:
+        name: The stored set, fit or material.
+        db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
+
+    Returns:
+        Its `name`, its `type` and its `entries`, oldest first. A data set also lists the `fits`
+        that were made from it.
+
+    Example:
+        >>> _ = matdb.import_data("smith-1966-unnotched", "sheet")
+        >>> _ = matdb.exclude("sheet", 5, reason="grip slipped")
+        >>> [each["action"] for each in matdb.history("sheet")["entries"]]
+        ['imported', 'excluded']
+    """
+    plain = names.split(name).name
     with database.reading(db) as connection:
         if connection is not None and plain.isprintable():
             if revisions := stored_datasets.all_revisions(connection, plain):
@@ -58,26 +75,49 @@ def history(name: str, *, db: PathLike | None = None) -> dict[str, Any]:
 def original_files(name: str, output: PathLike, *, db: PathLike | None = None) -> list[Path]:
     """Write the files behind a data set, or behind entered constants, byte for byte.
 
-    `output` is a folder, or for a single file a name with an extension. Nothing is overwritten.
+    Args:
+        name: The stored set or constants: NAME, or NAME@2.
+        output: A folder, or for a single file a name with an extension. Nothing is overwritten.
+        db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
+
+    Returns:
+        The paths that were written.
+
+    Example:
+        >>> _ = matdb.import_data("smith-1966-unnotched", "sheet")
+        >>> [path.name for path in matdb.original_files("sheet", "originals")]
+        ['smith-1966-unnotched.csv']
     """
     found = _originals(name, db)
     if not found:
-        raise DataError(f"{name} did not come from a file; matdb dump writes its rows")
+        raise DataError(
+            f"{name} did not come from a file",
+            code="not-found",
+            advice=(Command("dump"), " writes its rows"),
+        )
     target = Path(output)
     if target.suffix and not target.is_dir():
         if len(found) > 1:
-            raise DataError(f"{name} came from {len(found)} files, so -o must name a folder")
+            raise DataError(
+                f"{name} came from {len(found)} files",
+                code="bad-value",
+                advice=(Setting("output"), " must name a folder"),
+            )
         paths = [target]
     else:
         own = [portable_name(each.name or "standard-input") for each in found]
         folded = [each.casefold() for each in own]
         paths = [
-            target / (f"{at}-" * (folded.count(each.casefold()) > 1) + each)
+            target / (f"{at}-{each}" if folded.count(each.casefold()) > 1 else each)
             for at, each in enumerate(own, 1)
         ]
     for path, each in zip(paths, found, strict=True):
         if is_file(path) and read_bytes(path) != each.content:
-            raise DataError(f"{path} exists, with other content; choose another place")
+            raise DataError(
+                f"{path} exists, with other content",
+                code="name-taken",
+                advice="choose another place",
+            )
     return [write_file(path, each.content) for path, each in zip(paths, found, strict=True)]
 
 
@@ -90,23 +130,14 @@ def _originals(address: str, db: PathLike | None) -> list[Original]:
     return [batch.original for batch in load_table(address, db=db).batches if batch.original]
 
 
-def _of_dataset(connection: sa.Connection, revisions: Sequence[Any]) -> list[Entry]:
+def _of_dataset(connection: Connection, revisions: Sequence[Any]) -> list[Entry]:
     entries, batches, metadata, excluded = [], list[int](), dict[str, Any](), list[Entry]()
     for row in revisions:
         keys, described = (
             stored_datasets.batch_keys(connection, row.id),
             stored_datasets.metadata_of(row),
         )
-        query = schema.batches.select().where(schema.batches.c.id.in_(set(keys) - set(batches)))
-        files = [
-            {
-                "name": each.file_name,
-                "sha256": each.file_sha256,
-                "reading_options": each.reading_options,
-            }
-            for each in connection.execute(query.order_by(schema.batches.c.id))
-            if each.file_sha256
-        ]
+        files = stored_batches.files_of(connection, set(keys) - set(batches))
         entries.append(
             {"revision": row.number, "action": row.action, **records.signed(row)}
             | {"rows": row.row_count, "content_hash": row.content_hash, "files": files}
@@ -122,7 +153,7 @@ def _of_dataset(connection: sa.Connection, revisions: Sequence[Any]) -> list[Ent
     return entries
 
 
-def _of_version(connection: sa.Connection, row: Any) -> list[Entry]:
+def _of_version(connection: Connection, row: Any) -> list[Entry]:
     document, standing = stored_fits.document_of(row), stored_fits.standing(connection, row)
     source = source_of(document)
     entry = {"version": row.number, "action": row.action, **records.signed(row)}
@@ -157,7 +188,7 @@ def _of_material(revisions: Sequence[Entry]) -> list[Entry]:
 
 
 def _with_retirements(
-    connection: sa.Connection, name: str, key: str, entries: list[Entry]
+    connection: Connection, name: str, key: str, entries: list[Entry]
 ) -> list[Entry]:
     events = [{key: each.pop("number")} | each for each in records.retirements(connection, name)]
     return sorted([*entries, *events], key=lambda each: each[key])

@@ -2,46 +2,78 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from fitting.core.errors import DataError, UsageError
-from fitting.core.wording import flag
+from fitting.core.wording import Command, Setting
 from matdb.common.files import PathLike, naming_errors
+from matdb.common.keywords import with_keywords
+from matdb.common.table_keywords import MaterialKeywords
 from matdb.lookup.materials import entry_for
 from matdb.store import names
 from matdb.store.search_terms import criteria_of
-from matdb.tables.metadata import OF_MATERIAL, Metadata, checked
+from matdb.tables.metadata import OF_MATERIAL, Metadata, checked, field_named
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
 
+@with_keywords
 def material(
     name: str,
     *,
     db: PathLike | None = None,
-    clear: Sequence[str] = (),
+    clear: Sequence[str] | str = (),
     message: str | None = None,
     author: str | None = None,
-    **properties: Any,
+    **properties: Unpack[MaterialKeywords],
 ) -> dict[str, Any]:
-    """Look up a material; or with `alloy`, `temper`, `product_form` or tensile properties, enter or revise it.
+    """Look up a material; or, given any of its properties, enter or revise it.
 
     Each stored set of this material that has no value of its own takes the new one, in a new
-    revision. The result lists those as `revised`.
+    revision.
+
+    Args:
+        name: As data sets name it, such as "7075-T6".
+        clear: Properties to forget, of a material that is stored.
+        db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
+        message: Why, for the history.
+        author: Who did it. By default `MATDB_AUTHOR`, or else your login.
+
+    Returns:
+        Its `name`, `revision` and `metadata`, whether it `changed`, and the sets `revised` with it.
+
+    Example:
+        >>> _ = matdb.material("7075-T6", ultimate="82 ksi")
+        >>> matdb.material("7075-T6")["metadata"]
+        {'ultimate_strength': '82 ksi'}
     """
     from matdb.store import database, records, stored_materials
 
     names.check_form(name)
     stated = checked(properties)
-    if other := stated.keys() - set(OF_MATERIAL):
-        raise UsageError(f"{flag(other.pop())} describes a data set, not a material")
-    if not stated and not clear:
+    clear = [clear] if isinstance(clear, str) else clear
+    for field in map(field_named, clear):
+        if field not in OF_MATERIAL:
+            raise UsageError(
+                f"{field} describes a data set, not a material",
+                code="inapplicable-option",
+                advice=f"a material has {', '.join(OF_MATERIAL)}",
+            )
+    # Only a stated property enters a material: clearing one does not.
+    if not stated:
         if (entry := entry_for(name, db)) is None:
             raise DataError(
-                f'there is no material {name!r}; enter one with, for example, --ultimate "82 ksi"'
+                f"there is no material {name!r}",
+                code="not-found",
+                advice=(
+                    "enter one with ",
+                    Command("material", (name, Setting("ultimate", "82 ksi"))),
+                    ", for example",
+                ),
             )
-        return _described(entry, False, [])
+        if not clear:
+            return _described(entry, False, [])
     with database.writing(db) as connection:
         unknown: dict[str, Any] = {"name": name, "number": 0, "definition": {}}
         entry = next(iter(stored_materials.latest(connection, name)), unknown)

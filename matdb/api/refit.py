@@ -1,65 +1,133 @@
 """Brings stored fits up to date with their data."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, TypedDict, Unpack
 
 from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
+from fitting.core.option import Option
+from fitting.core.wording import TERMINAL, Setting
 from fitting.fits.json_format import Document, to_document
 from fitting.fits.result import FitResult
 from matdb.api import replay
 from matdb.api.agreement import disagreements
 from matdb.api.diff import Difference, diff
 from matdb.common.files import PathLike
+from matdb.common.keywords import with_keywords
 from matdb.common.parallel import each_of
 from matdb.datasets import where as conditions
 from matdb.lookup import bundled
 from matdb.lookup.catalogue import catalogue, not_stored
 from matdb.lookup.fits import stored_fit
-from matdb.results.base import DocumentResult
+from matdb.results.base import DocumentResult, Tabular
 from matdb.results.fit import Fit
+from matdb.results.frames import Row
 from matdb.store import database, location, records, stored_fits
 from reports.layout.blocks import Block
 from reports.text.store import refits_blocks
 
 _FROM_A_FILE = Note(
     "not-from-store",
-    "This fit is not tied to a stored revision, so it was rerun on the specimens that it carries. "
-    "To follow new data, fit the stored set again, with --save and --replace.",
+    "This fit is not tied to a stored revision, so it was rerun on the specimens that it carries.",
+    (
+        "To follow new data, fit the stored set again, with ",
+        Setting("save"),
+        " and ",
+        Setting("replace", True),
+        ".",
+    ),
 )
 _ROWS_BY_NUMBER = Note(
     "rows-by-number",
-    "--where chooses rows by number, and the data have changed: check that those are still the rows meant.",
+    "The fit's condition chooses rows by number, and the data have changed.",
+    ("Check that ", Setting("where"), " still chooses the rows meant."),
 )
 
 
+class ShownKeywords(TypedDict, total=False):
+    """Those of `diff`, for the table of old against new."""
+
+    cycles: Annotated[
+        Sequence[float] | float | None,
+        Option("The lives at which to compare the allowables.", "LIST"),
+    ]
+    stress_ratio: Annotated[
+        Sequence[float] | float | None,
+        Option("The stress ratios at which to compare them.", "LIST"),
+    ]
+    reliability: Annotated[float | str, Option("The share that survives.", "P", default=0.9)]
+    confidence: Annotated[float | str, Option("The one-sided confidence.", "C", default=0.95)]
+    unit: Annotated[str | None, Option("The unit of the stresses shown.", "UNIT")]
+
+
 class Refit(Difference):
-    """Old against new. `changed` is False if the rerun gave the same fit, so that none was added."""
+    """One fit rerun, old against new, with the `constants` and `allowables` of a `diff`.
+
+    Example:
+        >>> _ = matdb.import_data("smith-1966-unnotched", "sheet")
+        >>> _ = matdb.save_fit(matdb.fit("sheet", "walker", resamples=200), "curve")
+        >>> matdb.refit("curve").changed
+        False
+    """
 
     @property
     def changed(self) -> bool:
+        """False if no version was added: the rerun gave the same fit, or it was a dry run."""
         return bool(self._document["changed"])
 
     @property
     def version(self) -> int:
+        """The fit's latest version, after the rerun."""
         return int(self._document["version"])
 
 
-class Refits(DocumentResult):
-    """`refits` that ran, and the `name` and `error` of each that `failed`."""
+class Refits(DocumentResult, Tabular):
+    """Every fit that `refit_all` ran or tried to run.
+
+    Example:
+        >>> _ = matdb.import_data("smith-1966-unnotched", "sheet")
+        >>> _ = matdb.save_fit(matdb.fit("sheet", "walker", resamples=200), "curve")
+        >>> matdb.refit_all().to_frame()["name"].tolist()
+        ['curve']
+    """
 
     @property
     def refits(self) -> list[Refit]:
+        """Those that ran, by name."""
         return [Refit(each) for each in self._document["refits"]]
 
     @property
     def failed(self) -> list[dict[str, str]]:
+        """The `name` of each that did not, with its `error` and that error's `code`."""
         return list(self._document["failed"])
 
     def _blocks(self) -> list[Block]:
         return refits_blocks(self._document)
+
+    def _frame_rows(self) -> list[Row]:
+        """One for each fit, with the least and the greatest change in its allowables."""
+        rows: list[Row] = []
+        for each in self._document["refits"]:
+            changes = [
+                row["change_percent"]
+                for row in each["allowables"]
+                if row["change_percent"] is not None
+            ]
+            rows.append(
+                {key: each[key] for key in ("name", "version", "changed", "differs")}
+                | {
+                    "lowest_change_percent": min(changes, default=None),
+                    "highest_change_percent": max(changes, default=None),
+                }
+                | {
+                    "warnings": [note["code"] for note in each["warnings"]],
+                    "error": None,
+                    "code": None,
+                }
+            )
+        return rows + [each | {"changed": False} for each in self._document["failed"]]
 
 
 @dataclass(frozen=True)
@@ -71,6 +139,7 @@ class _Rerun:
     difference: dict[str, Any]
 
 
+@with_keywords
 def refit(
     name: str,
     *,
@@ -78,11 +147,26 @@ def refit(
     dry_run: bool = False,
     message: str | None = None,
     author: str | None = None,
-    **shown: Any,
+    **shown: Unpack[ShownKeywords],
 ) -> Refit:
     """Rerun a stored fit's recipe on the latest data, as a new version. Old versions never change.
 
-    `shown` are the options of `diff`, for the table of old against new.
+    Args:
+        name: The stored fit.
+        dry_run: Show old against new, but store nothing.
+        db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
+        message: Why, for the history.
+        author: Who did it. By default `MATDB_AUTHOR`, or else your login.
+
+    Returns:
+        A `Refit`: old against new.
+
+    Example:
+        >>> _ = matdb.import_data("smith-1966-unnotched", "sheet")
+        >>> _ = matdb.save_fit(matdb.fit("sheet", "walker", resamples=200), "curve")
+        >>> _ = matdb.exclude("sheet", 9, reason="grip slipped")
+        >>> matdb.refit("curve").version
+        2
     """
     bundled.check_writable(name)
     return Refit(
@@ -90,6 +174,7 @@ def refit(
     )
 
 
+@with_keywords
 def refit_all(
     *,
     db: PathLike | None = None,
@@ -97,9 +182,27 @@ def refit_all(
     dry_run: bool = False,
     message: str | None = None,
     author: str | None = None,
-    **shown: Any,
+    **shown: Unpack[ShownKeywords],
 ) -> Refits:
-    """`refit` every stored fit, or only the `stale` ones, on all cores. A failure stops no other."""
+    """`refit` every stored fit, on all cores. A failure stops no other.
+
+    Args:
+        stale: Only the fits whose data have changed since they were made.
+        dry_run: Show old against new, but store nothing.
+        db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
+        message: Why, for the history.
+        author: Who did it. By default `MATDB_AUTHOR`, or else your login.
+
+    Returns:
+        `Refits`: those that ran, and those that failed.
+
+    Example:
+        >>> _ = matdb.import_data("smith-1966-unnotched", "sheet")
+        >>> _ = matdb.save_fit(matdb.fit("sheet", "walker", resamples=200), "curve")
+        >>> _ = matdb.exclude("sheet", 9, reason="grip slipped")
+        >>> [each.version for each in matdb.refit_all(stale=True).refits]
+        [2]
+    """
     place = os.fspath(location.locate(db))
     database.require(place)
     chosen = [
@@ -115,9 +218,13 @@ def refit_all(
                     name, rerun, place, dry_run, records.signature(author, message)
                 )
         except MatdbError as refusal:
-            error = str(refusal)
+            error = refusal
         if error is not None:
-            failed[name] = {"name": name, "error": error}
+            failed[name] = {
+                "name": name,
+                "error": location.without_passwords(error.spelled(TERMINAL)),
+                "code": error.code,
+            }
     ordered = {
         "refits": [refits[n] for n in sorted(refits)],
         "failed": [failed[n] for n in sorted(failed)],
@@ -125,17 +232,19 @@ def refit_all(
     return Refits(ordered | {"warnings": []})
 
 
-def rerun_of(name: str, db: PathLike | None, shown: Mapping[str, Any]) -> _Rerun:
+def rerun_of(name: str, db: PathLike | None, shown: ShownKeywords) -> _Rerun:
     found = stored_fit(name, None, db)
     if found is None or found.core.standing is None:
         raise not_stored("fit", name, db)
     old, version = found.core, found.core.standing.version
     if old.origin == "published":
         raise DataError(
-            f"{name} holds published constants, with no data to refit; to change them, import them with --replace"
+            f"{name} holds published constants, with no data to refit",
+            code="wrong-kind",
+            advice=("to change them, import them with ", Setting("replace", True)),
         )
     new = replay.on_latest_data(old, db)
-    moved = _revisions(old) != _revisions(new)
+    moved = _data_moved(old, new)
     changed = moved or bool(disagreements(old, new))
     difference = diff(Fit(old), Fit(new), **shown).to_dict()
     notes = [_FROM_A_FILE] if not moved and not replay.stored_inputs(old, db) else []
@@ -150,8 +259,12 @@ def rerun_of(name: str, db: PathLike | None, shown: Mapping[str, Any]) -> _Rerun
     return _Rerun(version, to_document(new) if changed else None, difference)
 
 
-def _revisions(fit: FitResult) -> list[tuple[str, int | None, str]]:
-    return [(each.name, each.revision, each.content_hash) for each in fit.source.inputs]
+def _data_moved(old: FitResult, new: FitResult) -> bool:
+    """The options that a table was read with do not count: the earliest fits recorded none."""
+    then, now = (
+        [replace(each, read_with=None) for each in fit.source.inputs] for fit in (old, new)
+    )
+    return then != now
 
 
 def _keep(
@@ -162,7 +275,9 @@ def _keep(
         with database.writing(db) as connection:
             if stored_fits.version(connection, name).number != rerun.version:
                 raise DataError(
-                    f"{name} gained a version while it was being refitted; refit it again"
+                    f"{name} gained a version while it was being refitted",
+                    code="changed-meanwhile",
+                    advice="refit it again",
                 )
             version, changed = stored_fits.add(
                 connection, name, rerun.document, True, by, "refitted"

@@ -3,7 +3,6 @@
 from typing import Any
 
 from fitting.comparisons.two_fits import grid_of, measure_of, unit_of, values_on
-from fitting.core.errors import DataError
 from fitting.fits.allowables import DESIGN_LEVEL
 from fitting.fits.predict_life import MEDIAN
 from fitting.fits.result import FitResult
@@ -18,9 +17,26 @@ from matdb.store import database, names, records, schema, stored_fits
 def release(
     fit: str, *, db: PathLike | None = None, message: str | None = None, author: str | None = None
 ) -> dict[str, Any]:
-    """Freeze the latest version of a stored fit, or NAME@2, with its allowables as they are today.
+    """Freeze a version of a stored fit, with its allowables as they are today.
 
-    It is recomputed first. A release cannot be undone; NAME@released is the highest released version.
+    It is recomputed first. A release cannot be undone. NAME@released is the highest released
+    version.
+
+    Args:
+        fit: NAME for the latest version, or NAME@2.
+        db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
+        message: Why, for the history.
+        author: Who did it. By default `MATDB_AUTHOR`, or else your login.
+
+    Returns:
+        The `name` and `version`, who released it and when, its `allowables` and `warnings`.
+        `changed` is False if it was released already.
+
+    Example:
+        >>> _ = matdb.import_data("smith-1966-unnotched", "sheet")
+        >>> _ = matdb.save_fit(matdb.fit("sheet", "walker", resamples=200), "curve")
+        >>> matdb.release("curve", message="for the wing")["version"]
+        1
     """
     name, number = names.split(fit)
     stored = stored_fit(name, number, db)
@@ -29,7 +45,7 @@ def release(
     found = Fit(*stored)
     address = f"{name}@{found.version}"
     if problems := check_fit(address, db).problems:
-        raise DataError(f"{address} cannot be released: {problems[0]}")
+        raise problems[0].within(f"{address} cannot be released: ")
     record = records.signature(author, message) | {"allowables": _allowables(stored.core)}
     with database.writing(db) as connection:
         records.entry_to_add_to(connection, schema.fits, name)

@@ -24,6 +24,9 @@ from matdb.store import database, stored_datasets
 from matdb.tables.metadata import PROPERTIES
 from matdb.version import __version__
 
+# What a change of unit can do to a property.
+_ROUNDING = 1e-9
+
 
 def on_latest_data(old: FitResult, db: PathLike | None) -> FitResult:
     """An automatic choice of model is made afresh."""
@@ -69,11 +72,7 @@ def _as_asked(recipe: Recipe) -> Recipe:
         return recipe
     offered = recipe.offered
     if offered is None:
-        tried = {
-            name
-            for variant in getattr(model_named(recipe.model), "variants", ())
-            for name in variant
-        }
+        tried = {name for variant in model_named(recipe.model).variants for name in variant}
         offered = {name: value for name, value in recipe.options.items() if name not in tried}
     return replace(recipe, model=AUTOMATIC, options=offered, automatic=False, offered=None)
 
@@ -87,7 +86,9 @@ def _data(old: FitResult, db: PathLike | None, latest: bool) -> SpecimenTable | 
         return None
     if missing:
         raise DataError(
-            f"it pools stored data with {missing[0]}, which is not in the store; import that, and fit again"
+            f"it pools stored data with {missing[0]}, which is not in the store",
+            code="not-stored",
+            advice="import that, and fit again",
         )
     members = []
     for each, data in zip(inputs, filter(None, fitted), strict=True):
@@ -125,9 +126,9 @@ def _overrides_in(old: FitResult, data: SpecimenTable) -> dict[str, Any]:
             ).material
         )
     found: dict[str, Any] = {
-        name: f"{value!r} {old.stress_unit * (name in STRESS_PROPERTIES)}"
+        name: f"{value!r} {old.stress_unit if name in STRESS_PROPERTIES else ''}"
         for name, value in old.material.items()
-        if not math.isclose(value, supplied.get(name, math.nan), rel_tol=1e-9)
+        if not math.isclose(value, supplied.get(name, math.nan), rel_tol=_ROUNDING)
     }
     if old.recipe.normalise_ultimate and "ultimate_strength" not in supplied:
         found.pop("ultimate_strength", None)

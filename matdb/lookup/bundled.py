@@ -4,9 +4,12 @@ import tomllib
 from dataclasses import asdict
 from functools import cache
 from importlib.resources import files
+from importlib.resources.abc import Traversable
+from typing import Any, NamedTuple
 
 from fitting.core.errors import DataError
 from fitting.core.specimens import Input
+from fitting.core.wording import Command, Setting, Wording
 from fitting.fits.result import FitResult
 from matdb.datasets.batch import Batch, Original
 from matdb.datasets.specimen_table import SpecimenTable
@@ -15,26 +18,29 @@ from matdb.reading.columns import read_table
 from matdb.reading.containers import sheet_of
 from matdb.reading.layout import grid_of_sheet
 from matdb.reading.options import ReadingOptions
+from matdb.store.location import without_passwords
 from matdb.store.names import check_form, split
 from matdb.tables.metadata import Metadata
 
 _FOLDER = files("raw_data")
+# Bundled loads answer to their names without this, as "iv" does for "smith-1965-iv".
+_OPTIONAL_PREFIX = "smith-1965-"
+
+
+class BundledLoads(NamedTuple):
+    name: str
+    content: bytes
+    about: dict[str, Any]
 
 
 @cache
 def dataset_names() -> tuple[str, ...]:
-    return tuple(sorted(each.name[:-4] for each in _FOLDER.iterdir() if each.name.endswith(".csv")))
+    return _names_in(_FOLDER, ".csv")
 
 
 @cache
 def fit_names() -> tuple[str, ...]:
-    return tuple(
-        sorted(
-            each.name.removesuffix(".toml")
-            for each in (_FOLDER / "published").iterdir()
-            if each.name.endswith(".toml")
-        )
-    )
+    return _names_in(_FOLDER / "published", ".toml")
 
 
 def is_bundled(name: str) -> bool:
@@ -58,14 +64,42 @@ def dataset(name: str) -> SpecimenTable:
     )
 
 
+def loads(folder: str, name: str) -> BundledLoads:
+    """One of the "spectra" or the "cutoffs"."""
+    home = _FOLDER / folder
+    known = _names_in(home, ".csv")
+    for each in known:
+        if name.lower() in (each, each.removeprefix(_OPTIONAL_PREFIX)):
+            about = tomllib.loads((home / f"{each}.toml").read_text(encoding="utf-8"))
+            return BundledLoads(each, (home / f"{each}.csv").read_bytes(), about)
+    raise DataError(
+        f"there is no file called {without_passwords(name)!r}",
+        code="not-found",
+        advice=f"the bundled {folder} are {', '.join(known)}",
+    )
+
+
 def check_writable(name: str) -> None:
-    if split(name)[1] is not None:
+    if split(name).number is not None:
         raise DataError(
-            f"{name!r} cannot be a name here: what is stored never changes, so leave out the @"
+            f"{without_passwords(name)!r} cannot be a name here",
+            code="bad-name",
+            advice="what is stored never changes, so leave out the @",
         )
     check_form(name)
     if is_bundled(name):
-        copying = f", or work on a copy: matdb import {name} --name NAME" * (
-            name in dataset_names()
+        advice: Wording = "choose another"
+        if name in dataset_names():
+            advice = (
+                advice,
+                ", or work on a copy: ",
+                Command("import", (name, Setting("name", "NAME"))),
+            )
+        raise DataError(
+            f"{name!r} is a bundled name, which is read-only", code="read-only", advice=advice
         )
-        raise DataError(f"{name!r} is a bundled name, which is read-only; choose another{copying}")
+
+
+def _names_in(folder: Traversable, suffix: str) -> tuple[str, ...]:
+    found = (each.name for each in folder.iterdir() if each.name.endswith(suffix))
+    return tuple(sorted(name.removesuffix(suffix) for name in found))

@@ -2,25 +2,48 @@
 
 from difflib import get_close_matches
 from functools import cache
-from typing import Any
+from typing import Any, Literal, NamedTuple, Unpack
 
 from fitting.core.errors import DataError
+from fitting.core.wording import Command, Setting, Wording
 from fitting.fits.json_format import headline, to_document
 from matdb.common.files import PathLike, is_file
+from matdb.common.keywords import with_keywords
 from matdb.lookup import bundled
 from matdb.store import location, names
+from matdb.store.filter_keywords import FilterKeywords
 from matdb.store.search_terms import Facet, all_met, criteria_of, facets_of, facets_of_fit
 
 Entry = dict[str, Any]
+Noun = Literal["table", "fit", "name"]
 
 
+class _Bundled(NamedTuple):
+    section: str
+    entry: Entry
+    facets: list[Facet]
+
+
+@with_keywords
 def catalogue(
-    *, db: PathLike | None = None, retired: bool = False, **filters: Any
+    *, db: PathLike | None = None, retired: bool = False, **filters: Unpack[FilterKeywords]
 ) -> dict[str, list[Entry]]:
-    """The stored and bundled `datasets`, `fits` and `materials`, as `matdb list --json` prints them.
+    """List the stored and bundled data sets, fits and materials.
 
-    `filters` are metadata, `kind`, `model` and `search`, as in `alloy="7075", kt="2..3"`. Retired
-    sets and fits are listed only with `retired`.
+    An entry must meet every filter. A number or quantity may be a range, as in `kt="2..3"`,
+    with either end left open.
+
+    Args:
+        db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
+        retired: List the retired sets and fits too.
+
+    Returns:
+        Lists of `datasets`, `fits` and `materials`, as `matdb list --json` prints them.
+
+    Example:
+        >>> found = matdb.catalogue(alloy="7075", kind="tensile")
+        >>> [each["name"] for each in found["datasets"]]
+        ['smith-1966-tensile']
     """
     criteria = criteria_of(filters)
     found: dict[str, list[Entry]] = {"datasets": [], "fits": [], "materials": []}
@@ -57,44 +80,74 @@ def catalogue(
     return found
 
 
-def not_found(noun: str, address: str, db: PathLike | None) -> DataError:
-    """`noun` is "table", "fit" or "name"."""
+def not_found(noun: Noun, address: str, db: PathLike | None) -> DataError:
     name, number = names.split(address)
     listed = catalogue(db=db, retired=True)
     nouns = {"materials": "material", "datasets": "table", "fits": "fit"}
     known = {each["name"]: word for kind, word in nouns.items() for each in listed[kind]}
     if known.get(name) == noun:
-        return DataError(f"{name} has no {'revision' if noun == 'table' else 'version'} {number!r}")
+        return DataError(
+            f"{name} has no {'revision' if noun == 'table' else 'version'} {number!r}",
+            code="not-found",
+        )
     if known.get(name) == "material":
         return DataError(
-            f"{name!r} is a material; see it with matdb material, or its data with matdb list --material"
+            f"{name!r} is a material",
+            code="wrong-kind",
+            advice=(
+                "see it with ",
+                Command("material", (name,)),
+                ", or its data with ",
+                Command("list", (Setting("material", name),)),
+            ),
         )
     if noun == "table" and name in known:
-        return DataError(f"{name!r} is a fit, and this needs a table of specimens")
+        return DataError(
+            f"{name!r} is a fit, and this needs a table of specimens", code="wrong-kind"
+        )
     if noun == "fit" and (name in known or is_file(address)):
         return DataError(
-            f"{address!r} is not a fit; make one with: matdb fit {address} --model MODEL -o fit.json"
+            f"{address!r} is not a fit",
+            code="wrong-kind",
+            advice=(
+                "make one with: ",
+                Command("fit", (address, Setting("model", "MODEL"))),
+                ", and keep it with ",
+                Setting("save", "NAME"),
+            ),
         )
     close = get_close_matches(name, known, 1)
-    hint = f"did you mean {close[0]!r}?" if close else "matdb list shows the names"
+    hint: Wording = (
+        f"did you mean {close[0]!r}?" if close else (Command("list"), " shows the names")
+    )
     shown = location.without_passwords(address)
-    return DataError(f"there is no file, and no stored or bundled {noun}, called {shown!r}; {hint}")
+    return DataError(
+        f"there is no file, and no stored or bundled {noun}, called {shown!r}",
+        code="not-found",
+        advice=hint,
+    )
 
 
-def not_stored(noun: str, name: str, db: PathLike | None) -> DataError:
+def not_stored(noun: Noun, name: str, db: PathLike | None) -> DataError:
     """For what only the store can do."""
-    if bundled.is_bundled(names.split(name)[0]) or is_file(name):
-        return DataError(f"{name!r} is not in the store, and this needs a stored {noun}")
+    if bundled.is_bundled(names.split(name).name) or is_file(name):
+        return DataError(
+            f"{name!r} is not in the store, and this needs a stored {noun}", code="not-stored"
+        )
     return not_found(noun, name, db)
 
 
 @cache
-def _bundled() -> list[tuple[str, Entry, list[Facet]]]:
+def _bundled() -> list[_Bundled]:
     found = []
     for data in map(bundled.dataset, bundled.dataset_names()):
         entry = {"name": data.name, "kind": data.kind, "revision": data.revision, "rows": len(data)}
         found.append(
-            ("datasets", entry, facets_of(data.name, data.metadata.to_dict() | {"kind": data.kind}))
+            _Bundled(
+                "datasets",
+                entry,
+                facets_of(data.name, data.metadata.to_dict() | {"kind": data.kind}),
+            )
         )
     for name in bundled.fit_names():
         document = to_document(bundled.fit(name))
@@ -105,5 +158,5 @@ def _bundled() -> list[tuple[str, Entry, list[Facet]]]:
             "source": document["source"]["details"]["description"],
         }
         entry |= {"stale": False, "released": False, "released_version": None}
-        found.append(("fits", entry, facets_of_fit(name, document)))
+        found.append(_Bundled("fits", entry, facets_of_fit(name, document)))
     return found

@@ -7,13 +7,18 @@ from typing import Any
 import numpy as np
 
 from fitting.core.errors import DataError, FitError
+from fitting.core.kinds import kind_named
 from fitting.core.specimens import Source
+from fitting.core.wording import Setting
 from fitting.fits.result import FitResult
 from fitting.models.strain_life.from_tensile import estimate_constants
 from matdb.common.units import STRESS, magnitude, split_quantity, tidy_unit
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.lookup.published_fits import fit_of_constants
-from matdb.tables.metadata import Metadata, checked
+from matdb.tables.metadata import PROPERTIES, Metadata, checked
+
+# The stress ratio at which estimated constants hold.
+_FULLY_REVERSED = -1.0
 
 
 def estimated_fit(
@@ -25,10 +30,14 @@ def estimated_fit(
     metadata = (Metadata() if tensile is None else tensile_means(tensile)).updated(properties)
     if metadata.ultimate_strength is None or metadata.modulus is None:
         missing = (
-            '--ultimate "84 ksi"' if metadata.ultimate_strength is None else '--modulus "10300 ksi"'
+            Setting("ultimate", "84 ksi")
+            if metadata.ultimate_strength is None
+            else Setting("modulus", "10300 ksi")
         )
         raise FitError(
-            f"an estimate needs the ultimate strength and the elastic modulus: add, for example, {missing}"
+            "an estimate needs the ultimate strength and the elastic modulus",
+            code="missing-property",
+            advice=("add, for example, ", missing),
         )
     unit = tidy_unit(split_quantity(metadata.ultimate_strength, "ultimate")[1])
     modulus_gpa = float(magnitude(metadata.modulus, STRESS, "modulus", "GPa"))
@@ -49,18 +58,18 @@ def estimated_fit(
             for each in inputs
         ),
     )
-    return fit_of_constants(rule, "estimated", constants, -1.0, unit, metadata, source)
+    return fit_of_constants(rule, "estimated", constants, _FULLY_REVERSED, unit, metadata, source)
 
 
 def tensile_means(tensile: SpecimenTable) -> Metadata:
-    if tensile.kind != "tensile":
+    if not kind_named(tensile.kind).holds_properties:
         raise DataError(
-            f"an estimate starts from a tensile table, and {tensile.name} is a {tensile.kind} table"
+            f"an estimate starts from a tensile table, and {tensile.name} is a {tensile.kind} table",
+            code="wrong-kind",
         )
     values, means = {n: v[tensile.included] for n, v in tensile.meaning.values.items()}, {}
     for name in ("ultimate_strength", "modulus", "reduction_of_area"):
         if np.isfinite(values.get(name, np.nan)).any():
-            means[name] = (
-                f"{np.nanmean(values[name]):.12g} {'' if name == 'reduction_of_area' else tensile.unit}"
-            )
+            unit = tensile.unit if PROPERTIES[name] is STRESS else ""
+            means[name] = f"{np.nanmean(values[name]):.12g} {unit}"
     return tensile.metadata.updated(means)

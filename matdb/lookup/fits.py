@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeGuard
 
-from fitting.core.errors import DataError
+from fitting.core.errors import DataError, MatdbError
 from fitting.fits.json_format import from_document
 from fitting.fits.result import FitResult
 from matdb.common.files import PathLike, is_file, read_bytes, starts_like_json
@@ -49,9 +49,16 @@ def find_fit(source: PathLike, db: PathLike | None) -> FoundFit | None:
         content = read_bytes(source)
         try:
             return FoundFit(from_document(json.loads(content)), [Path(source).absolute()])
+        except DataError as error:
+            raise error.within(f"{source}: ") from error
+        except MatdbError as error:
+            raise DataError(
+                (f"{source}: ", error.stated), code="damaged", advice=error.advised
+            ) from error
         except (ValueError, RecursionError) as error:
-            problem = error if isinstance(error, DataError) else f"this is not valid JSON ({error})"
-            raise DataError(f"{source}: {problem}") from error
+            raise DataError(
+                f"{source}: this is not valid JSON ({error})", code="damaged"
+            ) from error
     return named_fit(os.fspath(source), db)
 
 

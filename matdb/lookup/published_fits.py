@@ -1,13 +1,15 @@
 """Constants from a handbook, a paper or a supplier, in a small TOML file."""
 
+import codecs
 import math
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
+from fitting.core.dimensions import Dimension
 from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
@@ -31,38 +33,55 @@ _REQUIRED = {
     "constants": "[constants]",
 }
 _NOT_METADATA = ("model", "stress_unit", "constants", "stress_ratio")
-_PROBED_LIVES = np.arange(1.0, 8.0)
+# A curve must fall over these values of log10 cycles, at each of these stress ratios.
+_PROBED_LIVES, _PROBED_RATIOS = np.arange(1.0, 8.0), (-1.0, 0.0)
+# On a flat part of a curve, rounding alone may make log10 of the load rise by this much.
+_ROUNDING = 1e-12
+# Two statements of one value, perhaps in different units, agree within this share.
+_AGREEMENT = 1e-6
+# TOML's whole numbers have no limit, and one beyond this would overflow a float.
+_LARGEST = 1e300
+_UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
 def read_constants(content: bytes, file_name: str, name: str | None = None) -> FitResult:
     """The fit is called `name`, or else after its file."""
     try:
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
+        text = content.decode("utf-16" if content.startswith(_UTF16_MARKS) else "utf-8-sig")
         return _published(name or file_name, tomllib.loads(text))
     except UnicodeDecodeError as error:
-        raise DataError(f"{file_name}: a TOML file must be saved as UTF-8") from error
+        raise DataError(
+            f"{file_name}: a TOML file must be saved as UTF-8", code="bad-encoding"
+        ) from error
     except tomllib.TOMLDecodeError as error:
-        raise DataError(f"{file_name}: this is not valid TOML: {error}") from error
+        raise DataError(
+            f"{file_name}: this is not valid TOML: {error}", code="bad-constants"
+        ) from error
+    except DataError as error:
+        raise error.within(f"{file_name}: ") from error
     except MatdbError as error:
-        raise DataError(f"{file_name}: {error}") from error
+        raise DataError(
+            (f"{file_name}: ", error.stated), code="bad-constants", advice=error.advised
+        ) from error
 
 
 def _published(name: str, entry: Mapping[str, Any]) -> FitResult:
     for key, example in _REQUIRED.items():
         if not isinstance(entry.get(key), dict if key == "constants" else str) or not entry[key]:
-            raise DataError(f"it needs {key}, as in: {example}")
+            raise DataError(f"it needs {key}, as in: {example}", code="bad-constants")
     described = {key: value for key, value in entry.items() if key not in _NOT_METADATA}
     for key, value in described.items():
         if isinstance(value, dict) or (isinstance(value, list) and key != "tags"):
-            raise DataError(f"{key} must be one value, and constants belong under [constants]")
+            raise DataError(
+                f"{key} must be one value, and constants belong under [constants]",
+                code="bad-constants",
+            )
     metadata, unit, model = (
         Metadata().updated(described),
         tidy_unit(entry["stress_unit"]),
         entry["model"],
     )
-    if model != "staircase":
+    if not model_behind(model).curve.gives_strength:
         factor(unit, STRESS)
     constants = _constants(model, entry["constants"], unit, metadata)
     if "modulus" in constants and metadata.modulus is None:
@@ -70,10 +89,10 @@ def _published(name: str, entry: Mapping[str, Any]) -> FitResult:
     ratio = (
         None
         if "stress_ratio" not in entry
-        else _number(entry["stress_ratio"], "stress_ratio", "", unit)
+        else _number(entry["stress_ratio"], "stress_ratio", "plain", unit)
     )
     if ratio == 1:
-        raise DataError("stress_ratio is 1, a steady load with no cycle")
+        raise DataError("stress_ratio is 1, a steady load with no cycle", code="impossible-value")
     source = Source(
         name, details=metadata.details(), synthetic=metadata.synthetic, warnings=(_PUBLISHED,)
     )
@@ -88,28 +107,34 @@ def _constants(
     glossary, found = model_behind(model).curve.glossary, {}
     for name, value in given.items():
         if name not in glossary:
-            raise DataError(f"{model} has no constant {name!r}; it has {', '.join(glossary)}")
-        found[name] = _number(value, name, glossary[name].unit, unit)
+            raise DataError(
+                f"{model} has no constant {name!r}; it has {', '.join(glossary)}",
+                code="bad-constants",
+            )
+        found[name] = _number(value, name, glossary[name].dimension, unit)
         if not glossary[name].allows(found[name]):
             side = "below" if found[name] >= glossary[name].high else "above"
             limit = glossary[name].high if side == "below" else glossary[name].low
             raise DataError(
-                f"{name} ({glossary[name].meaning}) must be {side} {limit:g}, not {value}"
+                f"{name} ({glossary[name].meaning}) must be {side} {limit:g}, not {value}",
+                code="impossible-value",
             )
     if "modulus" in glossary and metadata.modulus is not None:
         stated = metadata.properties(unit)["modulus"]
-        if not math.isclose(found.setdefault("modulus", stated), stated, rel_tol=1e-6):
-            raise DataError("the modulus is given twice, with different values")
+        if not math.isclose(found.setdefault("modulus", stated), stated, rel_tol=_AGREEMENT):
+            raise DataError(
+                "the modulus is given twice, with different values", code="bad-constants"
+            )
     return found
 
 
-def _number(value: object, name: str, kind: str, unit: str) -> float:
+def _number(value: object, name: str, measures: Dimension, unit: str) -> float:
     """A stress is in the file's unit, unless it is text with a unit of its own."""
     if isinstance(value, str):
-        dimension = {"stress": load_dimension(unit), "cycles": COUNT}.get(kind, PLAIN)
-        return float(magnitude(value, dimension, name, unit if kind == "stress" else None))
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
-        raise DataError(f"{name} must be a finite number, not {value!r}")
+        dimension = {"stress": load_dimension(unit), "cycles": COUNT}.get(measures, PLAIN)
+        return float(magnitude(value, dimension, name, unit if measures == "stress" else None))
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < _LARGEST:
+        raise DataError(f"{name} must be a finite number, not {value!r}", code="bad-value")
     return float(value)
 
 
@@ -118,14 +143,23 @@ def _check_complete(model: str, curve: Curve) -> None:
         curve.equation()
         derived = curve.derived().keys() & curve.constants.keys()
     except KeyError as missing:
-        raise DataError(f"{model} also needs the constant {missing.args[0]}") from None
+        raise DataError(
+            f"{model} also needs the constant {missing.args[0]}", code="bad-constants"
+        ) from None
     if "weibull_shape" in curve.constants or derived:
         name = next(iter(derived), "weibull_shape")
-        raise DataError(f"{name} follows from the other constants, so leave it out")
-    if "gamma" in curve.constants and model == "basquin":
-        raise DataError('basquin has no gamma; with one, the model is "walker"')
-    if isinstance(curve, LifeCurve):
-        _check_life_curve(curve)
+        raise DataError(
+            f"{name} follows from the other constants", code="bad-constants", advice="leave it out"
+        )
+    exponent, other = curve.mean_stress_exponent, model_behind(model).with_mean_stress
+    if exponent and other:
+        raise DataError(
+            f"{model} has no {exponent}",
+            code="bad-constants",
+            advice=f'with one, the model is "{other}"',
+        )
+    if curve.gives_life:
+        _check_life_curve(cast(LifeCurve, curve))
 
 
 def _check_life_curve(curve: LifeCurve) -> None:
@@ -133,19 +167,27 @@ def _check_life_curve(curve: LifeCurve) -> None:
     try:
         with np.errstate(all="ignore"):
             loads = [
-                free.log_load(_PROBED_LIVES, np.full(len(_PROBED_LIVES), r)) for r in (-1.0, 0.0)
+                free.log_load(_PROBED_LIVES, np.full(len(_PROBED_LIVES), r)) for r in _PROBED_RATIOS
             ]
     except KeyError as missing:
-        raise DataError(f"the curve also needs the constant {missing.args[0]}") from None
+        raise DataError(
+            f"the curve also needs the constant {missing.args[0]}", code="bad-constants"
+        ) from None
     if not (
-        np.isfinite(loads).all() and (np.diff(loads) <= 1e-12).all() and loads[0][0] > loads[0][-1]
+        np.isfinite(loads).all()
+        and (np.diff(loads) <= _ROUNDING).all()
+        and loads[0][0] > loads[0][-1]
     ):
         raise DataError(
-            "with these constants the curve does not fall as life grows; check their signs and order"
+            "with these constants the curve does not fall as life grows",
+            code="implausible-curve",
+            advice="check their signs and order",
         )
-    if curve.only_ratio is None and np.array_equal(*loads) and "gamma" not in curve.constants:
+    if curve.only_ratio is None and np.array_equal(*loads) and not curve.mean_stress_exponent:
         raise DataError(
-            "these constants hold at one stress ratio: state it, as in stress_ratio = -1, or give gamma"
+            "these constants hold at one stress ratio",
+            code="bad-constants",
+            advice="state it, as in stress_ratio = -1, or give gamma",
         )
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fitting.core.errors import DataError, UsageError
 from fitting.core.option import declared_in
+from fitting.core.wording import Command, Setting
 from matdb.common.files import PathLike, is_file
 from matdb.common.table_keywords import FileKeywords, RatioKeywords
 from matdb.datasets.batch import Original
@@ -59,10 +60,14 @@ def read(
         pool_different, table = pool_different or table.pool_different, table.members
     tables = _listed(table)
     if not tables:
-        raise UsageError("give at least one table")
+        raise UsageError(
+            "no table is given", code="missing-option", advice="give at least one table"
+        )
     if len(tables) == 1:
         if pool_different:
-            raise UsageError("--pool-different is for several tables")
+            raise UsageError(
+                (Setting("pool_different"), " is for several tables"), code="inapplicable-option"
+            )
         return _one(tables[0], db, options, metadata)
     return pool(_several(tables, db, options, metadata), pool_different)
 
@@ -76,8 +81,16 @@ def _refuse_other_material(data: SpecimenTable, material: str) -> None:
     """Properties laid over a stored set would not follow the material's later revisions."""
     if not alike("material", data.metadata.material or "", material):
         raise DataError(
-            f"{data.name} is not recorded as {material}; to take that material's properties, "
-            "give --material to matdb edit or matdb import"
+            f"{data.name} is not recorded as {material}",
+            code="conflicting-options",
+            advice=(
+                "to take that material's properties, give ",
+                Setting("material"),
+                " to ",
+                Command("edit"),
+                " or ",
+                Command("import"),
+            ),
         )
 
 
@@ -97,7 +110,9 @@ def _one(
             raise not_found("table", table, db)
         return overlaid(named, options, metadata)
     if is_constants_file(table):
-        raise DataError(f"{table} holds constants, and this needs a table of specimens")
+        raise DataError(
+            f"{table} holds constants, and this needs a table of specimens", code="wrong-kind"
+        )
     return dataset_of(table, options, metadata)
 
 
@@ -129,7 +144,9 @@ def _several(
         each and each.read_from == "--stress-ratio" for each in ratios
     ):
         raise DataError(
-            "--stress-ratio is for a table without one, and these all have theirs; choose rows with --where"
+            (Setting("stress_ratio"), " is for a table without one, and these all have theirs"),
+            code="inapplicable-option",
+            advice=("choose rows with ", Setting("where")),
         )
     return members
 

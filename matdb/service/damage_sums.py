@@ -1,54 +1,83 @@
 """Miner's sum, alone or calibrated on a full-scale test."""
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
+from fitting.core.wording import Command, Setting, Wording
 from fitting.fits.predict_life import MEDIAN
 from fitting.life.calibration import notch_factor
 from fitting.life.cycles import Cycles, with_ground_air_ground
 from fitting.life.miner import Damage, damage_of
 from fitting.life.service_curve import ServiceCurve
 from matdb.common.files import PathLike, naming_errors
+from matdb.common.keywords import with_keywords
+from matdb.common.table_keywords import Amount
 from matdb.common.units import FRACTION, PLAIN, STRESS, magnitude
 from matdb.reading.options import ReadingOptions
 from matdb.results.fit import Fit
 from matdb.service import loads, outcome
+from matdb.service.keywords import History, LifeKeywords, LoadSource
 from matdb.service.outcome import Document, Life, positive
 from matdb.tables.metadata import Metadata
 from reports.text.service_life import calibration_blocks, miner_blocks
 
 _NO_PRELOAD = Note(
     "preload-ignored",
-    "Miner's rule knows no load order, so this spectrum's preload is left out; see matdb life smith.",
+    "Miner's rule knows no load order, so this spectrum's preload is left out.",
+    ("See ", Command("life smith"), "."),
 )
+_EITHER = (Setting("history"), " or ", Setting("spectrum"))
+_EITHER_IN_SERVICE = (Setting("service_history"), " or ", Setting("service_spectrum"))
 
 
+class _InService(NamedTuple):
+    document: Document
+    notes: list[Note]
+
+
+@with_keywords
 def miner(
     fit: Fit | PathLike,
     *,
-    history: Any = None,
-    spectrum: Any = None,
-    block_duration: object = None,
-    limit_stress: object = None,
-    min_load: object = 0.0,
-    ground_stress: object = None,
+    history: "History | None" = None,
+    spectrum: "LoadSource | None" = None,
+    block_duration: Amount | None = None,
+    limit_stress: Amount | None = None,
+    min_load: Amount = 0.0,
+    ground_stress: Amount | None = None,
     flights: float | None = None,
-    **options: Any,
+    **options: Unpack[LifeKeywords],
 ) -> Life:
-    """Blocks to failure by Miner's rule, for a stress `history` that repeats or a `spectrum` of cycles.
+    """Blocks to failure by Miner's rule, under a history that repeats or a spectrum of cycles.
 
-    Each is a file or a DataFrame; a history may be a pint array. `ground_stress` adds a
-    ground-air-ground cycle to each of a spectrum's `flights`. `options` are `reliability`,
-    `confidence`, `mean_stress_rule`, `below_limit` and the others in docs/life.md.
+    Args:
+        fit: A fit of life: a `Fit`, its file or its name.
+        history: One block of stresses in order: a file, a DataFrame or a pint array.
+        spectrum: One block as counted cycles: a file, a DataFrame or a bundled name.
+        block_duration: The time that a block takes, such as "20 h", to give the life in hours.
+        limit_stress: The stress at a load of 100%, for a spectrum in shares of the limit load.
+        min_load: Where each cycle of such a spectrum starts, such as "13.3%".
+        ground_stress: Add a ground-air-ground cycle from this stress to each flight of a spectrum.
+        flights: The flights in one block; 1 by default.
+
+    Returns:
+        A `Life`, with `blocks`, `hours`, the `damage` of one block and its `classes` of cycles.
+
+    Example:
+        >>> life = matdb.miner(
+        ...     "mil-hdbk-5j-7075-t6-sheet", spectrum="smith-1965-i", limit_stress="60 ksi"
+        ... )
+        >>> round(life.blocks * life.damage, 6)
+        1.0
     """
     reading = loads.reading_options(options)
-    curve = outcome.service_curve(fit, **options)
+    curve = outcome.service_curve(fit, options)
     found, unit = (
-        _loading(history, spectrum, reading, "--history or --spectrum"),
+        _loading(history, spectrum, reading, _EITHER),
         curve.fit.stress_unit,
     )
     limit = positive(limit_stress, STRESS, "limit_stress", unit)
@@ -57,7 +86,9 @@ def miner(
     )
     damage = damage_of(curve, _from_the_ground(found, cycles, ground_stress, flights, unit))
     life = outcome.life_in(damage.blocks, found.duration(block_duration))
-    notes = [*damage.notes(), *[_NO_PRELOAD] * ("preload" in found.about)]
+    notes = list(damage.notes())
+    if "preload" in found.about:
+        notes.append(_NO_PRELOAD)
     return Life(
         {"method": "miner", **life, **_block(found, damage, unit)}
         | outcome.about_curve(curve, notes),
@@ -65,31 +96,54 @@ def miner(
     )
 
 
+@with_keywords
 def calibrate(
     fit: Fit | PathLike,
     *,
-    history: Any = None,
-    spectrum: Any = None,
+    history: "History | None" = None,
+    spectrum: "LoadSource | None" = None,
     blocks: float = 1,
     kt: float | None = None,
-    service_history: Any = None,
-    service_spectrum: Any = None,
+    service_history: "History | None" = None,
+    service_spectrum: "LoadSource | None" = None,
     reserve_factor: float | None = None,
-    block_duration: object = None,
-    ground_stress: object = None,
+    block_duration: Amount | None = None,
+    ground_stress: Amount | None = None,
     flights: float | None = None,
-    **options: Any,
+    **options: Unpack[LifeKeywords],
 ) -> Life:
-    """Barrois's K_DE from a test that failed after `blocks` of a nominal `history` or `spectrum`.
+    """Barrois's notch factor K_DE from a full-scale test, and with it the life in service.
 
-    With `kt`, also k_DA. With a service loading, the life under it and, divided by `reserve_factor`,
-    the safe life. `ground_stress`, `flights` and `block_duration` are about that loading. K_DE is
-    found on the median curve. `options` are those of `miner`.
+    K_DE scales the nominal stresses so that Miner's sum is 1 at the test's life, on the median
+    curve.
+
+    Args:
+        fit: The unnotched material: a `Fit`, its file or its name.
+        history: One block of the test's nominal stresses, as for `miner`.
+        spectrum: The same as counted cycles, in place of `history`.
+        blocks: The blocks that the test lasted.
+        kt: The stress concentration factor, to give k_DA.
+        service_history: One block of the loading to predict for.
+        service_spectrum: The same as counted cycles.
+        reserve_factor: Divides the life in service, to give the safe life.
+        block_duration: The time that a block of service takes, such as "20 h".
+        ground_stress: Add a ground-air-ground cycle from this stress to each flight in service.
+        flights: The flights in one block of service; 1 by default.
+
+    Returns:
+        A `Life`, with `k_de`, `k_da`, and the damage in the `test` and in `service`.
+
+    Example:
+        >>> import pandas as pd
+        >>> test = pd.DataFrame({"stress_max [ksi]": [20], "stress_ratio": [0], "cycles": [1000]})
+        >>> life = matdb.calibrate("mil-hdbk-5j-7075-t6-sheet", spectrum=test, blocks=100)
+        >>> round(life.k_de, 1)
+        2.3
     """
     reading = loads.reading_options(options)
-    curve = outcome.service_curve(fit, **options)
+    curve = outcome.service_curve(fit, options)
     median, unit = replace(curve, level=MEDIAN), curve.fit.stress_unit
-    tested = _loading(history, spectrum, reading, "--history or --spectrum, for the test")
+    tested = _loading(history, spectrum, reading, (_EITHER, ", for the test"))
     nominal, length = (
         loads.cycles_in(tested, unit, np.inf, None, 0.0),
         positive(blocks, PLAIN, "blocks") or 1.0,
@@ -104,25 +158,26 @@ def calibrate(
         "k_da": concentration and factor / concentration,
     }
     document |= {"test": {"blocks": length, **_block(tested, damage, unit)}, "service": None}
-    notes = [
-        Note(n.code, f"In the test: {n.message}") for n in damage.notes() if n.code != "first-block"
-    ]
+    notes = [n.within("In the test: ") for n in damage.notes() if n.code != "first-block"]
     if service_history is not None or service_spectrum is not None:
-        flown = _loading(
-            service_history, service_spectrum, reading, "--service-history or --service-spectrum"
-        )
+        flown = _loading(service_history, service_spectrum, reading, _EITHER_IN_SERVICE)
         cycles = _from_the_ground(
             flown, loads.cycles_in(flown, unit, np.inf, None, 0.0), ground_stress, flights, unit
         )
-        document["service"], said = _service(
-            curve, flown, cycles.scaled(factor), reserve_factor, block_duration
-        )
-        notes += said
+        service = _service(curve, flown, cycles.scaled(factor), reserve_factor, block_duration)
+        document["service"] = service.document
+        notes += service.notes
     elif curve.level != MEDIAN or any(
         each is not None for each in (reserve_factor, block_duration, ground_stress, flights)
     ):
         raise UsageError(
-            "a reliability, reserve factor, duration or ground stress needs --service-spectrum or --service-history"
+            (
+                "a reliability, reserve factor, duration or ground stress needs ",
+                Setting("service_spectrum"),
+                " or ",
+                Setting("service_history"),
+            ),
+            code="missing-option",
         )
     return Life(document | outcome.about_curve(curve, notes), calibration_blocks)
 
@@ -132,40 +187,55 @@ def _service(
     flown: loads.Loads,
     cycles: Cycles,
     reserve_factor: float | None,
-    duration: object,
-) -> tuple[Document, list[Note]]:
+    duration: Amount | None,
+) -> _InService:
     reserve = positive(reserve_factor, PLAIN, "reserve_factor")
     if reserve is not None and reserve < 1:
-        raise DataError("--reserve-factor divides the life, so it must be at least 1")
+        raise DataError(
+            (Setting("reserve_factor"), " divides the life, so it must be at least 1"),
+            code="bad-value",
+        )
     with naming_errors(f"{flown.name}, times K_DE"):
         damage = damage_of(curve, cycles)
     safe = outcome.life_in(damage.blocks / reserve, duration) if reserve else {}
     found = outcome.life_in(damage.blocks, duration) | {"reserve_factor": reserve}
     found |= {"safe_blocks": safe.get("blocks"), "safe_hours": safe.get("hours")}
-    notes = [Note(note.code, f"In service: {note.message}") for note in damage.notes()]
-    return found | _block(flown, damage, curve.fit.stress_unit), notes
+    notes = [note.within("In service: ") for note in damage.notes()]
+    return _InService(found | _block(flown, damage, curve.fit.stress_unit), notes)
 
 
-def _loading(history: Any, spectrum: Any, reading: ReadingOptions, choice: str) -> loads.Loads:
-    if (history is None) == (spectrum is None):
-        raise UsageError(f"give either {choice}")
-    return (
-        loads.spectrum_of(spectrum, reading)
-        if history is None
-        else loads.history_of(history, reading)
-    )
+def _loading(
+    history: "History | None",
+    spectrum: "LoadSource | None",
+    reading: ReadingOptions,
+    choice: Wording,
+) -> loads.Loads:
+    if history is not None and spectrum is not None:
+        raise UsageError(("give either ", choice), code="conflicting-options")
+    if history is not None:
+        return loads.history_of(history, reading)
+    if spectrum is not None:
+        return loads.spectrum_of(spectrum, reading)
+    raise UsageError(("give either ", choice), code="missing-option")
 
 
 def _from_the_ground(
-    found: loads.Loads, cycles: Cycles, ground: object, flights: float | None, unit: str
+    found: loads.Loads, cycles: Cycles, ground: Amount | None, flights: float | None, unit: str
 ) -> Cycles:
     if ground is None:
         if flights is not None:
-            raise UsageError("--flights goes with --ground-stress")
+            raise UsageError(
+                (Setting("flights"), " goes with ", Setting("ground_stress")),
+                code="inapplicable-option",
+            )
         return cycles
     if "stress" in found.table.values:
         raise UsageError(
-            "--ground-stress is for a spectrum; in a history, rainflow finds the ground-air-ground cycle itself"
+            (
+                Setting("ground_stress"),
+                " is for a spectrum; in a history, rainflow finds the ground-air-ground cycle itself",
+            ),
+            code="inapplicable-option",
         )
     stress = float(magnitude(ground, STRESS, "ground_stress", unit))
     return with_ground_air_ground(cycles, stress, positive(flights, PLAIN, "flights") or 1.0)

@@ -2,29 +2,33 @@
 
 import hashlib
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib.resources import files
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError, UsageError
 from fitting.core.stress_cycle import MEASURES, amplitude_and_mean, measures
+from fitting.core.wording import Setting
 from fitting.life.cutoff import Cutoff
 from fitting.life.cycles import Cycles, counted
 from matdb.common.files import is_file, naming_errors
 from matdb.common.notices import announce
+from matdb.common.table_keywords import Amount, FileKeywords
 from matdb.common.units import STRESS, Dimension, factor, number_and_unit, stress_factor
+from matdb.lookup import bundled
 from matdb.reading.containers import STANDARD_INPUT, content_of
 from matdb.reading.grid import Grid, grid_of_frame
 from matdb.reading.load_files import HISTORY, SPECTRUM, LoadTable, grid_of_loads, read_loads
 from matdb.reading.options import ReadingOptions, column_fields
+from matdb.service.keywords import History, LoadSource
 
-READING = ("columns", "sheet", "decimal", "encoding")
+# A load above this many times the limit load is surely a percentage that lacks its sign.
+LARGEST_SHARE = 10
+# Rounded columns may disagree by this share of a cycle's largest stress.
 _AGREEMENT = 0.015
 
 
@@ -42,7 +46,7 @@ class Loads:
             digest.update(self.table.values[name].astype("<f8").tobytes())
         return {"name": self.name, "rows": len(self.table.rows), "content_hash": digest.hexdigest()}
 
-    def duration(self, stated: object) -> object:
+    def duration(self, stated: Amount | None) -> Amount | None:
         """Of one block: as stated, or else as bundled."""
         return self.about.get("block_duration") if stated is None else stated
 
@@ -53,11 +57,14 @@ class Loads:
 
     def counts(self) -> Array:
         if "cycles" not in self.table.values:
-            raise DataError("a spectrum needs a column 'cycles', with the number in one block")
+            raise DataError(
+                "a spectrum needs a column 'cycles', with the number in one block",
+                code="missing-column",
+            )
         found = self.column("cycles", "")
         self.table.refuse(found < 0, "the number of cycles is negative")
         if not found.any():
-            raise DataError("the spectrum has no cycles")
+            raise DataError("the spectrum has no cycles", code="no-rows")
         return found
 
     def shares(self) -> Array:
@@ -65,42 +72,51 @@ class Loads:
         found = self.column("load", "")
         self.table.refuse(found <= 0, "the load must be above zero")
         self.table.refuse(
-            (found > 10) & (self.table.units["load"] != "%"),
+            (found > LARGEST_SHARE) & (self.table.units["load"] != "%"),
             "if load is a percentage, head it 'load [%]'",
         )
         return found
 
 
-def reading_options(options: dict[str, Any]) -> ReadingOptions:
-    """Takes its own out of `options`."""
-    columns, *others = (options.pop(name, None) for name in READING)
-    return ReadingOptions(column_fields(columns), None, {}, *others)
+class FoundCutoff(NamedTuple):
+    line: Cutoff
+    source: Loads
 
 
-def history_of(source: Any, options: ReadingOptions) -> Loads:
+def reading_options(given: FileKeywords) -> ReadingOptions:
+    return ReadingOptions(
+        columns=column_fields(given.get("columns")),
+        sheet=given.get("sheet"),
+        decimal=given.get("decimal"),
+        encoding=given.get("encoding"),
+    )
+
+
+def history_of(source: History, options: ReadingOptions) -> Loads:
     if hasattr(source, "units") and hasattr(source, "magnitude"):
         values, unit = number_and_unit(source, "history")
         if np.ndim(values) != 1 or not len(values):
-            raise DataError("a history is one row of stresses")
+            raise DataError("a history is one row of stresses", code="bad-value")
         grid = Grid([f"stress [{unit}]"], [values], np.arange(1, len(values) + 1))
         with naming_errors("history"):
             return Loads("history", read_loads(grid, options, HISTORY))
     return _found(source, options, HISTORY, None)
 
 
-def spectrum_of(source: Any, options: ReadingOptions) -> Loads:
+def spectrum_of(source: LoadSource, options: ReadingOptions) -> Loads:
     return _found(source, options, SPECTRUM, "spectra")
 
 
-def cutoff_of(source: Any, unit: str) -> tuple[Cutoff, Loads]:
+def cutoff_of(source: LoadSource, unit: str) -> FoundCutoff:
     loads = _found(source, ReadingOptions(), SPECTRUM, "cutoffs")
     with naming_errors(loads.name):
         if not {"stress_ratio", "stress_max"} <= loads.table.values.keys():
-            raise DataError("a cutoff line needs the columns stress_ratio and stress_max")
+            raise DataError(
+                "a cutoff line needs the columns stress_ratio and stress_max", code="missing-column"
+            )
         order = np.argsort(-loads.column("stress_ratio", unit))
-        return Cutoff(
-            loads.column("stress_ratio", unit)[order], loads.column("stress_max", unit)[order]
-        ), loads
+        ratios, peaks = (loads.column(name, unit)[order] for name in ("stress_ratio", "stress_max"))
+        return FoundCutoff(Cutoff(ratios, peaks), loads)
 
 
 def cycles_in(
@@ -111,7 +127,13 @@ def cycles_in(
     with naming_errors(loads.name):
         if "load" not in table.values and (limit_stress is not None or min_load):
             raise UsageError(
-                "--limit-stress and --min-load are for a spectrum with a column 'load [%]'"
+                (
+                    Setting("limit_stress"),
+                    " and ",
+                    Setting("min_load"),
+                    " are for a spectrum with a column 'load [%]'",
+                ),
+                code="inapplicable-option",
             )
         if "stress" in table.values:
             peaks = loads.column("stress", unit)
@@ -135,9 +157,15 @@ def _listed(loads: Loads, unit: str, limit_stress: float | None, min_load: float
     given = {name: loads.column(name, unit) for name in MEASURES if name in table.values}
     if "load" in table.values:
         if given:
-            raise DataError("give either a column 'load [%]' or stresses, not both")
+            raise DataError(
+                "give either a column 'load [%]' or stresses, not both", code="ambiguous-column"
+            )
         if limit_stress is None:
-            raise UsageError(f"{loads.name} is in shares of the limit load: give --limit-stress")
+            raise UsageError(
+                f"{loads.name} is in shares of the limit load",
+                code="missing-option",
+                advice=("give ", Setting("limit_stress")),
+            )
         given = {
             "stress_max": loads.shares() * limit_stress,
             "stress_min": np.full(len(count), min_load * limit_stress),
@@ -145,7 +173,8 @@ def _listed(loads: Loads, unit: str, limit_stress: float | None, min_load: float
     solved = (amplitude_and_mean(a, given[a], b, given[b]) for a, b in combinations(given, 2))
     if (pair := next((each for each in solved if not np.isnan(each[0]).all()), None)) is None:
         raise DataError(
-            "a spectrum needs two measures of the cycle, such as stress_max and stress_min, or stress_ratio"
+            "a spectrum needs two measures of the cycle, such as stress_max and stress_min, or stress_ratio",
+            code="missing-column",
         )
     cycles = Cycles(*pair, count)
     table.refuse(~(cycles.amplitude > 0), "the stress amplitude is not above zero")
@@ -167,31 +196,16 @@ def _found(
             return Loads("DataFrame", read_loads(grid, options, fields))
     if not isinstance(source, str | os.PathLike):
         raise UsageError(
-            f"loads are a path, a DataFrame or a pint array, not a {type(source).__name__}, which has no unit"
+            f"loads are a path, a DataFrame or a pint array, not a {type(source).__name__}, which has no unit",
+            code="bad-value",
         )
     name, about = os.fspath(source), dict[str, Any]()
     if is_file(source) or source == STANDARD_INPUT or folder is None:
         content, name = content_of(source), os.path.basename(name)
     else:
-        name, content, about = _bundled(folder, name)
+        name, content, about = bundled.loads(folder, name)
     with naming_errors(name):
         table = read_loads(grid_of_loads(content, options, fields), options, fields)
     if not about:
         announce(f"Read {name} as {table.read_as}.")
     return Loads(name, table, about)
-
-
-def _bundled(folder: str, name: str) -> tuple[str, bytes, dict[str, Any]]:
-    home = files("raw_data") / folder
-    known = sorted(
-        each.name.removesuffix(".csv") for each in home.iterdir() if each.name.endswith(".csv")
-    )
-    found = next(
-        (each for each in known if name.lower() in (each, each.removeprefix("smith-1965-"))), None
-    )
-    if found is None:
-        raise DataError(
-            f"there is no file called {name!r}; the bundled {folder} are {', '.join(known)}"
-        )
-    about = tomllib.loads((home / f"{found}.toml").read_text(encoding="utf-8"))
-    return found, (home / f"{found}.csv").read_bytes(), about

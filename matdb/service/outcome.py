@@ -8,15 +8,19 @@ import numpy as np
 
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
-from fitting.core.wording import flag
+from fitting.core.wording import Setting
+from fitting.fits.predict_life import MEDIAN
 from fitting.life.miner import Damage
 from fitting.life.rules import conversion
 from fitting.life.service_curve import ServiceCurve
 from matdb.common.arguments import in_unit, level_of
 from matdb.common.files import PathLike
+from matdb.common.table_keywords import Amount
 from matdb.common.units import PLAIN, STRESS, Dimension, magnitude
-from matdb.results.base import DocumentResult
+from matdb.results.base import DocumentResult, Tabular
 from matdb.results.fit import Fit, opened
+from matdb.results.frames import Row
+from matdb.service.keywords import LifeKeywords
 from matdb.tables.metadata import Metadata
 from reports.layout.blocks import Block
 from reports.text.fit import fit_title
@@ -36,12 +40,27 @@ _HOURS = Dimension(
 )
 _NO_ULTIMATE = Note(
     "no-ultimate",
-    "No ultimate strength is known, so the peaks were not checked against it; give --ultimate.",
+    "No ultimate strength is known, so the peaks were not checked against it.",
+    ("Give ", Setting("ultimate"), "."),
 )
 
 
-class Life(DocumentResult):
-    """Has an attribute for each key of `to_dict`, such as `blocks`."""
+class Life(DocumentResult, Tabular):
+    """What a life method found. It has an attribute for each key of `to_dict`.
+
+    `to_frame` has a row for each load, step of a spectrum, or class of cycles.
+
+    Attributes:
+        method: "miner", "calibrate", "smith" or "nasa-lewis".
+        blocks: Under a history or spectrum, the blocks to failure; None if no cycle does damage.
+        hours: The same as a time, if the duration of a block is known.
+        rows: At constant loads, the life at each.
+
+    Example:
+        >>> life = matdb.smith("mil-hdbk-5j-7075-t6-sheet", 5000, loads=["80%", "60%"])
+        >>> life.method, len(life.to_frame())
+        ('smith', 2)
+    """
 
     def __init__(
         self, document: Document, layout: Callable[[Mapping[str, Any]], list[Block]]
@@ -54,30 +73,31 @@ class Life(DocumentResult):
             raise AttributeError(name)
         return self._document[name]
 
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._document]
+
     def _blocks(self) -> list[Block]:
         return self._layout(self._document)
 
+    def _frame_rows(self) -> list[Row]:
+        found = self._document
+        if "stages" in found:
+            return [
+                {"first_block": stage["first_block"], "last_block": stage["last_block"]} | row
+                for stage in found["stages"]
+                for row in stage["rows"]
+            ]
+        if "service" in found:
+            loadings = [name for name in ("test", "service") if found[name] is not None]
+            return [{"loading": name} | row for name in loadings for row in found[name]["classes"]]
+        return list(found["classes"] if "classes" in found else found["rows"])
 
-def service_curve(
-    fit: Fit | PathLike,
-    *,
-    reliability: float | str = 0.5,
-    confidence: float | str | None = None,
-    mean_stress_rule: str | None = None,
-    gamma: float | None = None,
-    below_limit: str = "extend",
-    fatigue_limit: object = None,
-    ultimate: object = None,
-    true_fracture_strength: object = None,
-    unit: str | None = None,
-    db: PathLike | None = None,
-    **unknown: Any,
-) -> ServiceCurve:
-    if unknown:
-        raise UsageError(f"there is no option {next(iter(unknown))!r}")
-    core = in_unit(opened(fit, db).core, unit)
+
+def service_curve(fit: Fit | PathLike, options: LifeKeywords) -> ServiceCurve:
+    core = in_unit(opened(fit, options.get("db")).core, options.get("unit"))
+    mean_stress_rule, gamma = options.get("mean_stress_rule"), options.get("gamma")
     stated = Metadata().updated(
-        {"ultimate": ultimate, "true_fracture_strength": true_fracture_strength}
+        {name: options.get(name) for name in ("ultimate", "true_fracture_strength")}
     )
     if properties := stated.properties(core.stress_unit):
         # The curve and its bounds stay those that were fitted.
@@ -89,24 +109,35 @@ def service_curve(
     if gamma is not None and (
         mean_stress_rule != "walker" or not 0 <= float(magnitude(gamma, PLAIN, "gamma")) <= 1
     ):
-        raise UsageError("--gamma goes with --mean-stress-rule walker, and is from 0 to 1")
+        raise UsageError(
+            (
+                Setting("gamma"),
+                " goes with ",
+                Setting("mean_stress_rule", "walker"),
+                ", and is from 0 to 1",
+            ),
+            code="bad-value",
+        )
     rule = (
         None
         if mean_stress_rule is None
         else conversion(mean_stress_rule, core.life_curve, core.material, gamma)
     )
-    limit = positive(fatigue_limit, STRESS, "fatigue_limit", core.stress_unit)
-    return ServiceCurve(core, level_of(reliability, confidence), rule, below_limit, limit)
+    limit = positive(options.get("fatigue_limit"), STRESS, "fatigue_limit", core.stress_unit)
+    level = level_of(options.get("reliability", MEDIAN.reliability), options.get("confidence"))
+    return ServiceCurve(core, level, rule, options.get("below_limit", "extend"), limit)
 
 
 def positive(
-    value: object, dimension: Dimension, name: str, unit: str | None = None
+    value: Amount | None, dimension: Dimension, name: str, unit: str | None = None
 ) -> float | None:
     if value is None:
         return None
     found = magnitude(value, dimension, name, unit)
     if np.ndim(found) or not 0 < found < np.inf:
-        raise DataError(f"{flag(name)} must be one number above zero, not {value}")
+        raise DataError(
+            (Setting(name), f" must be one number above zero, not {value}"), code="bad-value"
+        )
     return float(found)
 
 
@@ -127,7 +158,7 @@ def cycle(amplitude: float, mean: float, unit: str) -> Document:
     }
 
 
-def life_in(blocks: float, duration: object) -> Document:
+def life_in(blocks: float, duration: Amount | None) -> Document:
     hours = positive(duration, _HOURS, "block_duration")
     return {
         "blocks": finite(blocks),
@@ -148,7 +179,7 @@ def about_damage(damage: Damage) -> Document:
 
 def about_curve(curve: ServiceCurve, notes: Iterable[Note]) -> Document:
     fit, source = curve.fit, curve.fit.source
-    unchecked = [_NO_ULTIMATE] * bool(np.isinf(curve.ultimate) and not source.curve_points)
+    unchecked = [_NO_ULTIMATE] if np.isinf(curve.ultimate) and not source.curve_points else []
     every = dict.fromkeys([*notes, *curve.notes, *unchecked, *fit.findings.warnings])
     own = (
         "the fit's own"

@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError, FitError, UsageError
 from fitting.core.notes import Note
+from fitting.core.wording import Setting
 from fitting.fits.predict_life import MEDIAN
 from fitting.life import smith as method
 from fitting.life.miner import Damage
 from fitting.life.service_curve import ServiceCurve
 from matdb.common.files import PathLike, naming_errors
+from matdb.common.keywords import with_keywords
+from matdb.common.table_keywords import Amount
 from matdb.common.units import COUNT, STRESS
 from matdb.results.fit import Fit
 from matdb.service import loads as load_files
 from matdb.service import outcome
+from matdb.service.keywords import LifeKeywords, LoadSource
 from matdb.service.load_levels import USUAL_LOADS, extrapolated_rows, load_level, shares_of
 from matdb.service.outcome import Document, Life, positive
 from matdb.tables.metadata import squashed
@@ -27,36 +31,86 @@ ORDERS = ("given", "low-high", "high-low")
 _BUNDLED_CUTOFF = "smith-1965-7075-t6"
 
 
+class _Nominal(NamedTuple):
+    """The nominal stress of the test, and that at the limit load."""
+
+    tested: float | None
+    limit: float | None
+
+
+class _Steps(NamedTuple):
+    """A spectrum's loads, as shares of the limit load, in the order in which they are applied."""
+
+    shares: Array
+    counts: Array
+
+
+@with_keywords
 def smith(
     fit: Fit | PathLike,
     cycles: float,
     *,
-    stress_max: object = None,
-    loads: Sequence[object] | None = None,
-    spectrum: Any = None,
-    limit_stress: object = None,
-    preload: object = None,
-    min_load: object = 0.0,
-    test_min_load: object = None,
+    stress_max: Amount | None = None,
+    loads: Sequence[Amount] | Amount | None = None,
+    spectrum: "LoadSource | None" = None,
+    limit_stress: Amount | None = None,
+    preload: Amount | None = None,
+    min_load: Amount = 0.0,
+    test_min_load: Amount | None = None,
     order: str = "given",
-    cutoff: Any = None,
-    block_duration: object = None,
-    **options: Any,
+    cutoff: "LoadSource | None" = None,
+    block_duration: Amount | None = None,
+    **options: Unpack[LifeKeywords],
 ) -> Life:
-    """A part that lasts `cycles` at one load: its life at other `loads`, or under a `spectrum`.
+    """A part's life at other loads or under a spectrum, from one test of it, by Smith's method.
 
-    `fit` is the unnotched material. Loads are shares of the limit load, as in "85%", or stresses if the
-    test's `stress_max` is given. The test was at the limit load unless `limit_stress` differs from it.
-    `options` are those of `miner`.
+    Loads are shares of the limit load, such as "85%", or stresses if `stress_max` is given.
+
+    Args:
+        fit: The unnotched material: a `Fit`, its file or its name.
+        cycles: The part's life in one constant-amplitude test.
+        stress_max: The nominal stress of that test.
+        loads: The loads to predict at. By default 100% to 30%.
+        spectrum: In place of `loads`, one block: a file, a DataFrame or a bundled name.
+        limit_stress: The nominal stress at the limit load, if the test was at another.
+        preload: One load before all others, such as "115%".
+        min_load: Where every cycle starts.
+        test_min_load: Where the test's cycles started; `min_load` by default.
+        order: Of a spectrum's steps: "given", "low-high" or "high-low".
+        cutoff: The material's cutoff line, with the columns stress_ratio and stress_max.
+            By default Smith's, for 7075-T6.
+        block_duration: The time that a block takes, such as "20 h", to give the life in hours.
+
+    Returns:
+        A `Life`: `rows` with the `cycles` at each `load`, or for a spectrum `blocks` and `stages`.
+
+    Example:
+        >>> life = matdb.smith("mil-hdbk-5j-7075-t6-sheet", 5000, loads=["100%", "60%"])
+        >>> round(life.rows[0]["cycles"])
+        5000
     """
     reading = load_files.reading_options(options)
     if spectrum is None:
         if block_duration is not None or order != "given" or "below_limit" in options:
-            raise UsageError("--order, --block-duration and --below-limit go with --spectrum")
+            raise UsageError(
+                (
+                    Setting("order"),
+                    ", ",
+                    Setting("block_duration"),
+                    " and ",
+                    Setting("below_limit"),
+                    " go with ",
+                    Setting("spectrum"),
+                ),
+                code="inapplicable-option",
+            )
         options["below_limit"] = "ignore"
     elif loads is not None:
-        raise UsageError("give either --loads or --spectrum")
-    curve = outcome.service_curve(fit, **options)
+        raise UsageError(
+            ("give either ", Setting("loads"), " or ", Setting("spectrum")),
+            code="conflicting-options",
+        )
+    curve = outcome.service_curve(fit, options)
     unit, life = curve.fit.stress_unit, positive(cycles, COUNT, "cycles") or 0.0
     line, drawn = load_files.cutoff_of(_BUNDLED_CUTOFF if cutoff is None else cutoff, unit)
     notes = _check_material(curve, drawn) if cutoff is None else []
@@ -67,7 +121,7 @@ def smith(
     )
     test_load = tested / limit if tested and limit else 1.0
     if test_base >= test_load:
-        raise DataError("the minimum load of the test must be below its maximum")
+        raise DataError("the minimum load of the test must be below its maximum", code="bad-value")
     # The datum is one typical life, so it is read on the median curve as that stands.
     typical = replace(curve, level=MEDIAN, below_limit="ignore")
     stress_range, said = line.cycle_lasting(life, test_base / test_load, typical)
@@ -78,7 +132,7 @@ def smith(
     notes += [
         *said,
         *(
-            Note(n.code, "The test's local cycle is outside the curve's tested range.")
+            Note("extrapolated", "The test's local cycle is outside the curve's tested range.")
             for n in datum.notes()
             if n.code == "extrapolated"
         ),
@@ -120,7 +174,8 @@ def smith(
         ]
         notes += [note for note in result.whole.notes() if note.code != "first-block"]
         broken = f"In block {result.blocks:g} the local stress reaches the ultimate strength, which ends the life."
-        notes += [Note("ultimate-strength", broken)] * result.breaks
+        if result.breaks:
+            notes.append(Note("ultimate-strength", broken))
     return Life(document | outcome.about_curve(curve, notes), smith_blocks)
 
 
@@ -135,7 +190,9 @@ def _check_material(curve: ServiceCurve, line: load_files.Loads) -> list[Note]:
         ]
     if not squashed(stated).startswith(squashed(own)):
         raise FitError(
-            f"the bundled cutoff line is that of {own}, and this fit is of {stated}: give its own with --cutoff FILE"
+            f"the bundled cutoff line is that of {own}, and this fit is of {stated}",
+            code="unsuitable-data",
+            advice=("give its own with ", Setting("cutoff", "FILE")),
         )
     return []
 
@@ -148,33 +205,36 @@ def _refuse_static_failure(
         unit = curve.fit.stress_unit
         raise DataError(
             f"the nominal stress of {peak:.5g} {unit} is at or above the ultimate strength, "
-            f"{curve.ultimate:.5g} {unit}: that is a static failure, with no fatigue life"
+            f"{curve.ultimate:.5g} {unit}: that is a static failure, with no fatigue life",
+            code="impossible-value",
         )
 
 
-def _stresses(
-    stress_max: object, limit_stress: object, unit: str
-) -> tuple[float | None, float | None]:
-    """The nominal stress of the test, and that at the limit load."""
+def _stresses(stress_max: Amount | None, limit_stress: Amount | None, unit: str) -> _Nominal:
     tested, limit = (
         positive(stress_max, STRESS, "stress_max", unit),
         positive(limit_stress, STRESS, "limit_stress", unit),
     )
     if limit is not None and tested is None:
-        raise UsageError("--limit-stress needs the stress of the test as well: give --stress-max")
-    return tested, limit or tested
+        raise UsageError(
+            (Setting("limit_stress"), " needs the stress of the test as well"),
+            code="missing-option",
+            advice=("give ", Setting("stress_max")),
+        )
+    return _Nominal(tested, limit or tested)
 
 
-def _minimum(given: object, limit: float | None, unit: str, name: str) -> float:
+def _minimum(given: Amount | None, limit: float | None, unit: str, name: str) -> float:
     """Smith's method does not hold where the load reverses, so it is never negative."""
     return float(shares_of([given], limit, unit, name, lowest=0.0)[0])
 
 
-def _steps(
-    found: load_files.Loads, order: str, limit: float | None, unit: str
-) -> tuple[Array, Array]:
+def _steps(found: load_files.Loads, order: str, limit: float | None, unit: str) -> _Steps:
     if order not in ORDERS:
-        raise UsageError(f"--order must be one of {', '.join(ORDERS)}, not {order!r}")
+        raise UsageError(
+            (Setting("order"), f" must be one of {', '.join(ORDERS)}, not {order!r}"),
+            code="unknown-choice",
+        )
     with naming_errors(found.name):
         counts, given = found.counts(), found.table.values.keys() - {"cycles"}
         if given == {"load"}:
@@ -183,12 +243,17 @@ def _steps(
             shares = found.column("stress_max", unit) / limit
         else:
             raise DataError(
-                "Smith's method takes the columns 'load [%]' and cycles; or with --stress-max, stress_max and cycles. "
-                "Every cycle starts from --min-load"
+                (
+                    "Smith's method takes the columns 'load [%]' and cycles; or with ",
+                    Setting("stress_max"),
+                    ", stress_max and cycles",
+                ),
+                code="missing-column",
+                advice=("every cycle starts from ", Setting("min_load")),
             )
     rank = {"given": np.zeros(len(shares)), "low-high": shares, "high-low": -shares}[order]
     chosen = [at for at in np.argsort(rank, kind="stable") if counts[at] > 0]
-    return shares[chosen], counts[chosen]
+    return _Steps(shares[chosen], counts[chosen])
 
 
 def _rows(shares: Array, damage: Damage, unit: str, limit: float | None) -> list[Document]:

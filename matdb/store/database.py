@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from fitting.core.errors import DataError
 from matdb.common.files import PathLike
 from matdb.store import location, schema
-from matdb.store.backend import Backend
+from matdb.store.backend import GO_BACK, Backend, Cause
 from matdb.store.postgresql import Postgresql
 from matdb.store.sqlite import Sqlite
 
@@ -52,7 +52,9 @@ def existing(db: PathLike | None) -> Iterator[sa.Connection]:
     """For reading that makes no sense without a store, so that a mistyped path is not a success."""
     with reading(db) as connection:
         if connection is None:
-            raise DataError(f"there is no store at {backend_of(db).label}")
+            raise DataError(
+                f"there is no store at {backend_of(db).label}", code="store-unavailable"
+            )
         yield connection
 
 
@@ -101,18 +103,18 @@ def _explaining_errors(backend: Backend) -> Iterator[None]:
     except (sa.exc.DBAPIError, sqlite3.Error) as error:
         cause = backend.cause(getattr(error, "orig", error))
     except sa.exc.ArgumentError:
-        cause = "the options in its URL are not valid"
+        cause = Cause("the options in its URL are not valid")
     except OSError as error:
-        cause = error.strerror or str(error)
+        cause = Cause(error.strerror or str(error))
     except UnicodeEncodeError as error:
-        cause = (
+        cause = Cause(
             f"it cannot hold the character {error.object[error.start]!a}, which is not valid text"
         )
     except json.JSONDecodeError:
-        cause = "a record in it is corrupt; go back to a backup or a dump"
+        cause = Cause("a record in it is corrupt", GO_BACK, damaged=True)
     else:
         return
-    raise DataError(f"cannot use the store {backend.label}: {cause}")
+    raise backend.unusable(cause)
 
 
 def _version(connection: sa.Connection, backend: Backend) -> str | None:
@@ -121,11 +123,14 @@ def _version(connection: sa.Connection, backend: Backend) -> str | None:
         return None
     if not {"alembic_version", "revision_batches"} <= tables:
         raise DataError(
-            f"{backend.label} is a database, but not a matdb store; it was left untouched"
+            f"{backend.label} is a database, but not a matdb store; it was left untouched",
+            code="store-unavailable",
         )
     version = str(connection.scalar(sa.text("SELECT version_num FROM alembic_version")))
     if version not in schema.FORMATS:
         raise DataError(
-            f"{backend.label} was written by a newer matdb (format {version}); upgrade to open it"
+            f"{backend.label} was written by a newer matdb (format {version})",
+            code="newer-format",
+            advice="upgrade to open it",
         )
     return version

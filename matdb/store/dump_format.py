@@ -12,7 +12,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from fitting.core.errors import DataError, UsageError
+from fitting.core.wording import Command, Setting
 from matdb.common.files import read_bytes
+from matdb.store.location import without_passwords
 from matdb.store.records import digest
 from matdb.store.stored_batches import Row
 from reports.layout.csv_rows import as_text, from_text
@@ -39,9 +41,15 @@ class DumpWriter:
 def new_dump(target: Path) -> Iterator[DumpWriter]:
     """Written out of sight and then moved into place, with the manifest last."""
     if re.match(r"\w\w+:/", target.as_posix()):
-        raise UsageError("-o takes a folder; a database's URL goes after --db")
+        raise UsageError(
+            (Setting("output"), " takes a folder"),
+            code="bad-value",
+            advice=("a database's URL goes after ", Setting("db")),
+        )
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
-        raise DataError(f"{target} is not empty; a dump needs a new folder")
+        raise DataError(
+            f"{target} is not empty", code="name-taken", advice="a dump needs a new folder"
+        )
     existed, hidden = target.exists(), f".matdb-{secrets.token_hex(6)}.tmp"
     writer = DumpWriter((target if existed else target.parent) / hidden)
     try:
@@ -53,7 +61,7 @@ def new_dump(target: Path) -> Iterator[DumpWriter]:
         else:
             writer.folder.rename(target)
     except OSError as error:
-        raise DataError(f"cannot write {target}: {error.strerror}") from error
+        raise DataError(f"cannot write {target}: {error.strerror}", code="cannot-write") from error
     finally:
         shutil.rmtree(writer.folder, ignore_errors=True)
 
@@ -61,18 +69,23 @@ def new_dump(target: Path) -> Iterator[DumpWriter]:
 class DumpReader:
     def __init__(self, folder: Path) -> None:
         if not (folder / _MANIFEST).is_file():
-            raise DataError(f"{folder} is not a matdb dump: it has no {_MANIFEST}")
+            raise DataError(
+                f"{without_passwords(str(folder))} is not a matdb dump: it has no {_MANIFEST}",
+                code="wrong-file-type",
+            )
         content = read_bytes(folder / _MANIFEST)
         try:
             manifest = json.loads(content)
             found, self.hashes = manifest["format"], dict(manifest["files"])
         except (ValueError, LookupError, TypeError, RecursionError) as error:
             raise DataError(
-                f"{folder / _MANIFEST} is damaged, or not that of a matdb dump"
+                f"{folder / _MANIFEST} is damaged, or not that of a matdb dump", code="damaged"
             ) from error
         if found != FORMAT:
             raise DataError(
-                f"this dump is in format {found}, from a newer matdb; upgrade to restore it"
+                f"this dump is in format {found}, from a newer matdb",
+                code="newer-format",
+                advice="upgrade to restore it",
             )
         self.folder = folder.resolve()
         for name in self.hashes:
@@ -88,11 +101,13 @@ class DumpReader:
 
     def bytes(self, name: str) -> bytes:
         if "\0" in name or not (path := (self.folder / name).resolve()).is_relative_to(self.folder):
-            raise DataError(f"the dump lists {name!r}, which is outside its folder")
+            raise DataError(f"the dump lists {name!r}, which is outside its folder", code="damaged")
         content = read_bytes(path)
         if digest(content) != self.hashes.get(name):
             raise DataError(
-                f"{path} has changed since it was dumped; to bring in edited rows, use matdb import"
+                f"{path} has changed since it was dumped",
+                code="damaged",
+                advice=("to bring in edited rows, use ", Command("import")),
             )
         return content
 
@@ -117,7 +132,7 @@ def batch_rows(columns: Columns, content: bytes) -> list[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), len(content)))
     _, *lines = csv.reader(io.StringIO(content.decode(errors="surrogatepass"), newline=""))
     return [
-        (
+        Row(
             int(number),
             [_cell(text, column["numeric"]) for text, column in zip(cells, columns, strict=True)],
         )

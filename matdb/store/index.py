@@ -42,9 +42,12 @@ def meeting(
 def _met(criterion: Criterion) -> list[sa.ColumnElement[bool]]:
     if criterion.span is not None:
         low, high = criterion.span
-        return [facets.c.number >= low] * math.isfinite(low) + [
-            facets.c.number <= high
-        ] * math.isfinite(high)
+        limits = []
+        if math.isfinite(low):
+            limits.append(facets.c.number >= low)
+        if math.isfinite(high):
+            limits.append(facets.c.number <= high)
+        return limits
     if criterion.part is not None:
         return [facets.c.text.contains(_storable(criterion.part), autoescape=True)]
     return [facets.c.text == _storable(criterion.equal or "")[:_LONGEST]]

@@ -6,8 +6,17 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from matdb.store import index, stored_datasets, stored_fits
-from matdb.store.schema import datasets, facets, fit_inputs, fit_versions, fits, releases, revisions
+from matdb.store import index, stored_datasets, stored_fits, stored_materials
+from matdb.store.schema import (
+    datasets,
+    facets,
+    fit_inputs,
+    fit_versions,
+    fits,
+    releases,
+    revisions,
+    specimens,
+)
 from matdb.store.search_terms import Criterion, facets_of, facets_of_fit
 
 _each_revision, _each_version = revisions.alias("each_revision"), fit_versions.alias("each_version")
@@ -80,6 +89,15 @@ def fits_made_from(connection: sa.Connection, name: str) -> list[dict[str, Any]]
     )
     rows = sorted(connection.execute(query.where(datasets.c.name == name)))
     return [dict(zip(("name", "version", "revision"), row, strict=True)) for row in rows]
+
+
+def counts(connection: sa.Connection) -> dict[str, int]:
+    """How many there are of each thing, retired and superseded too."""
+    found = {
+        table.name: connection.scalar(sa.select(sa.func.count()).select_from(table)) or 0
+        for table in (datasets, revisions, specimens, fits, fit_versions)
+    }
+    return found | {"materials": len(stored_materials.latest(connection))}
 
 
 def unindexed(connection: sa.Connection) -> list[str]:

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from fitting.core.errors import UsageError
+from fitting.core.wording import Setting
 from matdb.common.files import PathLike
 
 _POSTGRESQL = re.compile(r"postgres(ql)?(\+\w+)?://", re.IGNORECASE)
@@ -27,7 +28,10 @@ def locate(db: PathLike | None) -> Path | str:
         return "postgresql://" + given.strip()[scheme.end() :]
     given = given.removeprefix("sqlite:///")
     if _MEANT_FOR_A_SERVER.search(given) and not os.path.isfile(given):
-        raise UsageError(f"--db takes the path of a SQLite file, or a URL such as {URL_FORM}")
+        raise UsageError(
+            (Setting("db"), f" takes the path of a SQLite file, or a URL such as {URL_FORM}"),
+            code="bad-value",
+        )
     return Path(given).expanduser().absolute()
 
 

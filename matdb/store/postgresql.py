@@ -8,16 +8,19 @@ from importlib.util import find_spec
 import sqlalchemy as sa
 
 from fitting.core.errors import DataError, UsageError
+from fitting.core.wording import Setting
 from matdb.store import backend
+from matdb.store.backend import TRY_AGAIN, Cause
 from matdb.store.location import URL_FORM
 
 # "matdb" in ASCII: the advisory lock that writers take in turn.
 WRITE_LOCK = 0x6D61746462
+# By SQLSTATE.
 _CAUSES = {
-    "53100": "the server's disk is full",
-    "25006": "the database is read-only",
-    "42501": "this user lacks the permission",
-    "55P03": "it is locked by another writer; try again when that has finished",
+    "53100": Cause("the server's disk is full"),
+    "25006": Cause("the database is read-only"),
+    "42501": Cause("this user lacks the permission"),
+    "55P03": Cause("it is locked by another writer", TRY_AGAIN),
 }
 _DEFAULTS = {"connect_timeout": "10", "client_encoding": "utf8", "application_name": "matdb"}
 
@@ -26,7 +29,9 @@ class Postgresql(backend.Backend):
     def __init__(self, address: str) -> None:
         if find_spec("psycopg") is None:
             raise DataError(
-                'a PostgreSQL store needs the extra "postgres": pip install ".[postgres]"'
+                'a PostgreSQL store needs the extra "postgres"',
+                code="not-installed",
+                advice='run pip install ".[postgres]"',
             )
         self.url = _parsed(address)
         port = f":{self.url.port}" if self.url.port else ""
@@ -51,14 +56,14 @@ class Postgresql(backend.Backend):
             yield connection
             connection.rollback()
 
-    def cause(self, error: BaseException) -> str:
+    def cause(self, error: BaseException) -> Cause:
         said = " ".join(str(error).partition("\n")[0].split())
         for secret in filter(
             None, [self.url.password, *self.url.normalized_query.get("password", ())]
         ):
             said = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "***", said)
         plain = _CAUSES.get(getattr(error, "sqlstate", None) or "")
-        return f"{plain} ({said})" if plain else said
+        return plain.quoting(said) if plain else Cause(said)
 
     def before_migration(self, version: str) -> None:
         """The migration is one transaction, and a server's backups are its administrator's."""
@@ -79,6 +84,8 @@ def _parsed(address: str) -> sa.URL:
             raise ValueError
     except (ValueError, sa.exc.ArgumentError):
         raise UsageError(
-            f"--db is not a URL of the form {URL_FORM}; in a password, write @ as %40, / as %2F and ? as %3F"
+            (Setting("db"), f" is not a URL of the form {URL_FORM}"),
+            code="bad-value",
+            advice="in a password, write @ as %40, / as %2F and ? as %3F",
         ) from None
     return url.set(drivername="postgresql+psycopg", query={**_DEFAULTS, **url.query})

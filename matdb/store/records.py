@@ -9,9 +9,12 @@ from typing import Any
 import sqlalchemy as sa
 
 from fitting.core.errors import DataError
+from fitting.core.wording import Command, Setting
 from matdb.store import schema
 
 Signature = dict[str, str]
+# Enough of a hash to tell files apart in a message.
+_SHORT_HASH = 12
 
 
 def signature(author: str | None, message: str | None) -> Signature:
@@ -50,12 +53,14 @@ def keep_file(connection: sa.Connection, content: bytes) -> str:
 def kept_file(connection: sa.Connection, sha256: str) -> bytes:
     content = connection.scalar(sa.select(schema.source_files.c.content).filter_by(sha256=sha256))
     if not isinstance(content, bytes) or digest(content) != sha256:
-        raise altered(f"the original file {sha256[:12]}")
+        raise altered(f"the original file {sha256[:_SHORT_HASH]}")
     return content
 
 
 def altered(what: str) -> DataError:
-    return DataError(f"{what} no longer matches its hash: the store was altered or damaged")
+    return DataError(
+        f"{what} no longer matches its hash: the store was altered or damaged", code="damaged"
+    )
 
 
 def entry(connection: sa.Connection, table: sa.Table, name: str) -> Any:
@@ -71,11 +76,21 @@ def entry_to_add_to(connection: sa.Connection, table: sa.Table, name: str) -> in
         (schema.fits, "fit") if table is schema.datasets else (schema.datasets, "data set")
     )
     if entry(connection, other, name) is not None:
-        raise DataError(f"the name {name!r} belongs to a stored {noun}; choose another")
+        raise DataError(
+            f"the name {name!r} belongs to a stored {noun}",
+            code="name-taken",
+            advice="choose another",
+        )
     found = entry(connection, table, name)
     if found is not None and found.retired:
         raise DataError(
-            f"{name!r} is retired; bring it back with matdb retire --undo, or choose another name"
+            f"{name!r} is retired",
+            code="read-only",
+            advice=(
+                "bring it back with ",
+                Command("retire", (name, Setting("undo", True))),
+                ", or choose another name",
+            ),
         )
     return insert(connection, table, name=name) if found is None else int(found.id)
 

@@ -15,7 +15,13 @@ _EXACT = ("kind", "model", "material", "alloy", "temper", "orientation", "tags")
 _WORDED = ("product_form", "surface", "environment", "source")
 _NUMERIC = ("kt", "temperature", *QUANTITIES)
 _SEARCH = "search"
+# A quantity that is asked for in another unit matches within this share.
 _ROUNDING = 1e-3
+
+
+class Span(NamedTuple):
+    low: float
+    high: float
 
 
 class Facet(NamedTuple):
@@ -31,13 +37,13 @@ class Criterion:
     field: str
     equal: str | None = None
     part: str | None = None
-    span: tuple[float, float] | None = None
+    span: Span | None = None
 
     def met_by(self, facet: Facet) -> bool:
         if facet.field != self.field:
             return False
         if self.span is not None:
-            return facet.number is not None and self.span[0] <= facet.number <= self.span[1]
+            return facet.number is not None and self.span.low <= facet.number <= self.span.high
         return facet.text == self.equal if self.part is None else self.part in facet.text
 
 
@@ -74,7 +80,7 @@ def criteria_of(filters: Mapping[str, Any]) -> list[Criterion]:
     for name, value in filters.items():
         field = "ultimate_strength" if name == "ultimate" else name
         if field not in (*_EXACT, *_WORDED, *_NUMERIC, _SEARCH):
-            raise UsageError(f"the catalogue cannot be filtered by {name!r}")
+            raise UsageError(f"the catalogue cannot be filtered by {name!r}", code="unknown-option")
         if value is None:
             continue
         if field in _EXACT:
@@ -100,16 +106,18 @@ def _words(text: object) -> str:
     return " " + " ".join(re.findall(r"\w+(?:\.\d+)?", str(text).casefold())) + " "
 
 
-def _span(field: str, value: object) -> tuple[float, float]:
+def _span(field: str, value: object) -> Span:
     if field == "temperature":
-        return celsius_span(value)
+        return Span(*celsius_span(value))
     size = float(magnitude(value, QUANTITIES.get(field, PLAIN), field))
-    return size * (1 - _ROUNDING), size * (1 + _ROUNDING)
+    return Span(size * (1 - _ROUNDING), size * (1 + _ROUNDING))
 
 
-def _range(field: str, value: object) -> tuple[float, float]:
+def _range(field: str, value: object) -> Span:
     """One value, or 'LOW..HIGH' with either end left open."""
     if not isinstance(value, str) or ".." not in value:
         return _span(field, value)
     low, _, high = (part.strip() for part in value.partition(".."))
-    return _span(field, low)[0] if low else -math.inf, _span(field, high)[1] if high else math.inf
+    return Span(
+        _span(field, low).low if low else -math.inf, _span(field, high).high if high else math.inf
+    )

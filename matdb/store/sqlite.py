@@ -4,27 +4,39 @@ import filecmp
 import itertools
 import os
 import sqlite3
+import stat
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from fitting.core.errors import DataError
 from matdb.common.notices import announce
 from matdb.store import backend
+from matdb.store.backend import GO_BACK, TRY_AGAIN, Cause
 
 _CAUSES = {
-    "SQLITE_FULL": "the disk is full",
-    "SQLITE_IOERR": "the disk is full, over quota or failing",
-    "SQLITE_READONLY": "the file or its folder is read-only",
-    "SQLITE_BUSY": "it is locked by another program; try again when that has finished",
-    "SQLITE_CORRUPT": "the file is corrupt; go back to a backup or a dump",
-    "SQLITE_NOTADB": "the file is not a database, or is corrupt",
-    "SQLITE_CANTOPEN": "the file cannot be opened; check its folder and permissions",
+    "SQLITE_FULL": Cause("the disk is full"),
+    "SQLITE_IOERR": Cause("the disk is full, over quota or failing"),
+    "SQLITE_READONLY": Cause("the file or its folder is read-only"),
+    "SQLITE_BUSY": Cause("it is locked by another program", TRY_AGAIN),
+    "SQLITE_CORRUPT": Cause("the file is corrupt", GO_BACK, damaged=True),
+    "SQLITE_NOTADB": Cause("the file is not a database, or is corrupt"),
+    "SQLITE_CANTOPEN": Cause("the file cannot be opened", "check its folder and permissions"),
 }
+_WRITE_PERMISSIONS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+
+
+class _FileState(NamedTuple):
+    inode: int
+    size: int
+    modified: int
+
+
 # The state in which this process last left each file, which need not be checked for damage again.
-_sound: dict[Path, tuple[int, int, int]] = {}
+_sound: dict[Path, _FileState] = {}
 
 
 class Sqlite(backend.Backend):
@@ -36,8 +48,11 @@ class Sqlite(backend.Backend):
         if write:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             # The superuser could write to it regardless, against its owner's plain wish.
-            if self.path.exists() and not self.path.stat().st_mode & 0o222:
-                raise DataError(f"cannot write to the store {self.label}: the file is read-only")
+            if self.path.exists() and not self.path.stat().st_mode & _WRITE_PERMISSIONS:
+                raise DataError(
+                    f"cannot write to the store {self.label}: the file is read-only",
+                    code="store-unavailable",
+                )
         # IMMEDIATE takes the write lock first, so that a check and the write after it cannot be parted.
         with backend.connected(
             _engine(self._connect, "BEGIN IMMEDIATE" if write else "BEGIN")
@@ -47,7 +62,7 @@ class Sqlite(backend.Backend):
                 and _sound.get(self.path) != self._state()
                 and _pragma(connection, "quick_check")
             ):
-                raise DataError(f"cannot use the store {self.label}: {_CAUSES['SQLITE_CORRUPT']}")
+                raise self.unusable(_CAUSES["SQLITE_CORRUPT"])
             yield connection
         if write:
             _sound[self.path] = self._state()
@@ -59,9 +74,9 @@ class Sqlite(backend.Backend):
         with backend.connected(_engine(lambda: memory, "BEGIN")) as connection:
             yield connection
 
-    def cause(self, error: BaseException) -> str:
+    def cause(self, error: BaseException) -> Cause:
         family = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
-        return f"{_CAUSES[family]} ({error})" if family in _CAUSES else str(error)
+        return _CAUSES[family].quoting(str(error)) if family in _CAUSES else Cause(str(error))
 
     def before_migration(self, version: str) -> None:
         """Through SQLite, because closing a second handle of our own would drop the write lock."""
@@ -73,7 +88,8 @@ class Sqlite(backend.Backend):
                 self._copy_into(copy)
             os.chmod(partial, self.path.stat().st_mode)
             names = (
-                self.path.with_name(f"{stem}{f'-{n}' * (n > 1)}.bak") for n in itertools.count(1)
+                self.path.with_name(f"{stem}.bak" if n == 1 else f"{stem}-{n}.bak")
+                for n in itertools.count(1)
             )
             backup = next(
                 n for n in names if not n.exists() or filecmp.cmp(n, partial, shallow=False)
@@ -96,9 +112,9 @@ class Sqlite(backend.Backend):
         with closing(self._connect()) as source:
             source.backup(target)
 
-    def _state(self) -> tuple[int, int, int]:
+    def _state(self) -> _FileState:
         found = self.path.stat()
-        return found.st_ino, found.st_size, found.st_mtime_ns
+        return _FileState(found.st_ino, found.st_size, found.st_mtime_ns)
 
 
 def _engine(connect: Callable[[], sqlite3.Connection], begin: str) -> sa.Engine:

@@ -1,7 +1,7 @@
 """Batches of specimens into and out of the store. Revisions share the batches that they keep."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
@@ -13,8 +13,15 @@ from matdb.store import records
 from matdb.store.schema import batches, specimens
 from matdb.tables.table import Column, Table
 
-# A row's number, and its cells.
-Row = tuple[int, list[Any]]
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Any]
+
+
+class PlainBatch(NamedTuple):
+    record: dict[str, Any]
+    rows: list[Row]
 
 
 def add(connection: sa.Connection, batch: Batch) -> int:
@@ -39,7 +46,7 @@ def add(connection: sa.Connection, batch: Batch) -> int:
         "runout_at": batch.runout_at,
     }
     rows = zip(table.rows.tolist(), *(cells_of(column.values) for column in columns), strict=True)
-    return add_record(connection, record, [(number, cells) for number, *cells in rows])
+    return add_record(connection, record, [Row(number, cells) for number, *cells in rows])
 
 
 def add_record(connection: sa.Connection, record: Mapping[str, Any], rows: Sequence[Row]) -> int:
@@ -51,12 +58,21 @@ def add_record(connection: sa.Connection, record: Mapping[str, Any], rows: Seque
     return key
 
 
-def get_record(connection: sa.Connection, key: int) -> tuple[dict[str, Any], list[Row]]:
+def get_record(connection: sa.Connection, key: int) -> PlainBatch:
     record = dict(connection.execute(batches.select().where(batches.c.id == key)).one()._mapping)
     del record["id"]
     query = sa.select(specimens.c.row_number, specimens.c.cells).where(specimens.c.batch_id == key)
-    return record, [
-        (number, cells) for number, cells in connection.execute(query.order_by("row_number"))
+    rows = connection.execute(query.order_by("row_number"))
+    return PlainBatch(record, [Row(number, cells) for number, cells in rows])
+
+
+def files_of(connection: sa.Connection, keys: Collection[int]) -> list[dict[str, Any]]:
+    """What is recorded of the files that these batches came from, oldest first."""
+    query = batches.select().where(batches.c.id.in_(keys)).order_by(batches.c.id)
+    return [
+        {"name": row.file_name, "sha256": row.file_sha256, "reading_options": row.reading_options}
+        for row in connection.execute(query)
+        if row.file_sha256
     ]
 
 

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, count
 from fitting.core.specimens import Input
+from fitting.core.wording import Command, Wording
 from matdb.datasets.batch import Batch
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.store import index, records, stored_batches
@@ -99,14 +100,14 @@ def get(connection: sa.Connection, name: str, number: int | None = None) -> Spec
             row.number,
             {each["row"]: each["reason"] for each in row.excluded},
             Input(name, row.number, row.content_hash, {}),
-            notes=(retired_note(name),) * row.retired,
+            notes=(retired_note(name),) if row.retired else (),
         )
         sound = data.content_hash == row.content_hash and row.seal in (
             None,
             _seal(record, data.batches),
         )
     except DataError as error:
-        raise DataError(f"{address}: {error}") from error
+        raise error.within(f"{address}: ") from error
     except (LookupError, TypeError, ValueError, sa.exc.NoResultFound):
         sound = False
     if not sound:
@@ -114,8 +115,12 @@ def get(connection: sa.Connection, name: str, number: int | None = None) -> Spec
     return data
 
 
+def why_retired(name: str) -> Wording:
+    return ("For the reason, see ", Command("history", (name,)), ".")
+
+
 def retired_note(name: str) -> Note:
-    return Note(RETIRED_DATA, f"The data set {name} is retired; matdb history says why.")
+    return Note("retired-data", f"The data set {name} is retired.", why_retired(name))
 
 
 def revision(connection: sa.Connection, name: str, number: int | None = None) -> Any:
@@ -129,7 +134,8 @@ def revision(connection: sa.Connection, name: str, number: int | None = None) ->
     found = connection.execute(query.where(revisions.c.number == number)).first()
     if found is None:
         raise DataError(
-            f"{name} has no revision {number}; it has {count(latest.number, 'revision')}"
+            f"{name} has no revision {number}; it has {count(latest.number, 'revision')}",
+            code="not-found",
         )
     return found
 

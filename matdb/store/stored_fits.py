@@ -2,17 +2,19 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, count
+from fitting.core.wording import Command, Setting
 from fitting.fits.json_format import Document, headline, source_of
 from fitting.fits.result import Standing
 from matdb.datasets.batch import Original
 from matdb.store import index, records
 from matdb.store.names import RELEASED
+from matdb.store.sameness import same_fit, same_record
 from matdb.store.schema import (
     datasets,
     fit_files,
@@ -23,11 +25,11 @@ from matdb.store.schema import (
     revisions,
 )
 from matdb.store.search_terms import facets_of_fit
-from matdb.store.stored_datasets import RELABELLED, RETIRED_DATA, retired_note
+from matdb.store.stored_datasets import RELABELLED, RETIRED_DATA, retired_note, why_retired
 
-STALE, NOT_RELEASED, RETIRED = "stale", "not-released", "retired"
+NOT_RELEASED = "not-released"
 # These say where a fit stands today, so they are never stored with it.
-_PASSING = (STALE, NOT_RELEASED, RETIRED, RETIRED_DATA)
+_PASSING = ("stale", NOT_RELEASED, "retired", RETIRED_DATA)
 
 _VERSIONS = sa.select(
     fit_versions,
@@ -45,6 +47,11 @@ OVERTAKEN = fit_inputs.join(revisions).join(
 )
 
 
+class Saved(NamedTuple):
+    version: int
+    is_new: bool
+
+
 def add(
     connection: sa.Connection,
     name: str,
@@ -53,17 +60,21 @@ def add(
     by: records.Signature,
     action: str = "saved",
     original: Original | None = None,
-) -> tuple[int, bool]:
+) -> Saved:
     """The version under which the fit now stands, and whether that is a new one."""
     fit, latest = records.entry_to_add_to(connection, fits, name), version(connection, name)
     text = _lasting(document)
-    if latest is not None and latest.document_hash == records.digest(text):
-        return int(latest.number), False
+    if latest is not None and (
+        latest.document_hash == records.digest(text) or _repeats(latest, json.loads(text))
+    ):
+        return Saved(int(latest.number), is_new=False)
     if latest is not None and not new_version:
-        if original is None and _essence(document_of(latest)) == _essence(json.loads(text)):
-            return int(latest.number), False
+        if original is None and same_fit(document_of(latest), json.loads(text)):
+            return Saved(int(latest.number), is_new=False)
         raise DataError(
-            f"another fit is stored as {name!r}: choose another name, or give --replace to add a version"
+            f"another fit is stored as {name!r}",
+            code="name-taken",
+            advice=("choose another name, or give ", Setting("replace", True), " to add a version"),
         )
     number = 1 if latest is None else int(latest.number) + 1
     key = add_record(connection, fit, text, {"number": number, "action": action, **by})
@@ -72,7 +83,7 @@ def add(
     if original is not None:
         attach_file(connection, key, original.name, original.content)
     index.put(connection, name, facets_of_fit(name, document))
-    return number, True
+    return Saved(number, is_new=True)
 
 
 def add_record(connection: sa.Connection, fit: int, text: str, record: dict[str, Any]) -> int:
@@ -117,7 +128,9 @@ def version(connection: sa.Connection, name: str, number: int | str | None = Non
     found = connection.execute(query.where(wanted)).first()
     if found is None:
         which = "released version" if number == RELEASED else f"version {number}"
-        raise DataError(f"{name} has no {which}; it has {count(latest.number, 'version')}")
+        raise DataError(
+            f"{name} has no {which}; it has {count(latest.number, 'version')}", code="not-found"
+        )
     return found
 
 
@@ -179,14 +192,18 @@ def standing(connection: sa.Connection, row: Any, by_name_alone: bool = False) -
             f"{name} was at revision {then}, and is at {now}" for name, then, now in sorted(moved)
         )
         notes.append(
-            Note(STALE, f"Version {row.number} of {row.name} is stale: {listed}. See matdb refit.")
+            Note(
+                "stale",
+                f"Version {row.number} of {row.name} is stale: {listed}.",
+                ("See ", Command("refit", (row.name,)), "."),
+            )
         )
     if row.retired:
-        notes.append(Note(RETIRED, f"The fit {row.name} is retired; matdb history says why."))
+        notes.append(Note("retired", f"The fit {row.name} is retired.", why_retired(row.name)))
     notes += [retired_note(each.name) for each in inputs_of(connection, row) if each.retired]
     if by_name_alone and not row.released and (last := last_released(connection, row.name)):
         message = f"Version {row.number} of {row.name} is not released; {row.name}@{RELEASED} is version {last}."
-        notes.append(Note(NOT_RELEASED, message))
+        notes.append(Note("not-released", message))
     return Standing(row.name, row.number, bool(row.released), bool(moved), tuple(notes))
 
 
@@ -207,14 +224,9 @@ def _lasting(document: Document) -> str:
     return json.dumps(kept(document) | {"source": kept(document["source"])}, allow_nan=False)
 
 
-def _essence(document: Document) -> object:
-    """What is the same in one fit whichever release of matdb wrote it."""
-    source = source_of(document)
-    return (
-        {name: each["value"] for name, each in document["parameters"].items()},
-        {name: document[name] for name in ("counts", "stress_unit", "material")},
-        {name: value for name, value in document["recipe"].items() if name != "offered"},
-        [(each.name, each.revision, each.content_hash) for each in source.inputs],
-        {name: value for name, value in source.details.items() if name != "read_as"},
-        source.synthetic,
-    )
+def _repeats(row: Any, document: Document) -> bool:
+    """A damaged version repeats nothing, so that a sound one can still be put after it."""
+    try:
+        return same_record(document_of(row), document)
+    except DataError:
+        return False

@@ -72,6 +72,6 @@ def test_constants_take_a_dry_run_and_no_option_of_a_table(store):
     tried = matdb.import_data("h.toml", "book", dry_run=True, sheet=None)
     assert (tried["model"], tried["version"], tried["changed"]) == ("walker", None, False)
     for option, value in {"append": True, "ultimate": "80 ksi", "sheet": 1}.items():
-        with pytest.raises(matdb.UsageError, match=f"--{option} does not apply to constants"):
+        with pytest.raises(matdb.UsageError, match=f"`{option}` does not apply to constants"):
             matdb.import_data("h.toml", "book", **{option: value})
     assert not store.exists()

@@ -66,3 +66,11 @@ def test_a_read_only_server(lab, store, cli):
     replica = url.update_query_dict({"options": options}).render_as_string(hide_password=False)
     assert "the database is read-only" in cli.error("import", XIII, "--name", "b", "--db", replica)
     assert matdb.verify(db=replica).ok
+
+
+@pytest.mark.parametrize("function", [matdb.load, matdb.restore, matdb.material, matdb.retire])
+def test_a_url_in_the_wrong_place_is_masked_in_every_spelling(function):
+    with pytest.raises(matdb.MatdbError) as caught:
+        function("postgresql://lab:hunter2@127.0.0.1/db")
+    error = caught.value
+    assert "hunter2" not in repr([error, error.stated, error.advised])
