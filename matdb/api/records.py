@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import name_rows
+from fitting.core.option import checked_switch
 from fitting.core.wording import Command, Setting
 from matdb.api.new_revision import Revision, latest_revision, revise, revise_existing, with_material
 from matdb.api.save_fit import import_constants, save_fit, save_fits
@@ -69,6 +70,8 @@ def import_data(
         >>> stored["rows"], stored["revision"]
         (122, 1)
     """
+    dry_run = checked_switch("dry_run", dry_run)
+    append, replace = checked_switch("append", append), checked_switch("replace", replace)
     bundled.check_writable(name)
     if is_constants_file(table):
         given = sorted(option for option, value in options.items() if value is not None)
@@ -166,6 +169,7 @@ def exclude(
         >>> matdb.exclude("sheet", 5, reason="grip slipped")["excluded"]
         [{'row': 5, 'reason': 'grip slipped'}]
     """
+    undo = checked_switch("undo", undo)
     why = " ".join(reason.split())
     if not why:
         raise UsageError(
@@ -276,6 +280,7 @@ def retire(
         >>> matdb.retire("sheet", message="superseded")
         {'name': 'sheet', 'retired': True, 'changed': True}
     """
+    undo = checked_switch("undo", undo)
     bundled.check_writable(name)
     database.require(db)
     with database.writing(db) as connection:

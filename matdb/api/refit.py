@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypedDict, Unpack
 
 from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
-from fitting.core.option import Option
+from fitting.core.option import Option, checked_switch
 from fitting.core.wording import TERMINAL, Setting
 from fitting.fits.json_format import Document, to_document
 from fitting.fits.result import FitResult
@@ -168,6 +168,7 @@ def refit(
         >>> matdb.refit("curve").version
         2
     """
+    dry_run = checked_switch("dry_run", dry_run)
     bundled.check_writable(name)
     return Refit(
         _keep(name, rerun_of(name, db, shown), db, dry_run, records.signature(author, message))
@@ -203,6 +204,7 @@ def refit_all(
         >>> [each.version for each in matdb.refit_all(stale=True).refits]
         [2]
     """
+    stale, dry_run = checked_switch("stale", stale), checked_switch("dry_run", dry_run)
     place = os.fspath(location.locate(db))
     database.require(place)
     chosen = [

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from fitting.core.option import checked_switch
 from matdb.common.files import PathLike, read_bytes
 from matdb.datasets.batch import Original
 from matdb.lookup import bundled
@@ -39,7 +40,7 @@ def save_fit(
         >>> matdb.save_fit(fit, "curve")
         1
     """
-    return save_fits({name: fit}, db, replace, message, author)[name]
+    return save_fits({name: fit}, db, checked_switch("replace", replace), message, author)[name]
 
 
 def save_fits(

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, Literal, NamedTuple, Unpack
 
 from fitting.core.errors import DataError
+from fitting.core.option import checked_switch
 from fitting.core.wording import Command, Setting, Wording
 from fitting.fits.json_format import headline, to_document
 from matdb.common.files import PathLike, is_file
@@ -45,7 +46,7 @@ def catalogue(
         >>> [each["name"] for each in found["datasets"]]
         ['smith-1966-tensile']
     """
-    criteria = criteria_of(filters)
+    criteria, retired = criteria_of(filters), checked_switch("retired", retired)
     found: dict[str, list[Entry]] = {"datasets": [], "fits": [], "materials": []}
     if location.exists(db):
         from matdb.store import database, listing, stored_materials

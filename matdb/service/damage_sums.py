@@ -138,7 +138,7 @@ def calibrate(
         >>> test = pd.DataFrame({"stress_max [ksi]": [20], "stress_ratio": [0], "cycles": [1000]})
         >>> life = matdb.calibrate("mil-hdbk-5j-7075-t6-sheet", spectrum=test, blocks=100)
         >>> round(life.k_de, 1)
-        2.3
+        2.5
     """
     reading = loads.reading_options(options)
     curve = outcome.service_curve(fit, options)

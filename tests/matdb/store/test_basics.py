@@ -67,7 +67,7 @@ def test_nothing_is_overwritten(walker):
         matdb.import_data(synthetic_line(1), "a", kt=2)
     other = matdb.fit("a", "basquin")
     assert [matdb.save_fit(walker, "f"), matdb.save_fit(walker, "f")] == [1, 1]
-    for name, reason in [("f", "--replace"), ("a", "belongs to a stored data set")]:
+    for name, reason in [("f", "replace=True"), ("a", "belongs to a stored data set")]:
         with pytest.raises(matdb.DataError, match=reason):
             matdb.save_fit(other, name)
     assert matdb.save_fit(other, "f", replace=True) == 2

@@ -35,6 +35,14 @@ def test_refusals_have_codes(lab):
     assert code_of(matdb.verify, db="none.db") == "store-unavailable"
 
 
+def test_a_switch_given_as_text_is_refused(lab):
+    other = matdb.fit("lab", "basquin", resamples=200, seed=2)
+    assert code_of(matdb.save_fit, other, "curve", replace="no") == "bad-value"
+    assert code_of(matdb.import_data, synthetic_line(2), "lab", replace="no") == "bad-value"
+    assert code_of(matdb.exclude, "lab", 2, reason="why", undo="no") == "bad-value"
+    assert code_of(matdb.refit, "curve", dry_run="no") == "bad-value"
+
+
 def test_refits_and_verifications_are_tables_that_pickle(lab, store):
     assert matdb.verify().to_frame().shape == (0, 3)
     matdb.save_fit(matdb.fit("lab", "basquin", resamples=200, seed=2), "other")

@@ -127,7 +127,8 @@ def die_on_b(name):
 @pytest.mark.skipif(os.cpu_count() < 2, reason="one core runs the jobs in this process")
 def test_a_worker_that_dies_fails_only_its_own_job():
     found = {name: (pid, error) for name, pid, error in each_of("Test", die_on_b, "abc")}
-    assert "died" in found["b"][1]
+    assert found["b"][1].code == "worker-failed"
+    assert "died" in found["b"][1].statement
     assert {found[name][1] for name in "ac"} == {None}
     assert os.getpid() not in {found[name][0] for name in "ac"}
 
