@@ -3,7 +3,8 @@
 from fitting.core.dimensions import Dimension
 from fitting.core.stress_cycle import STRESSES
 
-STRAINS = ("strain_amplitude", "strain_range", "plastic_strain_amplitude", "plastic_strain_range")
+TOTAL_STRAINS = ("strain_amplitude", "strain_range")
+STRAINS = (*TOTAL_STRAINS, "plastic_strain_amplitude", "plastic_strain_range")
 LIVES = ("cycles", "reversals")
 STRENGTHS = ("yield_strength", "ultimate_strength")
 # A stress or a force, held in the table's unit. It counts only where no stress or strain is named.

@@ -12,7 +12,7 @@ from fitting.core.errors import DataError
 from fitting.core.fields import LIVES, LOAD, STRAINS, STRENGTHS
 from fitting.core.stress_cycle import STRESSES
 
-# Each is a function in matdb/tables/row_checks.py.
+# Each names a function, in `_CHECKS` of matdb/tables/row_checks.py.
 RowCheck = Literal["life", "stress-cycle", "stepped-load", "bare-load", "mean-stress-readings"]
 
 _LOADS_AND_OUTCOMES = (

@@ -13,6 +13,7 @@ from fitting.core.fields import STRESS_COLUMNS as STRESS_COLUMNS
 from fitting.core.fields import STRESS_PROPERTIES as STRESS_PROPERTIES
 from fitting.core.kinds import Kind, kind_named
 from fitting.core.notes import SYNTHETIC, Note, count
+from fitting.core.wording import Setting
 
 FAILED, RUNOUT, OUTSIDE_GAUGE = "failed", "runout", "failed_outside_gauge"
 STATUSES = (FAILED, RUNOUT, OUTSIDE_GAUGE)
@@ -61,7 +62,9 @@ class Source:
 
     @property
     def all_warnings(self) -> list[Note]:
-        labels = [SYNTHETIC] * self.synthetic + [_CURVE_POINTS] * self.curve_points
+        labels = [SYNTHETIC] if self.synthetic else []
+        if self.curve_points:
+            labels.append(_CURVE_POINTS)
         return [*labels, *self.assumptions, *self.warnings]
 
 
@@ -83,7 +86,10 @@ class Specimens:
 
     def __getitem__(self, name: str) -> Array:
         if name not in self.values:
-            raise FitError(f"{self.source.name} has no {name} column, which this model needs")
+            raise FitError(
+                f"{self.source.name} has no {name} column, which this model needs",
+                code="missing-column",
+            )
         return self.values[name]
 
     @property
@@ -95,13 +101,15 @@ class Specimens:
     def failed(self) -> Array:
         return np.asarray(self.status == FAILED)
 
-    def label(self, name: str) -> Array:
-        """A column that is not a field, by its header with or without the unit."""
+    def label(self, name: str, option: str = "lot") -> Array:
+        """A column that is not a field, by its header with or without the unit. `option` named it."""
         for header, column in self.labels.items():
             if header == name or header.startswith(f"{name} ["):
                 return column
         raise FitError(
-            f"{self.source.name} has no column of labels {name!r}; it has {', '.join(self.labels) or 'none'}"
+            f"{self.source.name} has no column of labels {name!r}; it has {', '.join(self.labels) or 'none'}",
+            code="missing-column",
+            advice=("correct ", Setting(option)),
         )
 
     def take(self, chosen: Array) -> "Specimens":
@@ -169,7 +177,7 @@ class Selection:
 
     def kept(self) -> Specimens:
         if not self.mask.any():
-            raise FitError(f"no rows are left to fit{self.losses()}")
+            raise FitError(f"no rows are left to fit{self.losses()}", code="no-rows")
         return self.all.take(self.mask) if self.left_out else self.all
 
     def losses(self) -> str:

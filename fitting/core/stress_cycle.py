@@ -17,6 +17,8 @@ _WEIGHTS = {
 STRESSES = tuple(_WEIGHTS)
 MEASURES = (*STRESSES, "stress_ratio")
 
+# A third measure of the cycle may differ by this share of the peak stress, for rounding.
+_AGREEMENT = 0.015
 ZERO_MEAN_SHARE = 0.1
 # Measured ratios wander about the nominal one: this much in log10((1 - R)/2) is still one ratio.
 RATIO_SPREAD = float(np.log10(1.04))
@@ -39,6 +41,17 @@ def measures(amplitude: Numbers, mean: Numbers) -> dict[str, Numbers]:
     with np.errstate(divide="ignore", invalid="ignore"):
         found["stress_ratio"] = np.divide(found["stress_min"], found["stress_max"])
     return found
+
+
+def contradicts(name: str, stated: Array, amplitude: Array, mean: Array) -> Array:
+    """Where a stated measure is not that of this cycle, even allowing for rounding."""
+    found = measures(amplitude, mean)
+    if name == "stress_ratio":
+        # As a stress, since the ratio itself has no limit as the maximum nears zero.
+        miss = (stated * found["stress_max"] - found["stress_min"]) / np.maximum(np.abs(stated), 1)
+    else:
+        miss = stated - found[name]
+    return np.asarray(np.abs(miss) > _AGREEMENT * (amplitude + np.abs(mean)))
 
 
 def measures_at(amplitude: Numbers, ratio: Numbers) -> Mapping[str, Numbers]:

@@ -13,6 +13,10 @@ from fitting.core.errors import DataError, UsageError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+# Room for a byte-order mark and a little white space before the brace.
+_JSON_OPENING_BYTES = 8
+# Well under the 255 that file systems allow, so that a prefix and a suffix still fit.
+_LONGEST_NAME_BYTES = 120
 
 
 def is_file(source: PathLike) -> bool:
@@ -25,11 +29,11 @@ def read_bytes(path: PathLike, most: int = -1) -> bytes:
         with open(path, "rb") as file:
             return file.read(most)
     except OSError as error:
-        raise DataError(f"cannot read {path}: {error.strerror}") from error
+        raise DataError(f"cannot read {path}: {error.strerror}", code="cannot-read") from error
 
 
 def starts_like_json(path: PathLike) -> bool:
-    return b"{" in read_bytes(path, 8)
+    return b"{" in read_bytes(path, _JSON_OPENING_BYTES)
 
 
 @contextmanager
@@ -50,11 +54,16 @@ def check_output(
     """The path's suffix, if a file of that kind may be written there."""
     suffix, suffixes = Path(path).suffix.lower(), list(suffixes)
     if suffix not in suffixes:
-        raise UsageError(f"the name of the output file must end in {' or '.join(suffixes)}: {path}")
+        raise UsageError(
+            f"the name of the output file must end in {' or '.join(suffixes)}: {path}",
+            code="wrong-file-type",
+        )
     if is_file(path) and any(
         each and is_file(each) and os.path.samefile(each, path) for each in inputs
     ):
-        raise DataError(f"{path} is the input; choose another name for the output")
+        raise DataError(
+            f"{path} is the input", code="cannot-write", advice="choose another name for the output"
+        )
     return suffix
 
 
@@ -70,11 +79,11 @@ def write_file(path: PathLike, content: str | bytes) -> Path:
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise DataError(f"cannot write {path}: {error.strerror}") from error
+        raise DataError(f"cannot write {path}: {error.strerror}", code="cannot-write") from error
     return target
 
 
 def portable_name(name: str) -> str:
     """A file name that is safe on any system, whatever text it is made from."""
     safe = re.sub(r"[^\w. ()+=,-]", "_", name).lstrip(".")
-    return safe.encode()[-120:].decode(errors="ignore").strip(". ") or "_"
+    return safe.encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore").strip(". ") or "_"

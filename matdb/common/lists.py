@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from fitting.core.errors import UsageError
-from fitting.core.wording import flag
+from fitting.core.wording import Setting, Wording
+
+Pairs: TypeAlias = Mapping[str, object] | Sequence[str] | str | None
 
 
 def items(given: list[str] | None) -> list[str]:
@@ -23,23 +25,27 @@ def numbers(given: list[str] | None, name: str) -> list[float] | None:
     except ValueError:
         pass
     raise UsageError(
-        f"{flag(name)} takes plain numbers parted by commas, as in 1e4,1e5; not {','.join(given)!r}"
+        (
+            Setting(name),
+            f" takes plain numbers parted by commas, as in 1e4,1e5; not {','.join(given)!r}",
+        ),
+        code="bad-value",
     )
 
 
-def pairs(given: Mapping[str, object] | Sequence[str] | str | None, form: str) -> dict[str, object]:
-    """A mapping, from one already or from texts such as 'name=value'."""
+def pairs(given: Pairs, form: Wording) -> dict[str, object]:
+    """A mapping, from one already or from texts such as 'name=value'.
+
+    `form` shows how to write one, as in `Setting("fix", "NAME=VALUE")`.
+    """
     if given is None or isinstance(given, Mapping):
         return {str(name): value for name, value in (given or {}).items()}
     found: dict[str, object] = {}
     for text in [given] if isinstance(given, str) else given:
         name, _, value = (part.strip() for part in text.rpartition("="))
         if not name or not value:
-            raise UsageError(f"write {form}, not {text!r}")
+            raise UsageError(("write ", form, f", not {text!r}"), code="bad-value")
         if name in found:
-            raise UsageError(f"{name!r} is given twice in {form}")
+            raise UsageError((f"{name!r} is given twice in ", form), code="conflicting-options")
         found[name] = value
     return found
-
-
-Pairs: TypeAlias = Mapping[str, object] | Sequence[str] | str | None

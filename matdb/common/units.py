@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from fitting.core import dimensions
 from fitting.core.arrays import Numbers
 from fitting.core.errors import DataError, UsageError
 from fitting.core.frequency_units import HERTZ
-from fitting.core.wording import flag
+from fitting.core.wording import Setting, Wording
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.ASCII | re.DOTALL)
@@ -100,9 +100,16 @@ DIMENSIONS: dict[dimensions.Dimension, Dimension] = {
 }
 
 
-# Each scale's freezing point, and its degree in kelvin.
-_TEMPERATURES = {"c": (0.0, 1.0), "f": (32.0, 5 / 9), "k": (273.15, 1.0)}
+class _Scale(NamedTuple):
+    freezing_point: float
+    kelvin_per_degree: float
+
+
+_ABSOLUTE_ZERO = -273.15
+_TEMPERATURES = {"c": _Scale(0.0, 1.0), "f": _Scale(32.0, 5 / 9), "k": _Scale(-_ABSOLUTE_ZERO, 1.0)}
+# In degrees Celsius: what counts as room temperature, and how far a stated one may be rounded.
 _ROOM = (18.0, 27.0)
+_HALF_A_DEGREE = 0.5
 
 
 @cache
@@ -120,7 +127,9 @@ def _key(unit: str) -> str:
 def _spelled(unit: str, dimension: Dimension) -> str | float:
     key = _key(unit)
     if key == "mPa":
-        raise DataError("the unit 'mPa' means millipascals; for megapascals write MPa")
+        raise DataError(
+            "the unit 'mPa' means millipascals", code="bad-unit", advice="for megapascals write MPa"
+        )
     return dimension.spellings.get(key.lower(), unit)
 
 
@@ -149,11 +158,15 @@ def factor(unit: str, dimension: Dimension) -> float:
     if isinstance(spelled, float):
         return spelled
     if not unit:
-        raise DataError(f"a {dimension.noun} needs a unit, such as {dimension.example}")
+        raise DataError(
+            f"a {dimension.noun} needs a unit, such as {dimension.example}", code="bad-unit"
+        )
     found = conversion(spelled, dimension.base) if dimension.base else None
     if found is None:
         raise DataError(
-            f"{unit!r} is not a unit of {dimension.noun}; use one such as {dimension.example}"
+            f"{unit!r} is not a unit of {dimension.noun}",
+            code="bad-unit",
+            advice=f"use one such as {dimension.example}",
         )
     return found
 
@@ -181,15 +194,28 @@ def stress_factor(unit: str, target: str) -> float:
     return 1.0 if unit == target else factor(unit, dimension) / factor(target, dimension)
 
 
-def split_quantity(text: str, name: str) -> tuple[float, str]:
+def _subject(name: Wording) -> Wording:
+    """What an error calls a value. A plain name is an option's; other words come in a tuple."""
+    return Setting(name) if isinstance(name, str) else name
+
+
+def split_quantity(text: str, name: Wording) -> tuple[float, str]:
     match = _QUANTITY.fullmatch(text)
     if match is None or not math.isfinite(float(match[1])):
-        raise DataError(f"{name} must be a number, with its unit if it has one, not {text!r}")
+        raise DataError(
+            (_subject(name), f" must be a number, with its unit if it has one, not {text!r}"),
+            code="bad-value",
+        )
     return float(match[1]), match[2]
 
 
-def magnitude(value: object, dimension: Dimension, name: str, target: str | None = None) -> Numbers:
-    """Text, a pint quantity, or a list of either, in `target` or else the base unit."""
+def magnitude(
+    value: object, dimension: Dimension, name: Wording, target: str | None = None
+) -> Numbers:
+    """Text, a pint quantity, or a list of either, in `target` or else the base unit.
+
+    `name` is the option that gave the value. For anything else give a tuple: `("sigma_f",)`.
+    """
     if isinstance(value, list | tuple | np.ndarray) and not _is_numeric(value):
         return np.array([magnitude(each, dimension, name, target) for each in value], float)
     number, unit = number_and_unit(value, name)
@@ -198,20 +224,22 @@ def magnitude(value: object, dimension: Dimension, name: str, target: str | None
             return number
         return number * factor(unit, dimension) / (factor(target, dimension) if target else 1.0)
     except DataError as error:
-        example = (
-            f', after the number: "{number:g} UNIT"' if not unit and np.ndim(number) == 0 else ""
-        )
-        raise DataError(f"{name}: {error}{example}") from error
+        statement, advice = (_subject(name), ": ", error.stated), error.advised
+        if not unit and np.ndim(number) == 0:
+            advice = f'write it after the number: "{number:g} UNIT"'
+        raise DataError(statement, code="bad-unit", advice=advice) from error
 
 
-def number_and_unit(value: Any, name: str) -> tuple[Numbers, str]:
+def number_and_unit(value: Any, name: Wording) -> tuple[Numbers, str]:
     if isinstance(value, str):
         return split_quantity(value, name)
     unit = f"{value.units:~C}" if hasattr(value, "units") else ""
     try:
         return np.asarray(getattr(value, "magnitude", value), float)[()], unit
     except (TypeError, ValueError) as error:
-        raise DataError(f"{name} must be a number or a quantity, not {value!r}") from error
+        raise DataError(
+            (_subject(name), f" must be a number or a quantity, not {value!r}"), code="bad-value"
+        ) from error
 
 
 def _is_numeric(values: Any) -> bool:
@@ -227,11 +255,19 @@ def celsius_span(value: object) -> tuple[float, float]:
     number, unit = number_and_unit(value, "temperature")
     scale = _TEMPERATURES.get(re.sub(r"[°º\s_]|deg(rees?)?", "", unit.lower()))
     if scale is None:
-        raise DataError(f'write a temperature as "23 C", "70 F", "296 K" or "room", not {value!r}')
-    celsius = (float(number) - scale[0]) * scale[1]
-    if not celsius > -273.15:
-        raise DataError(f"a temperature of {value} is not above absolute zero")
-    return celsius - 0.5, celsius + 0.5
+        raise DataError(
+            (Setting("temperature"), f" cannot be {value!r}"),
+            code="bad-unit",
+            advice='write a temperature as "23 C", "70 F", "296 K" or "room"',
+        )
+    celsius = (float(number) - scale.freezing_point) * scale.kelvin_per_degree
+    if not celsius > _ABSOLUTE_ZERO:
+        raise DataError(
+            f"a temperature of {value} is not above absolute zero",
+            code="impossible-value",
+            advice=("correct ", Setting("temperature")),
+        )
+    return celsius - _HALF_A_DEGREE, celsius + _HALF_A_DEGREE
 
 
 def stress_quantity(value: Numbers, unit: str) -> Any:
@@ -247,6 +283,7 @@ def share(value: float | str, name: str, lowest: float = 0.0) -> float:
     if not (lowest <= found < 1 and found > 0):
         least = f"from {lowest:g}" if lowest else "above 0"
         raise UsageError(
-            f"{flag(name)} must be {least} and below 1, as in 0.95 or 95%; not {value!r}"
+            (Setting(name), f" must be {least} and below 1, as in 0.95 or 95%; not {value!r}"),
+            code="bad-value",
         )
     return found

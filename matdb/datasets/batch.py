@@ -11,10 +11,12 @@ import numpy as np
 
 from fitting.core.caching import cached_property
 from fitting.core.errors import DataError, UsageError
-from matdb.reading.columns import defines_cycle, read_table
+from fitting.core.wording import TERMINAL, Setting
+from matdb.reading.columns import read_table
 from matdb.reading.grid import Cells, Grid
 from matdb.reading.headers import Header, split_bracket
 from matdb.reading.options import ReadingOptions
+from matdb.reading.stress_ratio import defines_cycle
 from matdb.tables.fields import FIELDS
 from matdb.tables.table import Column, Table
 
@@ -72,7 +74,16 @@ def read_again(batches: Sequence[Batch], options: ReadingOptions) -> tuple[Batch
     """Apply reading options to tables that were read before, as when settling an assumption."""
     if options.sheet or options.decimal or options.encoding:
         raise UsageError(
-            "the table is already read, so --sheet, --decimal and --encoding do not apply"
+            (
+                "the table is already read, so ",
+                Setting("sheet"),
+                ", ",
+                Setting("decimal"),
+                " and ",
+                Setting("encoding"),
+                " do not apply",
+            ),
+            code="inapplicable-option",
         )
     tables = [each.table for each in batches]
     refuse_unlike_columns(tables, options.columns)
@@ -83,16 +94,23 @@ def refuse_unlike_columns(tables: Sequence[Table], columns: Mapping[str, str]) -
     """What is said of a column in one file must not be laid over a different one in another."""
     for header, field in columns.items():
         meant = {
-            (column.header, column.assumed)
+            f"{column.header} (assumed)" if column.assumed else column.header
             for table in tables
             for column in _columns_called(table, header)
             if column.assumed or field not in (column.name, column.header)
         }
         if len(meant) > 1:
             raise DataError(
-                f"--column '{header}={field}' would apply to files that give that column differently "
-                f"({' and '.join(sorted(name + ' (assumed)' * assumed for name, assumed in meant))}); "
-                "import each file with its own --column, and fit again without"
+                (
+                    Setting("columns", {header: field}),
+                    f" would apply to files that give that column differently ({' and '.join(sorted(meant))})",
+                ),
+                code="ambiguous-column",
+                advice=(
+                    "import each file with its own ",
+                    Setting("columns"),
+                    ", and fit again without",
+                ),
             )
 
 
@@ -121,9 +139,13 @@ def _columns_called(table: Table, header: str) -> list[Column]:
 def _share_of(table: Table, tables: Sequence[Table], options: ReadingOptions) -> ReadingOptions:
     """Each option goes to the tables that it suits. One that suits none goes to all, and fails there."""
 
-    def suits(header: str) -> bool:
+    def suits(header: str, option: str) -> bool:
         if header.isdecimal() and len(tables) > 1:
-            raise UsageError("this data set came from several files, so name its columns by header")
+            raise UsageError(
+                "this data set came from several files, so its columns have no numbers",
+                code="bad-value",
+                advice=("name them by header in ", Setting(option)),
+            )
         return bool(_columns_called(table, header)) or not any(
             _columns_called(each, header) for each in tables
         )
@@ -131,9 +153,13 @@ def _share_of(table: Table, tables: Sequence[Table], options: ReadingOptions) ->
     for_another = options.ratio_is_default or not all(defines_cycle(t.columns) for t in tables)
     has_ratio = for_another and defines_cycle(table.columns)
     return ReadingOptions(
-        {header: field for header, field in options.columns.items() if suits(header)},
+        {header: field for header, field in options.columns.items() if suits(header, "columns")},
         None if has_ratio else options.stress_ratio,
-        {header: marks for header, marks in options.runout_when.items() if suits(header)},
+        {
+            header: marks
+            for header, marks in options.runout_when.items()
+            if suits(header, "runout_when")
+        },
     )
 
 
@@ -148,7 +174,7 @@ def _read_again(batch: Batch, options: ReadingOptions) -> Batch:
     # Status is listed under its own name, as it may have come from a column that is still there.
     headers = [column.header if column.name == "status" else column.read_from for column in old]
     known = {
-        h: Header(c.name, c.unit, c.name in FIELDS, c.assumed, c.assumed)
+        h: Header(c.name, c.unit, known=c.name in FIELDS, weak=c.assumed, bare=c.assumed)
         for h, c in zip(headers, old, strict=True)
     }
     by_field = {column.name: str(at) for at, column in enumerate(old, 1) if column.name in FIELDS}
@@ -161,4 +187,6 @@ def _read_again(batch: Batch, options: ReadingOptions) -> Batch:
     ]
     grid = Grid(headers, cells, table.rows, table.described_as, notes=table.notes)
     table = read_table(grid, options, known.__getitem__)
-    return Batch(replace(table, notes=tuple(dict.fromkeys(table.notes))), original, batch.runout_at)
+    # A warning that matdb 0.1 stored is one text, so it equals its repeat only when spelled out.
+    notes = {note.spelled(TERMINAL): note for note in table.notes}
+    return Batch(replace(table, notes=tuple(notes.values())), original, batch.runout_at)

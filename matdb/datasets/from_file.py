@@ -87,7 +87,8 @@ def dataset_of(
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "iloc") or source.ndim != 2:
             raise UsageError(
-                f"a table is a name, a path or a DataFrame, not a {type(source).__name__}"
+                f"a table is a name, a path or a DataFrame, not a {type(source).__name__}",
+                code="bad-value",
             )
         table = read_table(grid_of_frame(source), options)
         return SpecimenTable("DataFrame", (Batch(table),), Metadata().updated(metadata))

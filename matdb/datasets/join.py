@@ -3,27 +3,48 @@
 Each batch is interpreted alone, so that none borrows a stress ratio or a status from another.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
+from fitting.core.fields import FIELD_DIMENSIONS, STRESS_COLUMNS
 from fitting.core.notes import Note, name_rows
 from fitting.core.specimens import FAILED
 from fitting.core.stress_cycle import STRESSES, single_ratio
+from fitting.core.wording import Setting
 from matdb.common.units import STRESS, conversion, factor, stress_factor
 from matdb.datasets.batch import Batch
 from matdb.reading.grid import texts
 from matdb.tables.fields import LOAD, NUMERIC_FIELDS
+from matdb.tables.meaning import Meaning
 from matdb.tables.metadata import Metadata
-from matdb.tables.row_checks import Meaning, interpret
+from matdb.tables.row_checks import interpret
 from matdb.tables.table import Column, Table
 
 # Lives are often rounded, so a few failures may agree by chance.
 _CHANCE_REPEATS = 0.3
+# Significant digits that tell rows apart. A load may have been converted and rounded.
+_COUNT_DIGITS, _LOAD_DIGITS = 9, 3
+
+
+class Joined(NamedTuple):
+    table: Table
+    meaning: Meaning
+
+
+class SpecimenKey(NamedTuple):
+    """What tells one row from another. `numbers` are its loads and the like, `life` its cycles."""
+
+    label: str
+    status: str
+    numbers: tuple[str, ...]
+    life: str
 
 
 def renumbered(batches: Sequence[Batch]) -> list[Table]:
@@ -31,51 +52,56 @@ def renumbered(batches: Sequence[Batch]) -> list[Table]:
     tables = [batches[0].table]
     for batch in batches[1:]:
         table, name = batch.table, batch.original and batch.original.name
-        notes = [
-            Note(n.code, f"In {name or 'an added table'}, by its own row numbers: {n.message}")
-            for n in table.notes
-        ]
+        where = f"In {name or 'an added table'}, by its own row numbers: "
+        notes = [note.within(where) for note in table.notes]
         rows = table.rows - table.rows.min() + tables[-1].rows.max() + 1
         tables.append(replace(table, rows=rows, notes=tuple(notes)))
     return tables
 
 
-def join(batches: Sequence[Batch], unit: str, metadata: Metadata) -> tuple[Table, Meaning]:
+def join(batches: Sequence[Batch], unit: str, metadata: Metadata) -> Joined:
     tables = renumbered(batches)
     meanings = [
         interpret(table, unit, replace(metadata, runout_at=batch.runout_at or metadata.runout_at))
         for batch, table in zip(batches, tables, strict=True)
     ]
     if len(tables) == 1:
-        return tables[0], meanings[0]
+        return Joined(tables[0], meanings[0])
     if len(kinds := dict.fromkeys(each.kind.name for each in meanings)) > 1:
-        raise DataError(f"a {' table and a '.join(kinds)} table cannot be put together")
+        raise DataError(
+            f"a {' table and a '.join(kinds)} table cannot be put together", code="not-poolable"
+        )
     if meanings[0].kind.steps_load:
         _check_staircases(tables, meanings, unit)
     table, meaning = _joined_table(tables, meanings, unit), _joined_meaning(meanings)
     batch_of = np.repeat(range(len(tables)), [len(each.rows) for each in tables])
     _check_repeats(table, meaning, batch_of)
-    return table, meaning
+    return Joined(table, meaning)
 
 
-def specimen_keys(table: Table, meaning: Meaning, scale: float = 1.0) -> list[tuple[str, ...]]:
-    """What tells one specimen from another: its label first, then its status, loads and life."""
-    names = table.columns["specimen"].values if "specimen" in table else [""] * len(table.rows)
-    numbers = [
-        [
-            f"{name} {value + 0.0:.{9 if 'cycle' in name else 3}g}" if value == value else ""
-            for value in scaled
-        ]
+def specimen_keys(table: Table, meaning: Meaning, scale: float = 1.0) -> list[SpecimenKey]:
+    """One for each row, with its stresses multiplied by `scale`."""
+    blank = [""] * len(table.rows)
+    labels = table.columns["specimen"].values if "specimen" in table else blank
+    rounded = {
+        name: _rounded(name, meaning.values[name], scale)
         for name in meaning.kind.identified_by
         if name in meaning.values
-        for scaled in [
-            meaning.values[name] * (scale if NUMERIC_FIELDS.get(name, STRESS) is STRESS else 1)
-        ]
-    ]
+    }
+    lives = rounded.pop("cycles", blank)
     return [
-        (str(name), *filter(None, rest))
-        for name, *rest in zip(names, meaning.status, *numbers, strict=True)
+        SpecimenKey(str(label), status, tuple(filter(None, numbers)), life)
+        for label, status, life, *numbers in zip(
+            labels, meaning.status, lives, *rounded.values(), strict=True
+        )
     ]
+
+
+def _rounded(name: str, values: Array, scale: float) -> list[str]:
+    digits = _COUNT_DIGITS if FIELD_DIMENSIONS[name] == "cycles" else _LOAD_DIGITS
+    scaled = values * scale if name in STRESS_COLUMNS else values
+    # Adding zero drops the sign of -0.0.
+    return ["" if math.isnan(value) else f"{name} {value + 0.0:.{digits}g}" for value in scaled]
 
 
 def _check_staircases(tables: Sequence[Table], meanings: Sequence[Meaning], unit: str) -> None:
@@ -85,7 +111,8 @@ def _check_staircases(tables: Sequence[Table], meanings: Sequence[Meaning], unit
     ratios = np.concatenate([each.values.get("stress_ratio", np.zeros(1)) for each in meanings])
     if len(stepped) > 1 or single_ratio(ratios) is None:
         raise DataError(
-            "staircases go together only if they step the same measure of load, at one stress ratio"
+            "staircases go together only if they step the same measure of load, at one stress ratio",
+            code="not-poolable",
         )
     for table, meaning in zip(tables, meanings, strict=True):
         if table.has_bare_load:
@@ -175,33 +202,34 @@ def _check_repeats(table: Table, meaning: Meaning, batch_of: Array) -> None:
     """A specimen that is counted twice makes the bounds too narrow."""
     keys = specimen_keys(table, meaning)
 
-    def repeats(each: Sequence[tuple[str, ...]]) -> Array:
-        first_batch: dict[tuple[str, ...], int] = {}
+    def repeats(each: Sequence[Hashable]) -> Array:
+        first_batch: dict[Hashable, int] = {}
         return np.array(
             [first_batch.setdefault(key, at) < at for key, at in zip(each, batch_of, strict=True)]
         )
 
-    failed, named = meaning.status == FAILED, np.array([bool(key[0]) for key in keys])
+    failed, named = meaning.status == FAILED, np.array([bool(key.label) for key in keys])
     has_life = bool(meaning.values.keys() & {"cycles", "cycle_number"})
     if has_life and (again := repeats(keys) & named & failed).any():
         raise DataError(
-            f"specimen {keys[int(np.argmax(again))][0]!r} is there already, with the same load and life; "
-            "if the new file holds the old rows as well, import it with --replace"
+            f"specimen {keys[int(np.argmax(again))].label!r} is there already, with the same load and life",
+            code="already-there",
+            advice=(
+                "if the new file holds the old rows as well, import it with ",
+                Setting("replace", True),
+            ),
         )
-    labels = [
-        (key[0], *(part for part in key[2:] if not part.startswith("cycles "))) for key in keys
-    ]
-    doubtful = repeats(labels) & named & has_life
+    doubtful = repeats([(key.label, key.numbers) for key in keys]) & named & has_life
+    unlabelled = [key._replace(label="") for key in keys]
     if meaning.kind.steps_load:
         # Its few levels repeat by design, so only the whole sequence tells.
         for at in range(1, batch_of[-1] + 1):
             earlier, later = (
-                [key[1:] for key in compress(keys, rows)]
-                for rows in (batch_of < at, batch_of == at)
+                list(compress(unlabelled, rows)) for rows in (batch_of < at, batch_of == at)
             )
             doubtful |= (batch_of == at) & (later[: len(earlier)] == earlier)
     else:
-        again, sizes = repeats([key[1:] for key in keys]) & failed, np.bincount(batch_of, failed)
+        again, sizes = repeats(unlabelled) & failed, np.bincount(batch_of, failed)
         fewest = np.minimum(sizes, np.cumsum(sizes) - sizes)
         doubtful |= again & (np.bincount(batch_of, again) > _CHANCE_REPEATS * fewest)[batch_of]
     if doubtful.any():

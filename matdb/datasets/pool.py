@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
+from fitting.core.wording import Setting
 from matdb.common.units import magnitude
 from matdb.datasets.batch import Batch
 from matdb.datasets.join import renumbered
@@ -58,8 +59,13 @@ def refuse_disguise(member: SpecimenTable, stated: Mapping[str, Any]) -> None:
     for name, known in member.metadata.to_dict().items():
         if guard_for(name) and name in stated and not alike(name, known, stated[name]):
             raise DataError(
-                f"the {name} of {member.name} is {in_words(known)}, not {in_words(stated[name])}; "
-                f"to pool unlike sets, give --pool-different {guard_for(name)} instead"
+                f"the {name} of {member.name} is {in_words(known)}, not {in_words(stated[name])}",
+                code="not-poolable",
+                advice=(
+                    "to pool unlike sets, give ",
+                    Setting("pool_different", guard_for(name)),
+                    " instead",
+                ),
             )
 
 
@@ -72,7 +78,10 @@ def _allowed(different: Sequence[str] | str | None) -> tuple[str, ...]:
     listed = different if isinstance(different, str) else ",".join(different or ())
     names = {name.strip().lower() for name in listed.split(",")} - {""}
     if unknown := names - set(GUARDED):
-        raise UsageError(f"--pool-different takes {', '.join(GUARDED)}; not {unknown.pop()!r}")
+        raise UsageError(
+            (Setting("pool_different"), f" takes {', '.join(GUARDED)}; not {unknown.pop()!r}"),
+            code="unknown-choice",
+        )
     return tuple(name for name in GUARDED if name in names)
 
 
@@ -81,25 +90,35 @@ def _check_members(members: Sequence[SpecimenTable]) -> None:
         hashes = [{batch.content_hash for batch in each.batches} for each in (first, second)]
         if hashes[0] & hashes[1]:
             raise DataError(
-                f"{first.name} and {second.name} hold the same rows, which would count twice"
+                f"{first.name} and {second.name} hold the same rows, which would count twice",
+                code="not-poolable",
             )
         if first.origin and second.origin and first.name == second.name:
-            raise DataError(f"two revisions of {first.name} cannot be pooled")
+            raise DataError(f"two revisions of {first.name} cannot be pooled", code="not-poolable")
         if first.metadata.curve_points != second.metadata.curve_points:
             raise DataError(
-                f"of {first.name} and {second.name}, one holds points off a curve, and one specimens"
+                f"of {first.name} and {second.name}, one holds points off a curve, and one specimens",
+                code="not-poolable",
             )
 
 
-def _stated(members: Sequence[SpecimenTable], name: str) -> tuple[list[Any], bool, str]:
-    """The values that are stated, whether they differ, and a list of who says what."""
+class _Stated(NamedTuple):
+    """The values of a field that members state, whether they differ, and who says what."""
+
+    values: list[Any]
+    differ: bool
+    listing: str
+
+
+def _stated(members: Sequence[SpecimenTable], name: str) -> _Stated:
     values = [getattr(member.metadata, name) for member in members]
     stated = [value for value in values if value]
     listing = "; ".join(
         f"{member.name}: {in_words(value or 'not stated')}"
         for member, value in zip(members, values, strict=True)
     )
-    return stated, any(not alike(name, *pair) for pair in combinations(stated, 2)), listing
+    differ = any(not alike(name, *pair) for pair in combinations(stated, 2))
+    return _Stated(stated, differ, listing)
 
 
 def _shared_conditions(
@@ -121,8 +140,12 @@ def _shared_conditions(
             )
     if refused:
         raise DataError(
-            f"these sets differ in {' and '.join(refused.values())}; to fit them together all the "
-            f"same, give --pool-different {','.join([*allowed, *refused])}"
+            f"these sets differ in {' and '.join(refused.values())}",
+            code="not-poolable",
+            advice=(
+                "to fit them together all the same, give ",
+                Setting("pool_different", ",".join([*allowed, *refused])),
+            ),
         )
     if "material" not in shared:
         shared = {name: value for name, value in shared.items() if name not in _PARTS_OF_MATERIAL}

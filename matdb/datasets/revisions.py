@@ -8,6 +8,7 @@ import numpy as np
 
 from fitting.core.errors import DataError
 from fitting.core.notes import Note
+from fitting.core.wording import Command, Setting
 from matdb.common.files import naming_errors
 from matdb.datasets.batch import Batch
 from matdb.datasets.exclusions import carried_exclusions, excluded_places
@@ -62,7 +63,8 @@ def appended(old: SpecimenTable, new: SpecimenTable) -> SpecimenTable:
     changes["tags"] = [*old.metadata.tags, *new.metadata.tags]
     for name in ("source", "notes"):
         if name in stated and name in known:
-            changes[name] = known[name] + f"; {stated[name]}" * (stated[name] not in known[name])
+            is_new = stated[name] not in known[name]
+            changes[name] = f"{known[name]}; {stated[name]}" if is_new else known[name]
     own_limit = None if limit == old.metadata.runout_at else limit
     added = [replace(batch, runout_at=batch.runout_at or own_limit) for batch in new.batches]
     # The new rows are checked alone first, so that an error gives the row numbers of their file.
@@ -89,8 +91,13 @@ def _check_conditions(old: SpecimenTable, stated: Mapping[str, Any]) -> tuple[No
         if name in known or guard_for(name) or name == "curve_points":
             raise DataError(
                 f"the {name} of {old.name} is {in_words(known.get(name, 'not stated'))}, and that of the new "
-                f"rows {in_words(stated[name])}: correct the set with matdb edit, or import these as a "
-                "set of their own and fit the two together"
+                f"rows {in_words(stated[name])}",
+                code="not-poolable",
+                advice=(
+                    "correct the set with ",
+                    Command("edit"),
+                    ", or import these as a set of their own and fit the two together",
+                ),
             )
         notes.append(
             Note(
@@ -114,8 +121,9 @@ def _refuse_outlived_limit(old: SpecimenTable, new: SpecimenTable) -> None:
     with naming_errors(new.name):
         at_limit.table.refuse(
             (at_limit.meaning.status != marked.meaning.status) & (lives > _OVERRUN * limit),
-            f"these lives pass the stopping limit of {old.name}, {limit:g} cycles, and have no status; "
-            "give this file's own limit with --runout-at",
+            f"these lives pass the stopping limit of {old.name}, {limit:g} cycles, and have no status",
+            code="unclear-status",
+            advice=("give this file's own limit with ", Setting("runout_at")),
         )
 
 
@@ -147,7 +155,7 @@ def replaced(old: SpecimenTable, new: SpecimenTable) -> SpecimenTable:
     notes = [
         Note(
             "exclusion-lost",
-            f"Row {row} was excluded ({old.excluded[row]}), but the new table has no one row like it. "
+            f"Row {row} was excluded ({old.excluded[row]}), but the new table has no one row like it.",
             "If that specimen is still there, exclude it again.",
         )
         for row in lost

@@ -13,6 +13,7 @@ from fitting.core.frequency_units import frequency_unit
 from fitting.core.kinds import Kind
 from fitting.core.notes import SYNTHETIC, Note, name_rows
 from fitting.core.specimens import EXCLUDED, Input, LeftOut, Source, Specimens
+from fitting.core.wording import Setting
 from matdb.common.files import naming_errors
 from matdb.common.units import (
     FREQUENCY,
@@ -23,11 +24,11 @@ from matdb.common.units import (
     tidy_unit,
 )
 from matdb.datasets.batch import Batch, hash_of
-from matdb.datasets.join import join
+from matdb.datasets.join import Joined, join
 from matdb.reading.grid import texts
 from matdb.tables.fields import FIELDS, NUMERIC_FIELDS
+from matdb.tables.meaning import Meaning
 from matdb.tables.metadata import Metadata
-from matdb.tables.row_checks import Meaning
 from matdb.tables.table import Table, unused_name
 
 if TYPE_CHECKING:
@@ -37,7 +38,8 @@ if TYPE_CHECKING:
 _REDUNDANT = ("stress_min", "stress_range")
 _NO_NOMINAL_ULTIMATE = Note(
     "no-ultimate",
-    "The ultimate_strength column varies, so it caps nothing; give the nominal value with --ultimate.",
+    "The ultimate_strength column varies, so it caps nothing.",
+    ("Give the nominal value with ", Setting("ultimate"), "."),
 )
 
 
@@ -74,7 +76,7 @@ class SpecimenTable:
     @property
     def warnings(self) -> list[Note]:
         return [
-            *[SYNTHETIC] * self.metadata.synthetic,
+            *([SYNTHETIC] if self.metadata.synthetic else []),
             *self.meaning.assumptions,
             *self.meaning.warnings,
             *self.notes,
@@ -109,17 +111,17 @@ class SpecimenTable:
         return [each.original.path for each in self.batches if each.original and each.original.path]
 
     @cached_property
-    def _joined(self) -> tuple[Table, Meaning]:
+    def _joined(self) -> Joined:
         with naming_errors(self.name):
             return join(self.batches, self.unit, self.metadata)
 
     @property
     def table(self) -> Table:
-        return self._joined[0]
+        return self._joined.table
 
     @property
     def meaning(self) -> Meaning:
-        return self._joined[1]
+        return self._joined.meaning
 
     def checked(self) -> "SpecimenTable":
         """Itself, once its rows are known to make sense."""
@@ -230,9 +232,14 @@ class SpecimenTable:
             )
         for column, lots in (self.metadata.lot_ultimates or {}).items():
             if "ultimate_strength" not in self.table:
-                known = {lot: magnitude(text, STRESS, lot, self.unit) for lot, text in lots.items()}
+                known = {
+                    lot: magnitude(text, STRESS, (lot,), self.unit) for lot, text in lots.items()
+                }
                 return np.array(
-                    [known.get(lot, np.nan) for lot in texts(self.specimens.label(column))]
+                    [
+                        known.get(lot, np.nan)
+                        for lot in texts(self.specimens.label(column, "lot_ultimates"))
+                    ]
                 )
         return self.meaning.values.get("ultimate_strength")
 

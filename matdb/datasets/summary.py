@@ -13,6 +13,9 @@ from matdb.datasets.join import renumbered
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.fields import NUMERIC_FIELDS
 
+# Levels in two files are one if they are this near, as a share of the load or in stress ratio.
+_CONVERSION_ROUNDING = 1e-3
+
 
 def summary_of(data: SpecimenTable, unit: str | None = None) -> dict[str, Any]:
     unit = tidy_unit(unit or data.unit)
@@ -77,9 +80,11 @@ def _levels(data: SpecimenTable, unit: str) -> list[LevelSummary]:
         stress_factor(data.unit, unit) if NUMERIC_FIELDS[load] is STRESS else 1
     )
     if len(data.batches) > 1:
-        keys[load] = _as_first_met(keys[load], 1e-3 * np.abs(keys[load]))
+        keys[load] = _as_first_met(keys[load], _CONVERSION_ROUNDING * np.abs(keys[load]))
         if "stress_ratio" in keys:
-            keys["stress_ratio"] = _as_first_met(keys["stress_ratio"], np.full(len(data), 1e-3))
+            keys["stress_ratio"] = _as_first_met(
+                keys["stress_ratio"], np.full(len(data), _CONVERSION_ROUNDING)
+            )
     known = ~np.isnan(life) & data.included
     return summarise_levels(
         {n: v[known] for n, v in keys.items()}, life[known], data.specimens.failed[known]

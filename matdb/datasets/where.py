@@ -8,8 +8,10 @@ import numpy as np
 
 from fitting.core.arrays import Array, distinct
 from fitting.core.errors import DataError, UsageError
+from fitting.core.fields import STRESS_COLUMNS
 from fitting.core.specimens import STATUSES
-from matdb.common.units import STRESS, conversion, magnitude, split_quantity
+from fitting.core.wording import Setting
+from matdb.common.units import conversion, magnitude, split_quantity
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.fields import NUMERIC_FIELDS
 from matdb.tables.table import Column
@@ -21,6 +23,10 @@ _COMPARISON = re.compile(
     re.IGNORECASE,
 )
 _LONGEST = 2000
+_LONGEST_SHOWN, _MOST_SHOWN_VALUES = 80, 12
+# Numbers are equal if they differ by no more than a conversion of units may leave.
+_RELATIVE_SLACK, _ABSOLUTE_SLACK = 2e-9, 1e-12
+_WHERE = Setting("where")
 MOST_GROUPS = 200
 
 
@@ -38,8 +44,10 @@ def parse(text: str) -> list[Comparison]:
         match = _COMPARISON.match(text, position) if len(text) <= _LONGEST else None
         if match is None:
             raise UsageError(
-                f"--where cannot read {text[position:][:80]!r}: write comparisons joined by 'and', "
-                'as in "stress_ratio == -1 and stress_max < 60 ksi"'
+                (_WHERE, f" cannot read {text[position:][:_LONGEST_SHOWN]!r}"),
+                code="bad-condition",
+                advice="write comparisons joined by 'and', "
+                'as in "stress_ratio == -1 and stress_max < 60 ksi"',
             )
         operator = "==" if match[2] == "=" else match[2]
         comparisons.append(Comparison(_unquoted(match[1]), operator, _unquoted(match[3])))
@@ -71,7 +79,8 @@ def groups(data: SpecimenTable, name: str, mask: Array) -> dict[float | str, str
         found = {str(value): f"{left} == {_quoted(value)}" for value in dict.fromkeys(values)}
     if len(found) > MOST_GROUPS:
         raise DataError(
-            f"{name} has {len(found):,} different values; at most {MOST_GROUPS} groups are fitted"
+            f"{name} has {len(found):,} different values; at most {MOST_GROUPS} groups are fitted",
+            code="too-large",
         )
     return found
 
@@ -82,11 +91,12 @@ def column_named(data: SpecimenTable, name: str) -> Column:
     columns = {"row": Column("row", "", table.rows.astype(float)), **table.columns}
     columns["status"] = Column("status", "", meaning.status)
     for field, values in meaning.values.items():
-        columns[field] = Column(
-            field, data.unit if NUMERIC_FIELDS.get(field, STRESS) is STRESS else "", values
-        )
+        columns[field] = Column(field, data.unit if field in STRESS_COLUMNS else "", values)
     if name not in columns:
-        raise DataError(f"{data.name} has no column {name!r}; it has {', '.join(columns)}")
+        raise DataError(
+            f"{data.name} has no column {name!r}; it has {', '.join(columns)}",
+            code="missing-column",
+        )
     return columns[name]
 
 
@@ -105,11 +115,18 @@ def _unquoted(text: str) -> str:
 
 def _compare_text(column: Column, comparison: Comparison) -> Array:
     if comparison.operator not in ("==", "!="):
-        raise DataError(f"--where: {column.name} is text, so it takes only == and !=")
+        raise DataError(
+            (_WHERE, f": {column.name} is text, so it takes only == and !="), code="bad-condition"
+        )
     equal = np.asarray(column.values == comparison.value)
     if not equal.any() and not (column.name == "status" and comparison.value in STATUSES):
-        seen = ", ".join(repr(str(value)) for value in list(dict.fromkeys(column.values))[:12])
-        raise DataError(f"--where: no {column.name} is {comparison.value!r}; there are {seen}")
+        seen = ", ".join(
+            repr(str(value)) for value in list(dict.fromkeys(column.values))[:_MOST_SHOWN_VALUES]
+        )
+        raise DataError(
+            (_WHERE, f": no {column.name} is {comparison.value!r}; there are {seen}"),
+            code="bad-condition",
+        )
     return equal if comparison.operator == "==" else ~equal
 
 
@@ -119,7 +136,7 @@ def _compare_numbers(column: Column, comparison: Comparison) -> Array:
         limit, equal = np.nan, ~np.isfinite(values)
     else:
         limit = _limit(column, comparison.value)
-        equal = np.isclose(values, limit, rtol=2e-9, atol=1e-12)
+        equal = np.isclose(values, limit, rtol=_RELATIVE_SLACK, atol=_ABSOLUTE_SLACK)
     outcomes = {
         "==": equal,
         "!=": ~equal,
@@ -132,7 +149,7 @@ def _compare_numbers(column: Column, comparison: Comparison) -> Array:
 
 
 def _limit(column: Column, text: str) -> float:
-    label = f"--where {column.name}"
+    label = (_WHERE, f" {column.name}")
     number, unit = split_quantity(text, label)
     if number == 0 and not unit:
         return 0.0
@@ -140,5 +157,7 @@ def _limit(column: Column, text: str) -> float:
         return float(magnitude(text, NUMERIC_FIELDS[column.name], label, column.unit or None))
     scale = conversion(unit, column.unit) if unit else 1.0
     if scale is None:
-        raise DataError(f"{label}: the column is in {column.unit or 'no unit'}, not {unit!r}")
+        raise DataError(
+            (label, f": the column is in {column.unit or 'no unit'}, not {unit!r}"), code="bad-unit"
+        )
     return number * scale

@@ -1,4 +1,4 @@
-"""Reads the cells of a grid into a table, reporting every bad cell at once."""
+"""Reads the cells of a grid into a table."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -9,28 +9,25 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
+from fitting.core.fields import LIVES, TOTAL_STRAINS
 from fitting.core.notes import Note, name_rows
 from fitting.core.stress_cycle import MEASURES
-from matdb.common.units import COUNT, STRESS, Dimension, factor, is_spelled
 from matdb.reading.grid import Cells, Grid, filled_down, texts
 from matdb.reading.headers import Header, read_header
 from matdb.reading.naming import column_position, name_columns
-from matdb.reading.numbers import NumberColumn, Parsed
+from matdb.reading.number_columns import read_numbers
+from matdb.reading.numbers import NumberColumn
 from matdb.reading.options import ReadingOptions
 from matdb.reading.status import read_status
+from matdb.reading.stress_ratio import defines_cycle, refuse_overlooked_ratio, stated_ratio
 from matdb.reading.vocabulary import is_summary
 from matdb.tables.fields import LOAD, NUMERIC_FIELDS, STRAINS
 from matdb.tables.table import Column, Table
 
-_LIVES = ("cycles", "reversals")
-_OPTION = {".": "point", ",": "comma"}
 _BLANK_SHARE_OF_GROUPS = 0.25
 _AVERAGE = re.compile("av|mean|median|mittel|durchschn", re.IGNORECASE)
-# Whatever says this much about the cycle must not be passed over in favour of an assumption.
-_MEAN_STRESS_HEADER = re.compile(
-    r"^r\b|^r_|ratio|verh[aä]e?ltnis|\bmean\b|mittel|^min\b|^σ_?u$", re.IGNORECASE
-)
-_STATED_RATIO = re.compile(r"(?:\bR|ratio)\s*[=:]?\s*([-−+]?\d*[.,]?\d+)", re.IGNORECASE)
+_MOST_SUMMARY_SHARE = 0.5
+_SAMPLED_LABELS = 50
 
 
 def read_table(
@@ -61,11 +58,14 @@ def read_table(
         columns, {h.name: grid.columns[at] for at, h in numeric.items()}, grid.rows
     )
     unneeded = options.ratio_is_default and defines_cycle(columns)
-    _settle_ratio(columns, None if unneeded else options.stress_ratio, grid)
-    stated = [
-        (headers[column_position(grid.headers, h)].name, values)
+    if options.stress_ratio is None or unneeded:
+        refuse_overlooked_ratio(columns, grid)
+    else:
+        columns["stress_ratio"] = stated_ratio(columns, options.stress_ratio, len(grid.rows))
+    stated = {
+        headers[column_position(grid.headers, h, "runout_when")].name: values
         for h, values in options.runout_when.items()
-    ]
+    }
     table = Table(columns, grid.rows, (*grid.notes, *notes), grid.described_as)
     return read_status(table, marked, stated)
 
@@ -83,7 +83,7 @@ def _without_summaries(grid: Grid, headers: Sequence[Header], notes: list[Note])
         if not summaries:
             continue
         here = np.array([cell in summaries for cell in cells])
-        if header.known or (summaries == set(cells) - {""} and here.mean() <= 0.5):
+        if header.known or (summaries == set(cells) - {""} and here.mean() <= _MOST_SUMMARY_SHARE):
             found |= here
         elif any(_AVERAGE.match(cell) for cell in summaries):
             message = f"In {name_rows(grid.rows[here])}, {header.name} suggests an average, but is read as a test."
@@ -102,102 +102,17 @@ def _without_summaries(grid: Grid, headers: Sequence[Header], notes: list[Note])
 def _refuse_split_thousands(grid: Grid, headers: Sequence[Header]) -> None:
     """An unquoted 45,000 can fill a spare column so neatly that no row is too long."""
     for at, (life, after) in enumerate(pairwise(headers) if grid.delimiter == "," else ()):
-        if life.known and life.name in _LIVES and not after.known and "000" in grid.columns[at + 1]:
+        if life.known and life.name in LIVES and not after.known and "000" in grid.columns[at + 1]:
             split = [
                 len(a) < 4 and len(b) == 3 and b.isdecimal()
                 for a, b in zip(*grid.columns[at : at + 2], strict=True)
             ]
             if any(split):
                 raise DataError(
-                    f"{name_rows(grid.rows[split])}: a comma in the life has split it over two cells; put it in quotes"
+                    f"{name_rows(grid.rows[split])}: a comma in the life has split it over two cells",
+                    code="bad-cell",
+                    advice="put it in quotes",
                 )
-
-
-def defines_cycle(columns: Mapping[str, Column]) -> bool:
-    measures = columns.keys() & set(MEASURES)
-    return "stress_ratio" in measures or (
-        len(measures) > 1 and measures != {"stress_range", "stress_amplitude"}
-    )
-
-
-def read_numbers(
-    grid: Grid,
-    headers: Mapping[int, Header],
-    options: ReadingOptions,
-    dimensions: Mapping[str, Dimension],
-) -> dict[int, Parsed]:
-    columns = {at: NumberColumn(grid.columns[at]) for at in headers}
-    proofs = {column.evidence for column in columns.values()} - {None}
-    in_file = proofs.pop() if len(proofs) == 1 else None
-    found, problems = {}, []
-    for at, column in columns.items():
-        header, label = (
-            headers[at],
-            f"column {grid.headers[at]!r}" if grid.headers[at] else f"column {at + 1}",
-        )
-        dimension = dimensions.get(header.name)
-        try:
-            whole = (
-                dimension is COUNT and factor(header.unit, COUNT) == 1
-            ) or header.unit.lower() == "psi"
-            parsed = column.parse(
-                options.decimal_mark or _decimal_mark(column, whole, in_file, grid.delimiter)
-            )
-            bad = parsed.bad | (parsed.runouts & (header.name not in _LIVES))
-            if parsed.unit and not _unit_in_cells_fits(parsed.unit, header.unit, dimension):
-                bad |= np.array([parsed.unit in cell for cell in texts(column.cells)])
-            if bad.any():
-                cells = texts(column.cells)
-                shown = ", ".join(repr(str(cells[i])[:30]) for i in np.flatnonzero(bad)[:5])
-                raise DataError(
-                    f"{name_rows(grid.rows[bad], 40)}: {shown} cannot be read as {header.name}"
-                )
-            if dimension is not None:
-                _check_unit(
-                    header.unit or parsed.unit,
-                    dimension,
-                    f"{grid.headers[at] or at + 1}={header.name}",
-                )
-            found[at] = parsed
-        except DataError as error:
-            problems.append(f"{label}: {error}")
-    if problems:
-        raise DataError("; ".join(problems))
-    return found
-
-
-def _check_unit(unit: str, dimension: Dimension, option: str) -> None:
-    try:
-        factor(unit, dimension)
-    except DataError as error:
-        raise DataError(f"{error}, with --column '{option} [UNIT]'") from error
-
-
-def _unit_in_cells_fits(unit: str, stated: str, dimension: Dimension | None) -> bool:
-    if dimension is None or not is_spelled(unit, dimension) or unit in ("-", "1"):
-        return False
-    return (
-        factor(unit, dimension) == factor(stated, dimension)
-        if stated
-        else dimension is not COUNT or factor(unit, COUNT) == 1
-    )
-
-
-def _decimal_mark(
-    column: NumberColumn, whole: bool, in_file: str | None, delimiter: str | None
-) -> str:
-    """`whole` is for counts, where three decimals are as unlikely as they are possible."""
-    if column.doubtful is None:
-        return column.evidence or "."
-    mark = "." if "." in column.doubtful else ","
-    likely = in_file or ("." if delimiter == "," or (mark == "." and delimiter != ";") else None)
-    if likely is None or (likely == mark and (whole or column.has_hundreds)):
-        other = "," if mark == "." else "."
-        raise DataError(
-            f"{column.doubtful!r} is ambiguous: give --decimal {_OPTION[other]} if its "
-            f"{_OPTION[mark]} marks thousands, or --decimal {_OPTION[mark]} if it marks decimals"
-        )
-    return likely
 
 
 def _label(cells: Cells, is_text: bool) -> Array:
@@ -210,7 +125,7 @@ def _label(cells: Cells, is_text: bool) -> Array:
     if (
         not is_text
         and not any(re.match(r"0\d|\d{16}", cell) for cell in seen)
-        and any(cell[:1].isdigit() or cell[:1] == "-" for cell in seen[:50])
+        and any(cell[:1].isdigit() or cell[:1] == "-" for cell in seen[:_SAMPLED_LABELS])
     ):
         column = NumberColumn(seen)
         parsed = column.parse(column.evidence or ".")
@@ -234,11 +149,11 @@ def _fill_groups(columns: dict[str, Column], cells: Mapping[str, Cells], rows: A
     """A load written once for each group: many blanks, and never the same value twice running."""
     strained = any(name in columns for name in STRAINS)
     loads = (
-        [name for name in (*STRAINS[:2], "stress_ratio") if name in columns]
+        [name for name in (*TOTAL_STRAINS, "stress_ratio") if name in columns]
         if strained
         else [n for n in MEASURES if n in columns]
     )
-    if not any(name in columns for name in _LIVES):
+    if not any(name in columns for name in LIVES):
         return []
     written = {name: ~np.isnan(columns[name].values) for name in loads}
     entered = np.column_stack([np.zeros(len(rows)), *(columns[name].values for name in loads)])
@@ -264,45 +179,3 @@ def _fill_groups(columns: dict[str, Column], cells: Mapping[str, Cells], rows: A
                 )
             )
     return notes
-
-
-def _settle_ratio(columns: dict[str, Column], ratio: float | None, grid: Grid) -> None:
-    if ratio is not None:
-        stated = (
-            columns["stress_ratio"].values
-            if "stress_ratio" in columns
-            else np.full(len(grid.rows), np.nan)
-        )
-        if not np.isfinite(ratio):
-            raise DataError("--stress-ratio must be a finite number")
-        if (np.abs(stated - ratio) > 1e-9).any():
-            raise DataError(
-                "--stress-ratio is for a file without one, and this file has other ratios; "
-                f'to choose rows use --where "stress_ratio == {ratio:g}"'
-            )
-        columns["stress_ratio"] = Column(
-            "stress_ratio", "", np.full(len(grid.rows), float(ratio)), "--stress-ratio"
-        )
-        return
-    given = [name for name in MEASURES if name in columns]
-    if (
-        len(given) != 1
-        or NUMERIC_FIELDS[given[0]] is not STRESS
-        or not any(name in columns for name in _LIVES)
-    ):
-        return
-    for name, column in columns.items():
-        if (
-            name not in NUMERIC_FIELDS
-            and _MEAN_STRESS_HEADER.search(name)
-            and "strain" not in name.lower()
-        ):
-            raise DataError(
-                f"column {name!r} may give the stress ratio or mean stress: name it with "
-                f"--column '{column.read_from}=stress_ratio' (or =stress_mean), or give --stress-ratio"
-            )
-    for mention in _STATED_RATIO.finditer(" ".join([grid.titles[:20_000], *grid.headers])):
-        if (value := mention[1].replace("−", "-").replace(",", ".")) not in ("-1", "-1.0"):
-            raise DataError(
-                f"the heading says {mention[0]!r}, but no column does: give --stress-ratio {value}"
-            )

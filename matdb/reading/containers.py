@@ -3,7 +3,6 @@
 import os
 import sys
 
-from fitting.core.errors import DataError
 from matdb.common.files import PathLike, read_bytes
 from matdb.reading.options import ReadingOptions
 from matdb.reading.sae import is_sae, sheet_of_sae
@@ -27,7 +26,6 @@ def content_of(source: PathLike) -> bytes:
 def sheet_of(content: bytes, options: ReadingOptions) -> Sheet:
     if is_workbook(content):
         return sheet_of_workbook(content, options.sheet)
-    if options.sheet is not None:
-        raise DataError("--sheet is for workbooks, and this is not one")
+    options.refuse_sheet()
     text, encoding = decode(content, options.encoding)
     return sheet_of_sae(text) if is_sae(text) else sheet_of_text(text, encoding)

@@ -54,7 +54,7 @@ def filled_down(values: Array, blank: Array) -> Array:
 
 def grid_of_frame(frame: "pd.DataFrame") -> Grid:
     if frame.empty:
-        raise DataError("the table is empty: it needs a row for each specimen")
+        raise DataError("the table is empty: it needs a row for each specimen", code="no-table")
     check_size(rows=frame.shape[0], columns=frame.shape[1])
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)

@@ -14,7 +14,9 @@ _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))", re.DOTALL)
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+|(?=[%×])")
 _POWER = re.compile(r"(?:in)?[x×*]?(?:10\^([36])|1e\+?0?([36])|1(0{3}|0{6}))(?:cycles)?")
 _SCALE_NAMES = {3: "thousands", 6: "millions"}
-_LONGEST = 120
+# Longer text is prose, not a header; it is only searched for a unit in brackets.
+_LONGEST, _LONGEST_WITH_UNIT = 120, 480
+_MOST_WORDS_IN_A_NAME = 6
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Header:
 
 
 def split_bracket(text: str) -> tuple[str, str]:
-    match = _BRACKETED.fullmatch(text) if len(text) <= 4 * _LONGEST else None
+    match = _BRACKETED.fullmatch(text) if len(text) <= _LONGEST_WITH_UNIT else None
     return (match[1], (match[2] or match[3] or "").strip()) if match and match[1] else (text, "")
 
 
@@ -60,7 +62,7 @@ def count_unit(unit: str) -> str | None:
 def read_header(text: str) -> Header:
     if len(text) <= _LONGEST:
         if scale := meanings("count_scales").get(key(split_bracket(text)[0])):
-            return Header("cycles", scale, True)
+            return Header("cycles", scale, known=True)
         for name, unit in name_and_unit(text):
             inner = _field(unit, "")
             found = _field(name, unit) or _field(" ".join(split_bracket(name)), unit)
@@ -82,7 +84,11 @@ def read_header(text: str) -> Header:
             if found:
                 counted = NUMERIC_FIELDS.get(found.name) is COUNT
                 return Header(
-                    found.name, (counted and count_unit(unit)) or unit, True, found.weak, found.bare
+                    found.name,
+                    (counted and count_unit(unit)) or unit,
+                    known=True,
+                    weak=found.weak,
+                    bare=found.bare,
                 )
     return Header(*split_bracket(text))
 
@@ -96,15 +102,22 @@ def _field(name: str, unit: str) -> Header | None:
     if found := _one_name(key(name), unit):
         return found
     parts = re.split(r"[\s,]+", name.strip())
-    for cut in range(1, min(len(parts), 7)):
+    for cut in range(1, min(len(parts), _MOST_WORDS_IN_A_NAME + 1)):
         pair = [_one_name(key("".join(side)), unit) for side in (parts[:cut], parts[cut:])]
         if pair[0] and pair[1]:
             vague, precise = sorted((pair[0], pair[1]), key=lambda each: not each.bare)
-            if vague.name == precise.name or (vague.bare and vague.name[:6] == precise.name[:6]):
+            if vague.name == precise.name or (
+                vague.bare and _quantity(vague) == _quantity(precise)
+            ):
                 return Header(
                     precise.name, known=True, weak=vague.weak and precise.weak, bare=precise.bare
                 )
     return None
+
+
+def _quantity(header: Header) -> str:
+    """'stress' of stress_max."""
+    return header.name.partition("_")[0]
 
 
 def _one_name(word: str, unit: str) -> Header | None:

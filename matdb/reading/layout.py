@@ -1,127 +1,57 @@
 """Finds the table on a sheet: its header, its rows, and what around it is not data."""
 
 import re
-from collections.abc import Callable, Sequence
-from itertools import zip_longest
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
-from matdb.common.units import FORCE, STRAIN, STRESS, is_spelled
 from matdb.reading.grid import Grid, padded_columns
-from matdb.reading.headers import count_unit, read_header, split_bracket
-from matdb.reading.numbers import looks_numeric, tidy
+from matdb.reading.headers import read_header
+from matdb.reading.headings import ENOUGH_KNOWN, Heading, Row, best_headers, is_data
+from matdb.reading.numbers import looks_numeric
 from matdb.reading.sheet import MOST_ROWS, Sheet, check_size
-from matdb.reading.vocabulary import is_missing, is_summary, key, words
+from matdb.reading.vocabulary import is_summary, key, words
 from matdb.tables.fields import NUMERIC_FIELDS
 
-Row = Sequence[str]
 _SEARCHED_ROWS = 300
-_MOST_HEADER_ROWS = 4
 _DIGITS = frozenset("0123456789-+.>")
 _EMPTY = "the table is empty: it needs a row for each specimen"
 
 
-def is_data(row: Row) -> bool:
-    """Even with a bad cell: a specimen must never pass for a line of the header."""
-    filled = [cell for cell in row[:200] if not is_missing(cell)]
-    numeric = sum(map(looks_numeric, filled))
-    if not numeric or _is_units(row):
-        return False
-    return numeric > 1 or not any(read_header(cell).known for cell in filled)
+class _Start(NamedTuple):
+    """A run of data. Its header is the rows from `top` to just above `first`."""
+
+    top: int
+    first: int
+    heading: Heading
+    length: int
 
 
-def _is_unit(cell: str) -> bool:
-    bare = cell.strip("[]() ")
-    return bool(cell) and (
-        any(is_spelled(bare, each) for each in (STRESS, STRAIN, FORCE))
-        or bare.lower() in ("cycles", "reversals", "segments", "n")
-        or bool(count_unit(bare))
-    )
+class _Body(NamedTuple):
+    """The specimens with their row numbers, and the numbers of other rows by why they are not."""
 
-
-def _is_units(row: Row) -> bool:
-    """A row such as 'MPa, -, 10^3', though part of it looks like a number."""
-    plainly = [
-        cell
-        for cell in row
-        if not is_missing(cell) and (not looks_numeric(cell) or "^" in tidy(cell))
-    ]
-    numbers = [cell for cell in row if looks_numeric(cell)]
-    return (
-        all(map(_is_unit, numbers))
-        and any(map(_is_unit, plainly))
-        and (len(numbers) < 2 or not set(plainly) <= set(numbers))
-    )
-
-
-def joined_headers(rows: Sequence[Row]) -> list[str]:
-    """One header for each column, from a header over several rows."""
-    headers = []
-    for parts in zip_longest(*rows, fillvalue=""):
-        *upper, last = [" ".join(part.split()) for part in parts if part] or [""]
-        own_unit = split_bracket(upper[-1])[1] if upper else ""
-        if own_unit and last.strip("[]() ") in ("-", own_unit):
-            *upper, last = upper
-        bracketed = (
-            f"[{last.strip('[]() ')}]" if upper and last == parts[-1] and _is_unit(last) else last
-        )
-        headers.append(" ".join([*upper, bracketed]).removeprefix("# ").removeprefix("#") or last)
-    return headers
-
-
-def best_headers(block: Sequence[Row], known: Callable[[str], bool]) -> tuple[int, list[str], int]:
-    """Of the text rows above some data: how many are header, the headers, and how many are known."""
-    options = []
-    for depth in range(1, min(len(block), _MOST_HEADER_ROWS) + 1):
-        rows = block[-depth:]
-        if sum(map(bool, rows[0])) < 2 and not (depth > 1 and rows[0][:1] == ("",)):
-            if depth > 1:
-                break
-            continue
-        variants = [joined_headers(rows), joined_headers([_spread(rows[0], rows[1:]), *rows[1:]])]
-        # A lower row may be passed over only if it says nothing about the known columns.
-        upper = joined_headers(rows[:1])
-        if not any(
-            known(text) and not is_missing(cell)
-            for row in rows[1:]
-            for text, cell in zip(upper, row, strict=False)
-        ):
-            variants.append(upper)
-        options += [
-            (sum(map(known, headers)), depth == 1 + _is_units(block[-1]), depth, headers)
-            for headers in variants
-        ]
-    if not options:
-        return 0, [], 0
-    score, _, depth, headers = max(
-        options, key=lambda option: (option[0], option[2] if option[0] > 1 else option[1])
-    )
-    return depth, headers, score
-
-
-def _spread(top: Row, below: Sequence[Row]) -> list[str]:
-    """A merged cell, such as 'Stress' over 'max' and 'min', belongs to each column under it."""
-    spread = list(top)
-    for at in range(1, len(below[0]) if below else 0):
-        spread += [""] * (at + 1 - len(spread))
-        if not spread[at] and below[0][at] and not read_header(below[0][at]).known:
-            spread[at] = spread[at - 1]
-    return spread
+    rows: list[Row]
+    numbers: list[int]
+    skipped: dict[str, list[int]]
 
 
 def grid_of_sheet(sheet: Sheet) -> Grid:
-    first, depth, headers = _find_header(sheet.rows[:_SEARCHED_ROWS])
-    header_rows = sheet.rows[first - depth : first]
+    start = _find_header(sheet.rows[:_SEARCHED_ROWS])
+    top, first, headers = start.top, start.first, start.heading.headers
+    header_rows = sheet.rows[top:first]
     numeric = [at for at, text in enumerate(headers) if read_header(text).name in NUMERIC_FIELDS]
     rows, numbers, skipped = _body(sheet, first, header_rows, numeric)
     _refuse_spill(sheet, rows, numbers, len(headers))
     headers, columns = padded_columns(headers, rows)
-    above = list(zip(sheet.numbers[: first - depth], sheet.rows[: first - depth], strict=True))
+    above = list(zip(sheet.numbers[:top], sheet.rows[:top], strict=True))
     if stray := [number for number, row in above if _is_stray(row, rows[0])]:
         raise DataError(
-            f"{name_rows(stray)}: numbers above the header look like specimens; move them, or start the row with #"
+            f"{name_rows(stray)}: numbers above the header look like specimens",
+            code="ambiguous-table",
+            advice="move them, or start the row with #",
         )
     notes = [
         Note("skipped-rows", f"Not read as specimens: {name_rows(each)} ({why}).")
@@ -155,38 +85,32 @@ def _is_stray(row: Row, specimen: Row) -> bool:
     )
 
 
-def _find_header(rows: Sequence[Row]) -> tuple[int, int, list[str]]:
-    """Where the data begin, how many rows above are header, and the headers."""
+def _find_header(rows: Sequence[Row]) -> _Start:
     kinds = ["note" if _is_remark(row) else "data" if is_data(row) else "text" for row in rows]
-    options, block, since = [], list[int](), None
+    starts, block, since = list[_Start](), list[int](), None
     for at, kind in enumerate(kinds):
         if kind == "text":
             block = [at] if since is not None else [*block, at]
             since = None
         elif kind == "data" and since is None:
             since = at
-            depth, headers, score = best_headers(
-                [rows[i] for i in block], lambda text: read_header(text).known
-            )
-            run = next((i for i in range(at, len(kinds)) if kinds[i] == "text"), len(kinds)) - at
-            end = block[-1] + 1 if depth else at
-            options.append(
-                (
-                    min(score, 2),
-                    0 if score > 1 else run,
-                    -at,
-                    end,
-                    end - block[-depth] if depth else 0,
-                    headers,
-                )
-            )
-    if not options:
+            heading = best_headers([rows[i] for i in block], lambda text: read_header(text).known)
+            end = next((i for i in range(at, len(kinds)) if kinds[i] == "text"), len(kinds))
+            top, first = (block[-heading.depth], block[-1] + 1) if heading.depth else (at, at)
+            starts.append(_Start(top, first, heading, length=end - at))
+    if not starts and len(rows) < 2:
+        raise DataError(_EMPTY, code="no-table")
+    if not starts:
         raise DataError(
-            _EMPTY
-            if len(rows) < 2
-            else "no rows of numbers were found; a table needs a load and a life in each row"
+            "no rows of numbers were found",
+            code="no-table",
+            advice="a table needs a load and a life in each row",
         )
-    return max(options)[3:]
+    # The first that is well headed; failing that, the best headed and then the longest.
+    well_headed = [each for each in starts if each.heading.known >= ENOUGH_KNOWN]
+    if well_headed:
+        return well_headed[0]
+    return max(starts, key=lambda each: (each.heading.known, each.length))
 
 
 def _is_remark(row: Row) -> bool:
@@ -202,9 +126,7 @@ def _is_remark(row: Row) -> bool:
     )
 
 
-def _body(
-    sheet: Sheet, first: int, header_rows: Sequence[Row], numeric: Sequence[int]
-) -> tuple[list[Row], list[int], dict[str, list[int]]]:
+def _body(sheet: Sheet, first: int, header_rows: Sequence[Row], numeric: Sequence[int]) -> _Body:
     rows, numbers, skipped, pending = list[Row](), list[int](), dict[str, list[int]](), list[int]()
     for number, row in zip(sheet.numbers[first:], sheet.rows[first:], strict=True):
         why = (
@@ -218,17 +140,18 @@ def _body(
             skipped.setdefault(why, []).append(number)
         elif pending:
             raise DataError(
-                f"{name_rows(pending)}: text inside the table may head another group of specimens; "
-                "move it to a column, or start it with # if it is a comment"
+                f"{name_rows(pending)}: text inside the table may head another group of specimens",
+                code="ambiguous-table",
+                advice="move it to a column, or start it with # if it is a comment",
             )
         else:
             rows.append(row)
             numbers.append(number)
     if not rows:
-        raise DataError(_EMPTY)
+        raise DataError(_EMPTY, code="no-table")
     if len(rows) > MOST_ROWS:
         check_size(rows=2 * MOST_ROWS)
-    return rows, numbers, skipped | ({"footnote": pending} if pending else {})
+    return _Body(rows, numbers, skipped | ({"footnote": pending} if pending else {}))
 
 
 def _why_not_data(row: Row, header_rows: Sequence[Row], numeric: Sequence[int]) -> str | None:
@@ -261,7 +184,9 @@ def _refuse_spill(sheet: Sheet, rows: Sequence[Row], numbers: Sequence[int], wid
         or (len(row) > shortest and re.search(r"(?:^|,)\d{1,3},0\d\d(?:,|$)", ",".join(row)))
     ]
     if spilled:
+        mark = "comma" if sheet.delimiter == "," else "space"
         raise DataError(
-            f"{name_rows(spilled)}: there are more cells than headers; a number or a note that "
-            f"holds a {'comma' if sheet.delimiter == ',' else 'space'} must be in quotes"
+            f"{name_rows(spilled)}: there are more cells than headers",
+            code="bad-cell",
+            advice=f"a number or a note that holds a {mark} must be in quotes",
         )

@@ -4,18 +4,20 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
+from fitting.core.wording import Setting, Wording
 from matdb.common.units import COUNT, FORCE, STRAIN, STRESS, factor
-from matdb.reading.columns import read_numbers
 from matdb.reading.grid import Grid, padded_columns, texts
 from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
-from matdb.reading.layout import Row, best_headers
+from matdb.reading.headings import MOST_HEADER_ROWS, Row, best_headers
 from matdb.reading.naming import numbered, stated_columns
+from matdb.reading.number_columns import read_numbers
 from matdb.reading.numbers import looks_numeric, written
 from matdb.reading.options import ReadingOptions
 from matdb.reading.sheet import Sheet
@@ -30,6 +32,20 @@ _DIMENSIONS = {
 }
 _NOISE = re.compile(r"^(?:ch(?:annel)?\s*\d+|axial|achse\s*\d*)\s+|\s+\d$", re.IGNORECASE)
 _COUNTERS = ("cycle_number", "segments")
+_TOO_LONG_FOR_A_HEADER = 120
+# A cycle, a strain and a load.
+_NUMBERS_IN_A_READING = 3
+# A record whose typical strain is this large is in percent.
+_LARGEST_MEDIAN_STRAIN = LARGEST_STRAIN / 3
+_MOST_CYCLES = 1e12
+_LONGEST_LABEL, _LONGEST_SHOWN_CELL = 80, 30
+# Keeps 1.001 thousand cycles from being rounded down to 1,000.
+_FLOAT_ERROR = 1e-6
+
+
+class _Channel(NamedTuple):
+    at: int
+    header: Header
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +61,14 @@ class Channels:
 
 @lru_cache(maxsize=1024)
 def _channel(text: str) -> Header:
-    for name, unit in name_and_unit(text) if len(text) < 120 else ():
+    for name, unit in name_and_unit(text) if len(text) < _TOO_LONG_FOR_A_HEADER else ():
         word = key(_NOISE.sub("", name))
         if channel := meanings("channels").get(word) or next(
             (c for c in section("channels") if key(c) == word), None
         ):
-            return Header("segments" if _in_segments(unit) else channel, unit, True)
+            return Header("segments" if _in_segments(unit) else channel, unit, known=True)
         if word == "count" and unit.lower() in ("cycles", "segments"):
-            return Header("segments" if _in_segments(unit) else "cycle_number", unit, True)
+            return Header("segments" if _in_segments(unit) else "cycle_number", unit, known=True)
     return Header(*split_bracket(text))
 
 
@@ -77,10 +93,12 @@ def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None)
         unit = own if name.startswith("stress") else unit
         if (
             name.startswith("strain")
-            and np.median(np.abs(np.nan_to_num(values[name]))) >= LARGEST_STRAIN / 3
+            and np.median(np.abs(np.nan_to_num(values[name]))) >= _LARGEST_MEDIAN_STRAIN
         ):
             raise DataError(
-                f"the strains can only be percentages: give --column '{grid.headers[at]}={name} [%]'"
+                "the strains can only be percentages",
+                code="impossible-value",
+                advice=("give ", Setting("columns", {grid.headers[at]: f"{name} [%]"})),
             )
     values |= {
         name: column / factor(unit, STRESS)
@@ -89,7 +107,7 @@ def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None)
     }
     whole = ~np.isnan(sum(values.values()))
     if not whole.any():
-        raise DataError("no row has a cycle, a strain and a load together")
+        raise DataError("no row has a cycle, a strain and a load together", code="no-rows")
     if not whole.all():
         notes.append(
             Note(
@@ -97,7 +115,7 @@ def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None)
             )
         )
     names = (
-        np.array(texts(grid.columns[chosen["specimen"][0]]), object)[whole]
+        np.array(texts(grid.columns[chosen["specimen"].at]), object)[whole]
         if "specimen" in chosen
         else None
     )
@@ -118,23 +136,23 @@ def _blocks(sheet: Sheet) -> Iterator[tuple[tuple[str, ...], list[int]]]:
         numeric = 0
         for cell in row:
             numeric += looks_numeric(cell)
-            if numeric == 3:
+            if numeric == _NUMBERS_IN_A_READING:
                 break
         # A number or two after words is a line of the machine's log, such as its time stamp.
         if (
-            numeric == 3
+            numeric == _NUMBERS_IN_A_READING
             or (headers and looks_numeric(row[0]))
-            or (numeric == 2 and sum(map(bool, row)) <= 3)
+            or (numeric == 2 and sum(map(bool, row)) <= _NUMBERS_IN_A_READING)
         ):
             if above:
-                depth, found, _ = best_headers(above[-4:], lambda text: _channel(text).known)
+                depth, found, _ = best_headers(above, lambda text: _channel(text).known)
                 # A line of the log, such as "Test paused", starts no new table.
                 headers, above = tuple(found) if depth and len(found) >= len(row) else headers, []
             members.append(at)
         else:
             if members:
                 yield headers, members
-            above, members = [*above[-3:], row], []
+            above, members = [*above, row][-MOST_HEADER_ROWS:], []
     if members:
         yield headers, members
 
@@ -144,7 +162,7 @@ def _joined_blocks(sheet: Sheet, options: ReadingOptions) -> tuple[Grid, list[No
     for headers, members in _blocks(sheet):
         blocks.setdefault(headers, []).extend(members)
     if not blocks:
-        raise DataError("no rows of numbers were found")
+        raise DataError("no rows of numbers were found", code="no-table")
     best = max(
         blocks,
         key=lambda headers: (sum(_channel(text).known for text in headers), len(blocks[headers])),
@@ -165,19 +183,15 @@ def _joined_blocks(sheet: Sheet, options: ReadingOptions) -> tuple[Grid, list[No
     ), notes
 
 
-def _choose(
-    headers: Sequence[str], options: ReadingOptions, has_area: bool
-) -> dict[str, tuple[int, Header]]:
+def _choose(headers: Sequence[str], options: ReadingOptions, has_area: bool) -> dict[str, _Channel]:
     stated = stated_columns(headers, options.columns, list(section("channels")), _channel)
-    found: dict[str, tuple[int, Header]] = {
-        header.name: (at, header) for at, header in stated.items() if header.known
-    }
+    found = {header.name: _Channel(at, header) for at, header in stated.items() if header.known}
     rivals = {}
     for at, text in enumerate(headers):
         if (
             at not in stated
             and (header := _channel(text)).known
-            and found.setdefault(header.name, (at, header))[0] not in (at, *stated)
+            and found.setdefault(header.name, _Channel(at, header)).at not in (at, *stated)
         ):
             rivals[header.name] = at
     load = "force" if has_area else "stress"
@@ -187,7 +201,9 @@ def _choose(
         if counter and all(name in found for name in needed):
             if doubled := [name for name in (*counter, *needed) if name in rivals]:
                 raise DataError(
-                    f"several columns could be {doubled[0]}: try --column '{rivals[doubled[0]] + 1}={doubled[0]}'"
+                    f"several columns could be {doubled[0]}",
+                    code="ambiguous-column",
+                    advice=("try ", Setting("columns", {str(rivals[doubled[0]] + 1): doubled[0]})),
                 )
             return {name: found[name] for name in (*counter, *needed, "specimen") if name in found}
     lacking = [
@@ -195,14 +211,14 @@ def _choose(
         for name, kinds in (("cycle_number", _COUNTERS), ("strain", ("strain",)), (load, (load,)))
         if not any(f.startswith(kinds) for f in found)
     ]
-    hint = (
-        ", or give --area to use the force"
-        if "stress" in lacking and any(name.startswith("force") for name in found)
-        else ""
-    )
+    advice: Wording = ("name them with ", Setting("columns", {"HEADER": "CHANNEL [UNIT]"}))
+    if "stress" in lacking and any(name.startswith("force") for name in found):
+        advice = (advice, ", or give ", Setting("area"), " to use the force")
+    missing = " or ".join(lacking or ["matching maximum and minimum"])
     raise DataError(
-        f"there is no {' or '.join(lacking or ['matching maximum and minimum'])} column among {numbered(headers)}; "
-        f"name them with --column 'HEADER=CHANNEL [UNIT]'{hint}"
+        f"there is no {missing} column among {numbered(headers)}",
+        code="missing-column",
+        advice=advice,
     )
 
 
@@ -210,19 +226,20 @@ def _cycle_numbers(grid: Grid, at: int, header: Header) -> Array:
     """A label such as '50% Nf: Cycle 5200' counts by its last number. Two segments make a cycle."""
     cells, numbers = texts(grid.columns[at]), {"": np.nan}
     for cell in set(cells) - {""}:
-        label = re.fullmatch(r".*[^\W\d][\s:#]*(\d{1,12})", cell[-80:], re.ASCII)
+        label = re.fullmatch(r".*[^\W\d][\s:#]*(\d{1,12})", cell[-_LONGEST_LABEL:], re.ASCII)
         form = written(cell) if looks_numeric(cell) else written(label[1]) if label else None
         readings = {form.value(mark) for mark in form.marks()} if form else set()
         if len(readings) > 1 and grid.delimiter == ",":
             readings = {form and form.value(".")}
-        if len(readings) != 1 or not 0 <= (number := readings.pop() or 0.0) < 1e12:
+        if len(readings) != 1 or not 0 <= (number := readings.pop() or 0.0) < _MOST_CYCLES:
             raise DataError(
-                f"column {grid.headers[at]!r}: {cell[:30]!r} is not plainly a cycle number"
+                f"column {grid.headers[at]!r}: {cell[:_LONGEST_SHOWN_CELL]!r} is not plainly a cycle number",
+                code="bad-cell",
             )
         numbers[cell] = number
     found = np.array([numbers[cell] for cell in cells])
     if header.name == "segments" or _in_segments(header.unit):
         return np.asarray(np.ceil(found / 2))
     return np.asarray(
-        np.floor(found * factor(count_unit(header.unit) or header.unit, COUNT) + 1e-6)
+        np.floor(found * factor(count_unit(header.unit) or header.unit, COUNT) + _FLOAT_ERROR)
     )

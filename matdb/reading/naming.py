@@ -6,12 +6,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from fitting.core.errors import DataError, UsageError
+from fitting.core.fields import LIVES, TOTAL_STRAINS
 from fitting.core.notes import Note
 from fitting.core.stress_cycle import STRESSES
+from fitting.core.wording import Setting
 from matdb.common.units import COUNT, FORCE, STRAIN, STRESS, factor, is_spelled
 from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
 from matdb.reading.numbers import tidy
+from matdb.reading.problems import together
 from matdb.tables.fields import FIELDS, LOAD, STRAINS
+from matdb.tables.table import LONGEST_SHOWN_HEADER, MOST_SHOWN_HEADERS
 
 OTHER = "other"
 _SCALE_WORD = re.compile(
@@ -22,8 +26,8 @@ _SCALE_WORD = re.compile(
 _OPTIONAL = ("plastic_strain_amplitude", "plastic_strain_range", "specimen", "modulus", LOAD)
 
 
-def column_position(headers: Sequence[str], wanted: str) -> int:
-    """By its header, with or without the unit, or by its number from 1."""
+def column_position(headers: Sequence[str], wanted: str, option: str = "columns") -> int:
+    """By its header, with or without the unit, or by its number from 1. `option` named it."""
     for names in (
         list(headers),
         [split_bracket(each)[0] for each in headers],
@@ -33,11 +37,16 @@ def column_position(headers: Sequence[str], wanted: str) -> int:
             return names.index(wanted)
     if wanted.isdecimal() and 1 <= int(wanted) <= len(headers):
         return int(wanted) - 1
-    raise DataError(f"there is no one column {wanted!r}; the columns are {numbered(headers)}")
+    raise DataError(
+        f"there is no one column {wanted!r}; the columns are {numbered(headers)}",
+        code="missing-column",
+        advice=("name one of them in ", Setting(option)),
+    )
 
 
 def numbered(headers: Sequence[str]) -> str:
-    named = [f"{at} {header[:60]!r}" for at, header in enumerate(headers[:40], 1) if header]
+    shown = enumerate(headers[:MOST_SHOWN_HEADERS], 1)
+    named = [f"{at} {header[:LONGEST_SHOWN_HEADER]!r}" for at, header in shown if header]
     return ", ".join(named) or f"1 to {len(headers)}, with no header"
 
 
@@ -47,29 +56,32 @@ def stated_columns(
     fields: Sequence[str],
     read: Callable[[str], Header],
 ) -> dict[int, Header]:
-    """A --column with no unit keeps the one in the header."""
+    """A column that is stated with no unit keeps the one in the header."""
     found = {}
     for wanted, meaning in stated.items():
         at, (name, unit) = column_position(headers, wanted), split_bracket(meaning)
         if name not in (*fields, OTHER):
             raise UsageError(
-                f"--column: there is no field {name!r}; choose from {', '.join(fields)} or {OTHER}"
+                (Setting("columns"), f": there is no field {name!r}"),
+                code="unknown-choice",
+                advice=f"choose from {', '.join(fields)} or {OTHER}",
             )
         own = read(headers[at])
         unit = unit or (
             own.unit if own.known else next((u for _, u in name_and_unit(headers[at]) if u), "")
         )
-        if (
-            name in ("cycles", "reversals")
-            and not unit
-            and (scale := _SCALE_WORD.search(tidy(headers[at])))
-        ):
+        if name in LIVES and not unit and (scale := _SCALE_WORD.search(tidy(headers[at]))):
             if scale.lastgroup is None:
                 raise DataError(
-                    f"column {headers[at]!r} seems scaled: give its unit, as in --column '{wanted}={name} [thousands]'"
+                    f"column {headers[at]!r} seems scaled",
+                    code="bad-unit",
+                    advice=(
+                        "give its unit, as in ",
+                        Setting("columns", {wanted: f"{name} [thousands]"}),
+                    ),
                 )
             unit = scale.lastgroup
-        found[at] = Header(name, count_unit(unit) or unit, name != OTHER)
+        found[at] = Header(name, count_unit(unit) or unit, known=name != OTHER)
     return found
 
 
@@ -90,27 +102,32 @@ def name_columns(
     precise = {each.name for each in found if each.known and not each.bare}
     for field in dict.fromkeys(each.name for each in found if each.known):
         claims = [at for at, each in enumerate(found) if each.known and each.name == field]
-        rank = {at: (at in chosen, not found[at].weak) for at in claims}
-        best = [at for at in claims if rank[at] == max(rank.values())]
+        firm = [at for at in claims if not found[at].weak]
+        best = [at for at in claims if at in chosen] or firm or claims
         if found[best[0]].bare and _outranked(field, precise):
             best = []
         if len(best) > 1 and field not in _OPTIONAL:
             listed = " and ".join(f"{at + 1} {headers[at]!r}" for at in best)
             problems.append(
-                f"columns {listed} could each be {field}: choose with --column '{best[-1] + 1}={field}'"
+                DataError(
+                    f"columns {listed} could each be {field}",
+                    code="ambiguous-column",
+                    advice=("choose with ", Setting("columns", {str(best[-1] + 1): field})),
+                )
             )
         elif len(best) > 1:
             notes.append(
                 Note(
                     "unread-column",
-                    f"Several columns could be {field}, so none is used; choose with --column.",
+                    f"Several columns could be {field}, so none is used.",
+                    ("Choose with ", Setting("columns"), "."),
                 )
             )
         for at in claims:
             if [at] != best:
                 found[at] = replace(found[at], known=False)
     if problems:
-        raise DataError("; ".join(problems))
+        raise together(problems)
     return _with_labels(headers, found), notes
 
 
@@ -126,7 +143,7 @@ def _differ(unit: str, other: str) -> bool:
 def _outranked(field: str, precise: set[str]) -> bool:
     """A bare 'Stress' is the load only if no other column, beside a mean, says what the load is."""
     rivals = (
-        STRAINS[:2]
+        TOTAL_STRAINS
         if field in STRAINS
         else [name for name in STRESSES if name not in ("stress_mean", "stress_min")]
     )

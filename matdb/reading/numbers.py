@@ -24,6 +24,8 @@ _WRITTEN = re.compile(
 _PLAIN_COLUMN = re.compile(r"[\d.eE+\-\n]*", re.ASCII)
 _THREE_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 _LONGEST = 60
+_SAMPLED_UNITS = 100
+# Anything larger is a bad cell, not a measurement.
 LARGEST = 1e30
 
 
@@ -155,7 +157,7 @@ class NumberColumn:
             return Parsed(self.plain, np.zeros(len(self.plain), bool), np.abs(self.plain) > LARGEST)
         forms = self.forms or {cell: written(cell) for cell in dict.fromkeys(self.cells) if cell}
         units = [form.unit for form in forms.values() if form and form.unit]
-        unit = max(dict.fromkeys(units[:100]), key=units.count, default="")
+        unit = max(dict.fromkeys(units[:_SAMPLED_UNITS]), key=units.count, default="")
         read = {
             cell: form.value("." if isinstance(cell, Exact) else decimal)
             if form and form.unit in ("", unit)

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from fitting.core.errors import UsageError
-from matdb.common.lists import pairs
+from fitting.core.errors import DataError, UsageError
+from fitting.core.wording import Setting
+from matdb.common.lists import Pairs, pairs
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -21,23 +22,34 @@ class ReadingOptions:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *_DECIMAL_MARKS):
-            raise UsageError(f"--decimal must be point or comma, not {self.decimal!r}")
+            raise UsageError(
+                (Setting("decimal"), f" must be point or comma, not {self.decimal!r}"),
+                code="unknown-choice",
+            )
 
     @property
     def decimal_mark(self) -> str | None:
         return _DECIMAL_MARKS.get(self.decimal or "")
 
+    def refuse_sheet(self) -> None:
+        """For a file that is not a workbook."""
+        if self.sheet is not None:
+            raise DataError(
+                (Setting("sheet"), " is for workbooks, and this is not one"),
+                code="inapplicable-option",
+            )
 
-def column_fields(given: Mapping[str, object] | Sequence[str] | str | None) -> dict[str, str]:
-    found = pairs(given, "--column 'HEADER=FIELD [UNIT]'")
+
+def column_fields(given: Pairs) -> dict[str, str]:
+    found = pairs(given, Setting("columns", "HEADER=FIELD [UNIT]"))
     return {header: str(meaning) for header, meaning in found.items()}
 
 
-def runout_marks(given: Mapping[str, object] | Sequence[str] | str | None) -> dict[str, list[str]]:
+def runout_marks(given: Pairs) -> dict[str, list[str]]:
     """A header may be given more than once, or with a list of values."""
     found: dict[str, list[str]] = {}
     for part in [given] if given is None or isinstance(given, Mapping | str) else given:
-        for header, value in pairs(part, "--runout-when 'HEADER=VALUE'").items():
+        for header, value in pairs(part, Setting("runout_when", "HEADER=VALUE")).items():
             found.setdefault(header, []).extend(
                 map(str, value if isinstance(value, list | tuple) else [value])
             )

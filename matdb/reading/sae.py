@@ -8,11 +8,18 @@ from matdb.reading.sheet import Sheet, check_size
 
 _TAG = re.compile(r"^#(%?\w+)=[ \t]*(\S*)", re.MULTILINE)
 _COLUMNS = 6
+_SEARCHED_CHARACTERS = 100_000
+# The format writes zero for a stress amplitude, plastic strain or modulus that was not reported.
+_BLANK_IF_ZERO = (2, 4, 5)
 
 
 def is_sae(text: str) -> bool:
     return (
-        re.search(r"^#FileType=[ \t]*strain_life", text[:100_000], re.MULTILINE | re.IGNORECASE)
+        re.search(
+            r"^#FileType=[ \t]*strain_life",
+            text[:_SEARCHED_CHARACTERS],
+            re.MULTILINE | re.IGNORECASE,
+        )
         is not None
     )
 
@@ -23,10 +30,14 @@ def sheet_of_sae(text: str) -> Sheet:
     tags = dict(found)
     stress = tags.get("stress_units") or tags.get("units")
     if not stress:
-        raise DataError("this SAE file states no stress unit; add a line such as '#UNITS= MPa'")
+        raise DataError(
+            "this SAE file states no stress unit",
+            code="bad-unit",
+            advice="add a line such as '#UNITS= MPa'",
+        )
     strain, life = tags.get("strain_units", "strain"), tags.get("life_units", "reversals").lower()
     if life not in ("cycles", "reversals"):
-        raise DataError(f"#Life_units= must be cycles or reversals, not {life!r}")
+        raise DataError(f"#Life_units= must be cycles or reversals, not {life!r}", code="bad-unit")
     headers = (
         f"strain_amplitude [{strain}]",
         life,
@@ -42,12 +53,13 @@ def sheet_of_sae(text: str) -> Sheet:
         cells = data.split()
         if len(cells) > _COLUMNS or len(cells) == 1:
             raise DataError(
-                f"row {number} has {len(cells)} values, where an SAE file has 2 to {_COLUMNS}"
+                f"row {number} has {len(cells)} values, where an SAE file has 2 to {_COLUMNS}",
+                code="bad-cell",
             )
         if cells:
-            # The format writes zero for what was not reported; only a mean stress is truly zero.
             cells = [
-                "" if at in (2, 4, 5) and _is_zero(cell) else cell for at, cell in enumerate(cells)
+                "" if at in _BLANK_IF_ZERO and _is_zero(cell) else cell
+                for at, cell in enumerate(cells)
             ]
             rows.append((*cells, *[""] * (_COLUMNS - len(cells)), comment.strip()))
             numbers.append(number)

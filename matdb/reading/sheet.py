@@ -24,9 +24,12 @@ class Sheet:
 def check_size(*, rows: int = 0, columns: int = 0, size: int = 0) -> None:
     if size > MOST_BYTES:
         raise DataError(
-            f"it holds {size / 1e6:,.0f} MB, over the limit of {MOST_BYTES // 10**6} MB"
+            f"it holds {size / 1e6:,.0f} MB, over the limit of {MOST_BYTES // 10**6} MB",
+            code="too-large",
         )
     if rows > MOST_LINES:
-        raise DataError(f"it has over {MOST_ROWS:,} rows, which is the limit")
+        raise DataError(f"it has over {MOST_ROWS:,} rows, which is the limit", code="too-large")
     if columns > MOST_COLUMNS:
-        raise DataError(f"it has {columns:,} columns, over the limit of {MOST_COLUMNS:,}")
+        raise DataError(
+            f"it has {columns:,} columns, over the limit of {MOST_COLUMNS:,}", code="too-large"
+        )

@@ -1,7 +1,7 @@
 """Decides which specimens failed and which were stopped, from every column that says."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
 from fitting.core.specimens import FAILED, OUTSIDE_GAUGE, RUNOUT
+from fitting.core.wording import Setting
 from matdb.common.units import NUMBER
 from matdb.reading.grid import texts
 from matdb.reading.vocabulary import is_missing, key, meanings, words
@@ -32,22 +33,26 @@ _HINTS_AT_STOP = re.compile(
     r"stopped|discontinued|terminated|intact|no crack|^DL$|^NF$|interrupted|aborted|outside|\bgrips?\b|abgebrochen",
     re.IGNORECASE,
 )
+# A column of codes has one for failed, one for stopped, and perhaps one more or a blank.
+_MOST_CODES = 3
+_LONGEST_ABBREVIATION = 3
+_MOST_SHOWN_VALUES, _MOST_SHOWN_UNKNOWN = 8, 4
 
 
-def read_status(table: Table, marked: Array, stated: Sequence[tuple[str, Sequence[str]]]) -> Table:
+def read_status(table: Table, marked: Array, given: Mapping[str, Sequence[str]]) -> Table:
     """Adds a status column, blank where a row is unmarked, if anything marks any row.
 
-    `marked` are lives written as runouts; `stated` are columns with their --runout-when values.
+    `marked` are lives written as runouts; `given` are columns, with the values that mark a runout.
     """
     lasted = any(name in table for name in ("cycles", "reversals", LOAD))
     if not (
-        lasted or stated or any(key(name) in meanings("status_headers") for name in table.columns)
+        lasted or given or any(key(name) in meanings("status_headers") for name in table.columns)
     ):
         return table
     verdicts = (
         {"marks on the lives": np.where(marked, RUNOUT, "").astype(object)} if marked.any() else {}
     )
-    notes, given = list[Note](), dict(stated)
+    notes: list[Note] = []
     # Once the user or a status column has spoken, a remark that mentions a runout is only a remark.
     settled = bool(given) or ("status" in table and any(table.columns["status"].values))
     for name, column in table.columns.items():
@@ -74,13 +79,9 @@ def _word(cell: str, as_status: bool) -> str | None:
     word = key(cell)
     if word in words("runout") or (as_status and word in words("runout_as_status")):
         return RUNOUT
-    return (
-        OUTSIDE_GAUGE
-        if word in words("failed_outside_gauge")
-        else FAILED
-        if word in words("failed")
-        else None
-    )
+    if word in words("failed_outside_gauge"):
+        return OUTSIDE_GAUGE
+    return FAILED if word in words("failed") else None
 
 
 def _by_stated_values(column: Column, values: Sequence[str], table: Table) -> Array:
@@ -95,9 +96,13 @@ def _by_stated_values(column: Column, values: Sequence[str], table: Table) -> Ar
         for value in (texts(np.array(numbers)) if len(numbers) == len(values) else values)
     }
     if len(cells) > 1 and (absent := wanted - {cell.lower() for cell in cells}):
-        seen = ", ".join(map(repr, cells[:8]))
+        seen = ", ".join(map(repr, cells[:_MOST_SHOWN_VALUES]))
         raise DataError(
-            f"--runout-when: no cell under {column.read_from!r} is {absent.pop()!r}; it holds {seen}"
+            (
+                Setting("runout_when"),
+                f": no cell under {column.read_from!r} is {absent.pop()!r}; it holds {seen}",
+            ),
+            code="bad-value",
         )
     meaning = {cell: RUNOUT if cell.lower() in wanted else _word(cell, False) for cell in cells}
     others = [cell for cell, said in meaning.items() if said is None or said == FAILED]
@@ -123,7 +128,7 @@ def _by_header(column: Column, table: Table, settled: bool) -> Array | None:
     ):
         return None
     cells = list(dict.fromkeys(texts(column.values)))
-    coded = 1 < len(cells) <= 3 and all(
+    coded = 1 < len(cells) <= _MOST_CODES and all(
         len(cell) < 2 or key(cell) in words("yes") | words("no") for cell in cells
     )
     if kind is None and not (coded or _RUNOUT_HEADER.search(column.name)):
@@ -167,9 +172,9 @@ def _by_header(column: Column, table: Table, settled: bool) -> Array | None:
 def _is_about_something_else(column: Column, cells: Sequence[str]) -> bool:
     """Such as 'Failure' over where each broke, or 'Result' over measurements."""
     filled = [cell for cell in cells if not is_missing(cell)]
-    many_numbers = column.is_numeric and len(filled) > 3
+    many_numbers = column.is_numeric and len(filled) > _MOST_CODES
     prose = not column.is_numeric and all(
-        len(cell) > 3 and _word(cell, True) != FAILED for cell in filled
+        len(cell) > _LONGEST_ABBREVIATION and _word(cell, True) != FAILED for cell in filled
     )
     return many_numbers or (
         prose
@@ -179,10 +184,15 @@ def _is_about_something_else(column: Column, cells: Sequence[str]) -> bool:
 
 
 def _refuse_unknown(column: Column, unknown: Sequence[str], table: Table) -> None:
+    shown = " or ".join(map(repr, unknown[:_MOST_SHOWN_UNKNOWN]))
     table.refuse(
         np.isin(np.array(texts(column.values), object), list(unknown)),
-        f"{column.read_from} {' or '.join(map(repr, unknown[:4]))} does not say whether a specimen failed; "
-        f"give each value that marks a runout with --runout-when '{column.read_from}=VALUE'",
+        f"{column.read_from} {shown} does not say whether a specimen failed",
+        code="unclear-status",
+        advice=(
+            "give each value that marks a runout with ",
+            Setting("runout_when", {column.read_from: "VALUE"}),
+        ),
     )
 
 
@@ -199,7 +209,8 @@ def _by_remarks(column: Column, table: Table, settled: bool, notes: list[Note]) 
     }
     meaning = {cell: _word(lead.strip(), False) for cell, lead in leads.items()}
     if column.name == "specimen" or any(
-        said is None and cell.isupper() and len(cell) < 4 for cell, said in meaning.items()
+        said is None and cell.isupper() and len(cell) <= _LONGEST_ABBREVIATION
+        for cell, said in meaning.items()
     ):
         meaning |= {cell: None for cell in cells if cell == "RO"}  # among names or initials
     if None in meaning.values() or settled:
@@ -209,27 +220,21 @@ def _by_remarks(column: Column, table: Table, settled: bool, notes: list[Note]) 
         counted = np.ones(len(table.rows), bool) if life is None else ~np.isnan(life.values)
 
         def rows_saying(pattern: re.Pattern[str]) -> Array:
-            return np.asarray(
-                counted
-                & _mapped(
-                    column, {c: "x" * bool(not meaning[c] and pattern.search(c)) for c in cells}
-                ).astype(bool)
-            )
+            saying = {cell: not meaning[cell] and bool(pattern.search(cell)) for cell in cells}
+            return np.asarray(counted & np.array([saying[cell] for cell in column.values]))
 
         if (unclear := rows_saying(_MENTIONS_RUNOUT)).any():
+            mark = Setting("runout_when", {column.read_from: str(column.values[unclear][0])})
             table.refuse(
                 unclear,
-                f"{column.read_from} mentions a runout; if these are runouts give --runout-when "
-                f"'{column.read_from}={column.values[unclear][0]}', and if not add a status column",
+                f"{column.read_from} mentions a runout",
+                code="unclear-status",
+                advice=("if these are runouts give ", mark, ", and if not add a status column"),
             )
         if (doubtful := rows_saying(_HINTS_AT_STOP)).any():
-            message = f"In {name_rows(table.rows[doubtful])}, {column.read_from} hints at an invalid failure."
-            notes.append(
-                Note(
-                    "possible-runouts",
-                    f"{message} It counts as one unless marked with --runout-when.",
-                )
-            )
+            statement = f"In {name_rows(table.rows[doubtful])}, {column.read_from} hints at an invalid failure."
+            advice = ("It counts as one unless marked with ", Setting("runout_when"), ".")
+            notes.append(Note("possible-runouts", statement, advice))
     return _mapped(column, {cell: said or "" for cell, said in meaning.items()})
 
 
@@ -237,6 +242,10 @@ def _agreed(verdicts: dict[str, Array], table: Table) -> Array:
     status = np.full(len(table.rows), "", object)
     for said in verdicts.values():
         clash = (status != "") & (said != "") & ((status == FAILED) != (said == FAILED))
-        table.refuse(clash, f"{' and '.join(verdicts)} disagree on whether the specimen failed")
+        table.refuse(
+            clash,
+            f"{' and '.join(verdicts)} disagree on whether the specimen failed",
+            code="unclear-status",
+        )
         status = np.where(status == "", said, status)
     return status

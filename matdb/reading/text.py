@@ -6,9 +6,12 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from fitting.core.errors import DataError, UsageError
+from fitting.core.wording import Setting
 from matdb.reading.headers import read_header
+from matdb.reading.headings import ENOUGH_KNOWN
 from matdb.reading.numbers import looks_numeric
 from matdb.reading.sheet import MOST_COLUMNS, Sheet, check_size
 
@@ -21,14 +24,31 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030"]
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_SAMPLE_LINES = 400
+# How much is looked at to guess the encoding,
+_SAMPLE_BYTES, _SAMPLE_FOREIGN_LINES = 2000, 200
+# and to guess the delimiter and the columns.
+_SAMPLE_LINES, _SAMPLE_CHARACTERS, _SAMPLE_CELLS = 400, 800_000, 40
+_LINES_WITH_HEADERS, _LINES_THAT_SHOW_WIDTH = 60, 20
 _LONGEST_LINE = 100 * MOST_COLUMNS
 _TOKEN = re.compile(r"""(?:"[^"]*"|[^ \t]+)(?: ?(?:\[[^\]]{0,20}\]|\([^)]{0,20}\)))?""")
 _SPACED_CELL = re.compile(r"[^ ]+(?: [^ ]+)*")
 
 
-def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
-    """The text with plain line ends, and the name of its encoding."""
+class Decoded(NamedTuple):
+    """Text with plain line ends, and the name of the encoding that it was in."""
+
+    text: str
+    encoding: str
+
+
+class _Span(NamedTuple):
+    """The characters of each line that one column takes up."""
+
+    start: int
+    end: int
+
+
+def decode(content: bytes, encoding: str | None) -> Decoded:
     encoding = (
         encoding
         or next((name for mark, name in _MARKS if content.startswith(mark)), None)
@@ -37,18 +57,29 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
     try:
         text = content.decode(encoding)
     except UnicodeError as error:
-        raise DataError(f"it is not valid {encoding}; name its encoding with --encoding") from error
+        raise DataError(
+            f"it is not valid {encoding}",
+            code="bad-encoding",
+            advice=("name its encoding with ", Setting("encoding")),
+        ) from error
     except (LookupError, ValueError) as error:
-        raise UsageError(f"--encoding: there is no text encoding {encoding!r}") from error
+        raise UsageError(
+            (Setting("encoding"), f": there is no text encoding {encoding!r}"),
+            code="unknown-choice",
+        ) from error
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
-        raise DataError("it is neither text nor an xlsx, xls or ods workbook")
-    return re.sub("\r+\n|\r", "\n", text) if "\r" in text else text, encoding.removesuffix("-sig")
+        raise DataError(
+            "it is neither text nor an xlsx, xls or ods workbook", code="wrong-file-type"
+        )
+    text = re.sub("\r+\n|\r", "\n", text) if "\r" in text else text
+    return Decoded(text, encoding.removesuffix("-sig"))
 
 
 def _guess(content: bytes) -> str:
-    start = content[:2000]
+    start = content[:_SAMPLE_BYTES]
     for name, zeros in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        # Latin text in UTF-16 has a zero in every other byte.
         if zeros.count(0) > len(start) / 4:
             return name
     try:
@@ -58,7 +89,9 @@ def _guess(content: bytes) -> str:
 
         # A few accents are too little to guess from, so the commonest page wins unless ruled out.
         foreign = b"\n".join(
-            islice((line for line in io.BytesIO(content) if not line.isascii()), 200)
+            islice(
+                (line for line in io.BytesIO(content) if not line.isascii()), _SAMPLE_FOREIGN_LINES
+            )
         )
         if not re.search(rb"[\x80-\xff]{4}", foreign) and not re.search(
             rb"[\x81\x8d\x8f\x90\x9d]", content
@@ -73,12 +106,13 @@ def sheet_of_text(text: str, encoding: str) -> Sheet:
     check_size(rows=text.count("\n"))
     sample = [
         line
-        for line in islice(io.StringIO(text[: _SAMPLE_LINES * 2000]), _SAMPLE_LINES)
+        for line in islice(io.StringIO(text[:_SAMPLE_CHARACTERS]), _SAMPLE_LINES)
         if line.strip()
     ]
     if any(len(line) > _LONGEST_LINE for line in sample):
         raise DataError(
-            f"it has a line of over {_LONGEST_LINE:,} characters; the limit is {MOST_COLUMNS:,} columns"
+            f"it has a line of over {_LONGEST_LINE:,} characters; the limit is {MOST_COLUMNS:,} columns",
+            code="too-large",
         )
     declared = re.match(r'"?sep=([\t;|,])"?\n', text)
     delimiter = declared[1] if declared else _delimiter(sample)
@@ -99,11 +133,16 @@ def _delimited(text: str, delimiter: str) -> Iterator[tuple[int, tuple[str, ...]
         for record in reader:
             # An unclosed quote would swallow the specimens after it.
             if reader.line_num > number and any(_holds_rows(cell, delimiter) for cell in record):
-                raise DataError(f"row {number} opens a quotation mark that runs on over other rows")
+                raise DataError(
+                    f"row {number} opens a quotation mark that runs on over other rows",
+                    code="bad-cell",
+                )
             yield number, tuple(map(str.strip, record))
             number = reader.line_num + 1
     except csv.Error as error:
-        raise DataError(f"row {number} cannot be parted into cells: {error}") from error
+        raise DataError(
+            f"row {number} cannot be parted into cells: {error}", code="bad-cell"
+        ) from error
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:
@@ -115,19 +154,23 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
 
 def _delimiter(sample: Sequence[str]) -> str:
     """Of those that give rows of numbers, the one that shows most known headers; then by priority."""
-    scores = {}
+    parted, known = {}, {}
     for delimiter in _DELIMITERS:
         if delimiter == " ":
             rows = [_tokens(line.rstrip("\n")) for line in sample]
         else:
             rows = [[cell.strip(' "\n') for cell in line.split(delimiter)] for line in sample]
-        rows = [row[:40] for row in rows if len(row) > 1]
-        known = max((sum(read_header(cell).known for cell in row) for row in rows[:60]), default=0)
-        scores[delimiter] = sum(_is_parted(row, delimiter) for row in rows), known
-    most = max(parted for parted, _ in scores.values())
-    likely = [each for each, (parted, _) in scores.items() if parted >= most / 2]
-    explicit = [each for each in likely if each != " " and (each != "," or scores[each][1] >= 2)]
-    return max(explicit or likely, key=lambda each: min(scores[each][1], 2))
+        rows = [row[:_SAMPLE_CELLS] for row in rows if len(row) > 1]
+        known[delimiter] = max(
+            (sum(read_header(cell).known for cell in row) for row in rows[:_LINES_WITH_HEADERS]),
+            default=0,
+        )
+        parted[delimiter] = sum(_is_parted(row, delimiter) for row in rows)
+    likely = [each for each in _DELIMITERS if parted[each] >= max(parted.values()) / 2]
+    explicit = [
+        each for each in likely if each != " " and (each != "," or known[each] >= ENOUGH_KNOWN)
+    ]
+    return max(explicit or likely, key=lambda each: min(known[each], ENOUGH_KNOWN))
 
 
 def _is_parted(row: Sequence[str], delimiter: str) -> bool:
@@ -157,7 +200,7 @@ def _aligned(lines: list[str]) -> Iterator[tuple[int, tuple[str, ...]]]:
         for line in lines
         if (words := line.split())
         and not words[0].startswith("#")
-        and sum(map(looks_numeric, words[:40])) >= min(2, len(words))
+        and sum(map(looks_numeric, words[:_SAMPLE_CELLS])) >= min(2, len(words))
     ]
     spans = _spans(body)
     width = max((len(_tokens(line)) for line in body[:_SAMPLE_LINES]), default=0)
@@ -177,19 +220,21 @@ def _aligned(lines: list[str]) -> Iterator[tuple[int, tuple[str, ...]]]:
 def _refuse_gap(cells: Sequence[str], width: int, body: Sequence[str], number: int) -> None:
     numeric = sum(map(looks_numeric, cells))
     if 0 < numeric == len(cells) < width and numeric < max(
-        sum(map(looks_numeric, _tokens(line))) for line in body[:20]
+        sum(map(looks_numeric, _tokens(line))) for line in body[:_LINES_THAT_SHOW_WIDTH]
     ):
         raise DataError(
-            f"row {number} lacks a number, and spaces do not show which; write n/a in its place"
+            f"row {number} lacks a number, and spaces do not show which",
+            code="bad-cell",
+            advice="write n/a in its place",
         )
 
 
-def _spans(body: Sequence[str]) -> list[tuple[int, int]]:
+def _spans(body: Sequence[str]) -> list[_Span]:
     filled = bytearray(b" " * max(map(len, body), default=0))
     for line in body:
         for match in _SPACED_CELL.finditer(line):
             filled[match.start() : match.end()] = b"x" * len(match[0])
-    spans = [match.span() for match in re.finditer(rb"x+(?: x+)*", filled)]
+    spans = [_Span(*match.span()) for match in re.finditer(rb"x+(?: x+)*", filled)]
     several = re.compile(r"\S*\d\S* +[-+>]?\d.*|[\d.,e]+ +[^\W\d]{4,}")
     crowded = any(
         several.fullmatch(c) and not looks_numeric(c)
@@ -200,7 +245,7 @@ def _spans(body: Sequence[str]) -> list[tuple[int, int]]:
     return spans if len(spans) > 1 and not crowded else []
 
 
-def _by_position(line: str, spans: Sequence[tuple[int, int]]) -> tuple[str, ...]:
+def _by_position(line: str, spans: Sequence[_Span]) -> tuple[str, ...]:
     """Each piece goes to the column that it lies nearest, as headers seldom sit exactly on theirs."""
     pieces = list(_SPACED_CELL.finditer(line))
     if len(pieces) == len(spans):
@@ -212,7 +257,7 @@ def _by_position(line: str, spans: Sequence[tuple[int, int]]) -> tuple[str, ...]
     for piece in pieces:
         at = min(
             range(len(spans)),
-            key=lambda i: max(spans[i][0], piece.start()) - min(spans[i][1], piece.end()),
+            key=lambda i: max(spans[i].start, piece.start()) - min(spans[i].end, piece.end()),
         )
         cells[at] = f"{cells[at]} {piece[0]}".strip()
     return tuple(cells)

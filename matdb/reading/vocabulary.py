@@ -11,6 +11,7 @@ _SPELLED = {"σ": "sigma", "ς": "sigma", "ε": "eps", "epsilon": "eps", "δ": "
 _SPELLINGS = re.compile("|".join(_SPELLED))
 _AFTER_SUMMARY = re.compile(r"[(=]| (?:of|at|for|life|cycles)\b| \d+ ?[A-Za-z]", re.IGNORECASE)
 _IGNORED = re.compile(r"[\s_.,:;'’?#*$\\{}]|-(?!>)")
+_TOO_LONG_FOR_A_SUMMARY = 60
 
 
 def key(text: str) -> str:
@@ -47,4 +48,6 @@ def is_missing(cell: str) -> bool:
 
 def is_summary(cell: str) -> bool:
     """Such as 'Average', 'Mean life' or 'Average 400 MPa'."""
-    return len(cell) < 60 and key(_AFTER_SUMMARY.split(cell)[0]) in words("summary")
+    return len(cell) < _TOO_LONG_FOR_A_SUMMARY and key(_AFTER_SUMMARY.split(cell)[0]) in words(
+        "summary"
+    )

@@ -28,11 +28,8 @@ def main() -> None:
             sheet = book.get_sheet_by_name(each.name)
             rows, columns = (end + 1 for end in sheet.end or (-1, -1))
             fits = 0 < rows <= most_rows and columns <= most_columns
-            sheets[each.name] = (
-                rows,
-                columns,
-                sheet.to_python(skip_empty_area=False) if fits else [],
-            )
+            cells = sheet.to_python(skip_empty_area=False) if fits else []
+            sheets[each.name] = {"rows": rows, "columns": columns, "cells": cells}
     pickle.dump(sheets, sys.stdout.buffer)
 
 

@@ -6,9 +6,10 @@ from fitting.core.errors import DataError
 from fitting.core.fields import LIVES
 from fitting.core.frequency_units import frequency_unit
 from fitting.core.kinds import KINDS, Kind
+from fitting.core.wording import Setting, Wording
 from matdb.common.units import FORCE, STRAIN, STRESS, is_spelled
 from matdb.tables.fields import FIELDS
-from matdb.tables.table import Table
+from matdb.tables.table import LONGEST_SHOWN_HEADER, MOST_SHOWN_HEADERS, Table
 
 
 def kind_of(table: Table) -> Kind:
@@ -17,20 +18,27 @@ def kind_of(table: Table) -> Kind:
             not kind.varies_only_frequency or _varies_only_frequency(table)
         ):
             return kind
+    raise _unrecognised(table)
+
+
+def _unrecognised(table: Table) -> DataError:
     has_life = any(name in table for name in LIVES)
     missing = "load column, such as 'stress_max [MPa]'" if has_life else "life column, 'cycles'"
     unplaced = ", ".join(
-        repr(column.read_from[:60])
-        for column in list(table.columns.values())[:40]
+        repr(column.read_from[:LONGEST_SHOWN_HEADER])
+        for column in list(table.columns.values())[:MOST_SHOWN_HEADERS]
         if column.name not in FIELDS
     )
     among = f"; these could not be placed: {unplaced}" if unplaced else ""
-    among += " (if they look garbled, give --encoding)" * (
-        table.described_as.startswith("cp") and not unplaced.isascii()
+    advice: Wording = (
+        "name columns with ",
+        Setting("columns", {"HEADER": "FIELD [UNIT]"}),
+        ", by header or number",
     )
-    raise DataError(
-        f"there is no {missing}{among}. Name columns with --column 'HEADER=FIELD [UNIT]', by header or number"
-    )
+    in_code_page = table.described_as.startswith("cp")
+    if in_code_page and not unplaced.isascii():
+        advice = (advice, "; if they look garbled, give ", Setting("encoding"))
+    return DataError(f"there is no {missing}{among}", code="missing-column", advice=advice)
 
 
 def _varies_only_frequency(table: Table) -> bool:

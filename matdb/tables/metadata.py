@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from fitting.core.errors import DataError, UsageError
+from fitting.core.wording import Setting
 from matdb.common.units import (
     FRACTION,
     FREQUENCY,
@@ -42,6 +43,8 @@ CONDITIONS = (
 LABELS = ("description", "source", "notes", "tags")
 # A value converted by hand is seldom closer than this.
 _ROUNDING = 2e-3
+# No structural material stretches elastically by a fifth.
+_LEAST_MODULUS_OVER_STRENGTH = 5
 _ALLOY_AND_TEMPER = re.compile(r"(.+?)[- ]([THOWF]\d*)", re.IGNORECASE)
 _FLAGS = ("curve_points", "synthetic")
 _SHORT_NAMES = {"ultimate": "ultimate_strength"}
@@ -131,23 +134,29 @@ class Metadata:
     def check_consistent(self) -> None:
         known = self.properties("MPa")
         strongest = max(known.get("ultimate_strength", 0), known.get("yield_strength", 0))
-        if known.get("modulus", float("inf")) < 5 * strongest:
+        if known.get("modulus", float("inf")) < _LEAST_MODULUS_OVER_STRENGTH * strongest:
             raise DataError(
-                f"a modulus of {self.modulus} is too low for the strength given; check its unit"
+                f"a modulus of {self.modulus} is too low for the strength given",
+                code="inconsistent-values",
+                advice=("check the unit of ", Setting("modulus")),
             )
 
 
 def field_named(name: str) -> str:
     name = _SHORT_NAMES.get(name, name)
     if name not in {each.name for each in fields(Metadata)}:
-        raise UsageError(f"there is no option {name!r}")
+        raise UsageError(f"there is no option {name!r}", code="unknown-option")
     return name
 
 
 def checked(changes: Mapping[str, Any]) -> dict[str, Any]:
     """Those that are given, under their full names and in the form in which they are kept."""
     if all(changes.get(name) is not None for name in ("ultimate", "ultimate_strength")):
-        raise UsageError("ultimate and ultimate_strength are one option; give it once")
+        raise UsageError(
+            (Setting("ultimate"), " and ", Setting("ultimate_strength"), " are one option"),
+            code="conflicting-options",
+            advice="give it once",
+        )
     given = {field_named(name): value for name, value in changes.items() if value is not None}
     return {name: _checked(name, value) for name, value in given.items()}
 
@@ -180,30 +189,42 @@ def squashed(text: str) -> str:
     return re.sub(r"[\s_-]", "", text.casefold())
 
 
+def _option(name: str) -> Setting:
+    """The option that gives a field, under its usual name."""
+    return Setting(next((short for short, full in _SHORT_NAMES.items() if full == name), name))
+
+
 def _checked(name: str, value: Any) -> Any:
     if name in _FLAGS and isinstance(value, str):
-        raise DataError(f"{name} must be true or false, without quotes")
+        raise DataError((_option(name), " must be true or false, without quotes"), code="bad-value")
     if isinstance(value, bool) and name not in _FLAGS:
-        raise DataError(f"{name} needs a value, not {value}")
+        raise DataError((_option(name), f" needs a value, not {value}"), code="bad-value")
     try:
         return _converted(name, value)
     except (TypeError, AttributeError) as error:
-        raise DataError(f"{name} cannot be {value!r}") from error
+        raise DataError((_option(name), f" cannot be {value!r}"), code="bad-value") from error
 
 
 def _converted(name: str, value: Any) -> Any:
     if name in QUANTITIES:
-        size = magnitude(value, QUANTITIES[name], name)
+        size = magnitude(value, QUANTITIES[name], _option(name))
         if not size > 0:
-            raise DataError(f"{name} must be above zero, not {value}")
+            raise DataError((_option(name), f" must be above zero, not {value}"), code="bad-value")
         if name == "reduction_of_area" and size >= 1:
-            raise DataError(f"{name} must be below 100 %: write 26.4% or 0.264, not {value}")
+            raise DataError(
+                (_option(name), f" must be below 100 %, not {value}"),
+                code="bad-value",
+                advice="write 26.4% or 0.264",
+            )
         number, unit = number_and_unit(value, name)
         return f"{number:.15g} {unit}".strip()
     if name in ("kt", "runout_at"):
         number, unit = number_and_unit(value, name)
         if unit or not 1 <= number < float("inf"):
-            raise DataError(f"{name} must be a plain number, at least 1, not {value}")
+            raise DataError(
+                (_option(name), f" must be a plain number, at least 1, not {value}"),
+                code="bad-value",
+            )
         return float(number)
     if name == "lot_ultimates":
         return {

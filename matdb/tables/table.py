@@ -7,8 +7,12 @@ from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
 from fitting.core.stress_cycle import STRESSES
+from fitting.core.wording import Wording
 from matdb.common.units import STRESS, factor, stress_factor
 from matdb.tables.fields import FIELDS, LOAD, NUMERIC_FIELDS, STRAINS
+
+# How much of a header row a message repeats.
+MOST_SHOWN_HEADERS, LONGEST_SHOWN_HEADER = 40, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,36 +68,27 @@ class Table:
 
     def reading(self) -> str:
         """How each column was taken, in one line."""
-        fields = [
-            (
-                column.header
-                if column.read_from == column.header
-                else f"{column.read_from!r} as {column.header}"
-            )
-            + " (assumed)" * column.assumed
-            for column in self.columns.values()
-            if column.name in FIELDS
-        ]
+        columns = self.columns.values()
+        fields = [_as_read(column) for column in columns if column.name in FIELDS]
         marks = self.columns["status"].read_from.split(" and ") if "status" in self else []
         others = [
             repr(column.name)
-            for column in self.columns.values()
+            for column in columns
             if column.name not in FIELDS and column.read_from not in marks
         ]
-        return "; ".join(
-            filter(
-                None,
-                [
-                    self.described_as,
-                    ", ".join(fields),
-                    "also kept: " * bool(others) + ", ".join(others),
-                ],
-            )
-        )
+        kept = f"also kept: {', '.join(others)}" if others else ""
+        return "; ".join(filter(None, [self.described_as, ", ".join(fields), kept]))
 
-    def refuse(self, mask: Array, problem: str) -> None:
+    def refuse(self, mask: Array, problem: Wording, *, code: str, advice: Wording = "") -> None:
+        """An error that names these rows, if there are any."""
         if mask.any():
-            raise DataError(f"{name_rows(self.rows[mask])}: {problem}")
+            raise DataError((f"{name_rows(self.rows[mask])}: ", problem), code=code, advice=advice)
+
+
+def _as_read(column: Column) -> str:
+    renamed = column.read_from != column.header
+    text = f"{column.read_from!r} as {column.header}" if renamed else column.header
+    return f"{text} (assumed)" if column.assumed else text
 
 
 def unused_name(name: str, tables: Sequence[Table]) -> str:

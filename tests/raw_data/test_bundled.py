@@ -3,6 +3,7 @@ import pytest
 
 import matdb
 from raw_data import generate_synthetic
+from tests.refusals import refused
 from tests.support import FIXTURES, ROOT, XIII, shared
 
 TABLES = {
@@ -54,7 +55,7 @@ def test_one_level_worked_by_hand():
 
 
 def test_joint_configurations_are_never_pooled():
-    with pytest.raises(matdb.FitError, match="--by configuration"):
+    with refused(matdb.FitError, "--by configuration"):
         matdb.fit("smith-1965-joints", "basquin")
 
 

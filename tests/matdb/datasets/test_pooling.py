@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import matdb
+from tests.refusals import refused
 from tests.support import KSI, XIII, codes, synthetic_line, values
 
 
@@ -41,9 +42,9 @@ def test_unlike_sets_need_an_explicit_option(name, first, same, other):
     assert codes(matdb.load([one, synthetic(2, **{name: same})])) == {"synthetic"}
     assert "pooled-unknown" in codes(matdb.load([one, synthetic(2)]))
     unlike = [one, synthetic(2, **{name: other})]
-    with pytest.raises(matdb.DataError, match=f"--pool-different {name}"):
+    with refused(matdb.DataError, f"--pool-different {name}"):
         matdb.fit(unlike, "basquin")
-    with pytest.raises(matdb.DataError, match=f"--pool-different {name}"):
+    with refused(matdb.DataError, f"--pool-different {name}"):
         matdb.fit(unlike, "basquin", **{name: first})
     fit = matdb.fit(unlike, "basquin", pool_different=[name])
     assert "pooled-different" in codes(fit)

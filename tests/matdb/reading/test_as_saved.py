@@ -4,6 +4,7 @@ import pytest
 
 import matdb
 from matdb.datasets.dataset import table_of
+from tests.refusals import refused
 from tests.support import assert_constants, codes, shared
 
 
@@ -47,7 +48,7 @@ def test_unknown_headers_are_named_and_can_be_placed():
 
 def test_workbook_with_three_header_rows_and_two_candidate_stresses():
     path = saved("alloy617_summary.xlsx")
-    with pytest.raises(matdb.DataError, match="--column '11=stress_max'"):
+    with refused(matdb.DataError, "--column '11=stress_max'"):
         matdb.load(path)
     data = matdb.load(
         path, columns=["11=stress_max", "12=stress_min", "13=plastic_strain_range", "15=cycles"]
@@ -79,7 +80,7 @@ def test_workbook_with_three_header_rows_and_two_candidate_stresses():
 
 def test_old_excel_with_no_header():
     path = saved("asu_1045-kurth.xls")
-    with pytest.raises(matdb.DataError, match="'solid-uniaxial'.*--sheet"):
+    with refused(matdb.DataError, "'solid-uniaxial'.*--sheet"):
         matdb.load(path)
     columns = ["5=strain_amplitude", "6=stress_amplitude [MPa]", "7=stress_mean [MPa]", "8=cycles"]
     frame = matdb.load(path, sheet="solid-uniaxial", columns=columns).to_frame()

@@ -17,6 +17,7 @@ from matdb.common.units import stress_factor
 from matdb.datasets.dataset import table_of
 from matdb.reading import sheet
 from matdb.reading.headers import read_header
+from tests.refusals import refused
 from tests.support import KSI, codes, synthetic_line
 
 STRESS, CYCLES, RUNOUT = (
@@ -191,14 +192,14 @@ NEEDS_AN_OPTION = {
 @pytest.mark.parametrize("case", NEEDS_AN_OPTION)
 def test_the_message_names_the_option_that_settles_it(case):
     content, message, options = NEEDS_AN_OPTION[case]
-    with pytest.raises(matdb.DataError, match=message):
+    with refused(matdb.DataError, message):
         load(content)
     assert_reads(load(content, **options))
 
 
 def test_a_lone_point_before_three_digits_is_ambiguous():
     text = "Sa [MPa];N\n400;1.200\n300;45.000\n"
-    with pytest.raises(matdb.DataError, match="'1.200' is ambiguous: give --decimal comma"):
+    with refused(matdb.DataError, "'1.200' is ambiguous; give --decimal comma"):
         load(text)
     assert_reads(load(text, decimal="comma"), [400, 300], [1200, 45_000], [0, 0])
     assert_reads(load(text, decimal="point"), [400, 300], [1.2, 45], [0, 0])
@@ -228,7 +229,7 @@ def test_a_lone_point_before_three_digits_is_ambiguous():
     ],
 )
 def test_refusals_name_their_rows(content, message):
-    with pytest.raises(matdb.DataError, match=message):
+    with refused(matdb.DataError, message):
         load(content)
 
 
@@ -305,7 +306,7 @@ def test_what_was_skipped_filled_or_doubtful_is_said():
 def test_unsigned_compression_is_named_and_the_rest_can_be_fitted():
     frame = synthetic_line(1).rename(columns={"stress_amplitude [MPa]": "Smax [MPa]"})
     frame.loc[12] = [500, 10, 1e5, "failed"]
-    with pytest.raises(matdb.DataError, match="row 13: with R above 1.*--where"):
+    with refused(matdb.DataError, "row 13: with R above 1.*--where"):
         matdb.fit(frame, "basquin")
     fit = matdb.fit(frame, "basquin", where="stress_ratio < 1", resamples=200)
     assert fit.log_likelihood == matdb.fit(synthetic_line(1), "basquin").log_likelihood
@@ -329,7 +330,7 @@ def test_workbooks(engine):
     assert_reads(data)
     assert list(table_of(data).specimens.rows) == [4, 5, 6, 7]
     both = workbook(engine, first=FRAME[:2], second=FRAME)
-    with pytest.raises(matdb.DataError, match="'first', 'second' with --sheet"):
+    with refused(matdb.DataError, "'first', 'second' with --sheet"):
         load(both)
     assert_reads(load(both, sheet=2))
 

@@ -7,6 +7,7 @@ import pytest
 import matdb
 from matdb.datasets.dataset import table_of
 from matdb.datasets.where import select
+from tests.refusals import refused
 from tests.support import KSI, XIII, codes, synthetic_line
 
 CYCLE = {
@@ -63,7 +64,7 @@ def test_unmarked_runouts_are_suspected_and_can_be_settled():
 def test_assumed_ratio_is_recorded_and_must_be_settled_before_an_allowable():
     data = matdb.load(synthetic_line(1).drop(columns="stress_ratio"))
     assert "assumed-stress-ratio" in codes(matdb.fit(data, "basquin"))
-    with pytest.raises(matdb.FitError, match="--stress-ratio"):
+    with refused(matdb.FitError, "--stress-ratio"):
         matdb.fit(data, "basquin").allowables()
     assert matdb.fit(data, "basquin", stress_ratio=-1).allowables().rows
 

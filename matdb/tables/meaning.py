@@ -1,0 +1,30 @@
+"""What the rows of a table mean, once they are checked."""
+
+from dataclasses import dataclass, field
+
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.kinds import Kind
+from fitting.core.notes import Note, name_rows
+from matdb.tables.table import Table
+
+
+@dataclass
+class Meaning:
+    """The checks fill this in. `unsigned` marks compressive rows whose stress may lack its sign."""
+
+    kind: Kind
+    stress_unit: str
+    values: dict[str, Array]
+    status: Array
+    assumptions: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
+    unsigned: Array | None = None
+
+    def note_blank(self, table: Table, blank: Array, what: str) -> None:
+        if blank.all():
+            raise DataError(f"the {what} is missing in every row", code="no-rows")
+        if blank.any():
+            rows = name_rows(table.rows[blank])
+            statement = f"The {what} is missing in {rows}, which no curve of life can use."
+            self.warnings.append(Note("missing-values", statement))
