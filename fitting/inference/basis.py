@@ -13,6 +13,10 @@ from fitting.inference.regression import tolerance_factor
 
 HANDBOOK_SPECIMENS = 100
 _CONFIDENCE = 0.95
+_A_RELIABILITY, _B_RELIABILITY = 0.99, 0.9
+_NORMALITY_LEVEL = 0.05
+# The sizes for which the Shapiro-Wilk test has a p-value.
+_FEWEST_SPECIMENS, _MOST_TESTED = 3, 5000
 
 
 @dataclass(frozen=True)
@@ -37,12 +41,15 @@ def basis_values(properties: Mapping[str, Array]) -> tuple[list[Basis], list[Not
     for each in found:
         if blank := len(properties[each.property]) - each.count:
             notes.append(Note("blank-cells", f"{each.property} is blank in {blank} of the rows."))
-        if each.normality_p < 0.05:
-            message = (
-                f"{each.property} fails a normality test (Shapiro-Wilk p = {each.normality_p:.1g}), "
-                "and its basis values assume normality. Look for an outlier or mixed lots."
+        if each.normality_p < _NORMALITY_LEVEL:
+            notes.append(
+                Note(
+                    "not-normal",
+                    f"{each.property} fails a normality test "
+                    f"(Shapiro-Wilk p = {each.normality_p:.1g}), and its basis values assume normality.",
+                    "Look for an outlier or mixed lots.",
+                )
             )
-            notes.append(Note("not-normal", message))
     if (fewest := min(each.count for each in found)) < HANDBOOK_SPECIMENS:
         message = (
             f"{fewest} specimens are far fewer than a handbook asks for basis values (about "
@@ -55,16 +62,27 @@ def basis_values(properties: Mapping[str, Array]) -> tuple[list[Basis], list[Not
 def _basis(name: str, values: Array) -> Basis:
     from scipy.stats import shapiro
 
-    if len(values) < 3:
-        raise FitError(f"basis values need at least 3 specimens; {name} has {len(values)}")
+    if len(values) < _FEWEST_SPECIMENS:
+        raise FitError(
+            f"basis values need at least {_FEWEST_SPECIMENS} specimens; {name} has {len(values)}",
+            code="too-few-data",
+        )
     if np.ptp(values) == 0:
-        raise FitError(f"every {name} is the same, so there is no scatter to base a value on")
+        raise FitError(
+            f"every {name} is the same, so there is no scatter to base a value on",
+            code="unsuitable-data",
+        )
     mean, deviation = float(values.mean()), float(values.std(ddof=1))
-    a, b = (mean - one_sample_factor(len(values), p, _CONFIDENCE) * deviation for p in (0.99, 0.9))
+    a, b = (
+        mean - one_sample_factor(len(values), p, _CONFIDENCE) * deviation
+        for p in (_A_RELIABILITY, _B_RELIABILITY)
+    )
     if a <= 0:
         raise FitError(
-            f"{name} scatters too much for {len(values)} specimens to give a basis value"
+            f"{name} scatters too much for {len(values)} specimens to give a basis value",
+            code="too-few-data",
         )
-    # The test's p-value is only tabulated up to 5,000 values.
-    spread = np.sort(values)[np.linspace(0, len(values) - 1, min(len(values), 5000)).astype(int)]
+    spread = np.sort(values)[
+        np.linspace(0, len(values) - 1, min(len(values), _MOST_TESTED)).astype(int)
+    ]
     return Basis(name, len(values), mean, deviation, a, b, float(shapiro(spread).pvalue))

@@ -6,6 +6,7 @@ the real fit must allow for.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -15,18 +16,26 @@ from fitting.core.arrays import Array, Numbers
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, percent
+from fitting.core.options import MOST_RESAMPLES
 from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.core.wording import Setting
 from fitting.curves.base import Constant
-from fitting.inference.bounds import Bounds, Claim, Interval, Pointwise
-from fitting.inference.family import Family
+from fitting.inference.bounds import OPEN_END_DECADES, Bounds, Claim, Interval, Pointwise
+from fitting.inference.family import NUDGE, Family
 from fitting.inference.optimiser import Optimum, covariance
 from fitting.inference.sample import Responses
 
 # A studentised error changes little beyond this many specimens, and errs on the safe side.
 MOST_SIMULATED_SPECIMENS = 1000
+# Specimens times campaigns refitted at once, which keeps the arrays in the cache.
 _BATCH_CELLS = 40_000
+# A critical value needs this many resamples beyond it.
 _FEWEST_IN_TAIL = 5
+# With this many failures to each parameter, half of what `_tail_share` holds back is released.
 _FAILURES_PER_PARAMETER = 20
+# A studentised error that stands for an infinite one.
+_ENDLESS_ERROR = 1e6
+# The shares of resamples that may fail to fit before a warning, and before bounds are refused.
 _WARN_UNFITTED, _REFUSE_UNFITTED = 0.05, 0.75
 
 
@@ -36,6 +45,11 @@ class Refits:
     covariance: Array
     log_likelihood: Array
     responses: tuple[Responses, ...] = ()
+
+
+class Estimated(NamedTuple):
+    value: Array
+    standard_error: Array
 
 
 class BootstrapBounds(Bounds):
@@ -78,7 +92,8 @@ class BootstrapBounds(Bounds):
             sound &= responses.failed.sum(axis=1) > family.curve_parameters
             sound &= ~family.refused(peaks.theta, responses)
             kept.append(peaks.take(sound))
-            campaigns += [responses.take(sound)] * self.keeps_responses
+            if self.keeps_responses:
+                campaigns.append(responses.take(sound))
         progress.report("Calibrating bounds", self.resamples, self.resamples)
         theta, log_likelihood, information = (
             np.concatenate([getattr(each, name) for each in kept])
@@ -99,7 +114,7 @@ class BootstrapBounds(Bounds):
         return [
             Note(
                 "unfitted-resamples",
-                f"{self._unfitted_text()}, so the bounds rest on the rest. "
+                f"{self._unfitted_text()}, so the bounds rest on the rest.",
                 "More failures, at more load levels, would firm them up.",
             )
         ]
@@ -107,7 +122,8 @@ class BootstrapBounds(Bounds):
     def margin(self, claim: Claim, nodes: Array) -> Pointwise:
         if claim.about == "whole-curve":
             raise FitError(
-                "a whole-curve band needs a straight line through complete lognormal data"
+                "a whole-curve band needs a straight line through complete lognormal data",
+                code="not-offered",
             )
         key = (claim.about, claim.ratio, claim.reliability)
         if key not in self._errors:
@@ -115,7 +131,8 @@ class BootstrapBounds(Bounds):
         errors, standard_error = self._errors[key]
         critical = self._critical(-claim.side * errors, claim.confidence)
         if claim.about == "quantile" and not self.family.straight:
-            critical = np.maximum(critical, special.ndtri(claim.confidence) * (claim.side < 0))
+            least = special.ndtri(claim.confidence) if claim.side < 0 else 0.0
+            critical = np.maximum(critical, least)
         margins = critical * standard_error
         return lambda at: np.interp(at, nodes, margins)
 
@@ -127,7 +144,9 @@ class BootstrapBounds(Bounds):
         intervals = {}
         for name, (value, standard_error) in fitted.items():
             with np.errstate(all="ignore"):
-                errors = np.nan_to_num((refitted[name][0] - truth[name][0]) / refitted[name][1])
+                errors = np.nan_to_num(
+                    (refitted[name].value - truth[name].value) / refitted[name].standard_error
+                )
             ends = [
                 value[0]
                 + side * max(self._critical(-side * errors, tail, 1), 0) * standard_error[0]
@@ -174,15 +193,20 @@ class BootstrapBounds(Bounds):
     def _critical(self, errors: Array, confidence: float, fewest: int = _FEWEST_IN_TAIL) -> Numbers:
         if self.unfitted > _REFUSE_UNFITTED * self.resamples:
             raise FitError(
-                f"no bound can be given: {self._unfitted_text()}; more failures are needed"
+                f"no bound can be given: {self._unfitted_text()}",
+                code="no-bounds",
+                advice="more failures are needed",
             )
         usable = len(errors)
         rank = int(np.ceil((usable + 1) * confidence - 1e-9))
         if usable + 1 - rank < fewest:
             needed = int(np.ceil(2 * fewest / (1 - confidence) * self.resamples / usable))
             raise FitError(
-                f"{usable:,} resamples are too few for {percent(confidence)} one-sided confidence: "
-                f"fit again with --resamples {needed}"
+                f"{usable:,} resamples are too few for {percent(confidence)} one-sided confidence",
+                code="too-few-resamples",
+                advice=("fit again with ", Setting("resamples", needed))
+                if needed <= MOST_RESAMPLES
+                else "ask for a lower confidence",
             )
         rank = min(
             int(np.ceil((usable + 1) * (1 - (1 - confidence) * self._tail_share()) - 1e-9)), usable
@@ -203,10 +227,8 @@ class BootstrapBounds(Bounds):
         )
 
     def _studentised_errors(self, claim: Claim, nodes: Array) -> tuple[Array, Array]:
-        truth, standard_error = (
-            self._quantile(self.world, claim, nodes)[0],
-            self._quantile(self.fitted, claim, nodes)[1],
-        )
+        truth = self._quantile(self.world, claim, nodes).value
+        standard_error = self._quantile(self.fitted, claim, nodes).standard_error
         estimates, standard_errors = self._quantile(self.refits, claim, nodes)
         if claim.about == "specimen":
             # Evenly spaced shares, in the refits' random order, stand for the next specimen.
@@ -218,10 +240,10 @@ class BootstrapBounds(Bounds):
             errors = (estimates - truth) / standard_errors
         # A refit with no answer at a node counts against the bound rather than for it.
         return np.nan_to_num(
-            errors, nan=-claim.side * 1e6, posinf=1e6, neginf=-1e6
+            errors, nan=-claim.side * _ENDLESS_ERROR, posinf=_ENDLESS_ERROR, neginf=-_ENDLESS_ERROR
         ), standard_error[0]
 
-    def _quantile(self, fits: Refits, claim: Claim, nodes: Array) -> tuple[Array, Array]:
+    def _quantile(self, fits: Refits, claim: Claim, nodes: Array) -> Estimated:
         z = self.curve.distribution.deviate(claim.reliability)
         with np.errstate(all="ignore"):
             value, gradient = self.family.quantile(fits.theta, nodes, claim.ratio, z)
@@ -229,14 +251,14 @@ class BootstrapBounds(Bounds):
             if claim.about == "specimen":
                 above, below = (self._read(fits, nodes, claim.ratio, z + step) for step in (1, -1))
                 variance = variance + ((above - below) / 2) ** 2
-            return value, np.sqrt(np.maximum(variance, 1e-30))
+            return Estimated(value, np.sqrt(np.maximum(variance, 1e-30)))
 
     def _read(self, fits: Refits, nodes: Array, ratio: float, z: Numbers) -> Array:
         curve = self.family.curve(fits.theta)
         read = curve.log_life if self.bounded == "life" else curve.log_load
         return np.asarray(read(nodes, ratio, z))
 
-    def _parameters(self, fits: Refits) -> dict[str, tuple[Array, Array]]:
+    def _parameters(self, fits: Refits) -> dict[str, Estimated]:
         """Each parameter on its own scale, with its standard error by the delta method."""
 
         def values(theta: Array) -> Array:
@@ -246,10 +268,12 @@ class BootstrapBounds(Bounds):
 
         with np.errstate(all="ignore"):
             centre = values(fits.theta)
-            nudges = 1e-6 * np.eye(fits.theta.shape[1])
-            gradient = np.stack([values(fits.theta + n) - centre for n in nudges], axis=1) / 1e-6
+            nudges = NUDGE * np.eye(fits.theta.shape[1])
+            gradient = np.stack([values(fits.theta + n) - centre for n in nudges], axis=1) / NUDGE
             errors = np.sqrt(np.einsum("bpn,bpn->bn", fits.covariance @ gradient, gradient))
-        return {n: (centre[:, i], errors[:, i]) for i, n in enumerate(self.curve.parameters())}
+        return {
+            n: Estimated(centre[:, i], errors[:, i]) for i, n in enumerate(self.curve.parameters())
+        }
 
 
 def _to_scale(constant: Constant, value: Numbers) -> Numbers:
@@ -261,7 +285,7 @@ def _to_scale(constant: Constant, value: Numbers) -> Numbers:
 def _from_scale(constant: Constant, low: float, high: float) -> Interval:
     """None marks an end that the data leave open."""
     if constant.scale == "log":
-        low, high = (10.0**end if abs(end) < 30 else np.nan for end in (low, high))
+        low, high = (10.0**end if abs(end) < OPEN_END_DECADES else np.nan for end in (low, high))
     elif constant.scale == "reciprocal":
         low, high = (-1 / end if end > 0 else np.nan for end in (low, high))
     ends = np.clip([low, high], constant.low, constant.high)

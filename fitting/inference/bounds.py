@@ -15,8 +15,12 @@ from fitting.curves.base import LifeCurve
 Interval = tuple[float | None, float | None]
 Pointwise = Callable[[Array], Array]
 
+# An interval that reaches this many powers of ten is taken to have no end.
+OPEN_END_DECADES = 30
+# A margin is worked out at nodes across the tested lives, and at these decades to either side.
 _INNER_NODES = 21
 _OUTER_DECADES = np.array([0.5, 1.2, 2.2, 3.6, 5.5, 8.0, 12.0])
+# The steps between two nodes at which a bound is made to fall.
 _REFINEMENT = 6
 
 

@@ -5,6 +5,7 @@ variance that its deviate has, given that the specimen lasted that long.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -14,11 +15,15 @@ from fitting.core.distributions import LOGNORMAL
 from fitting.core.notes import Note, count, name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
+from fitting.core.wording import Command, Setting
 from fitting.curves.base import LifeCurve
 from fitting.inference.grouping import load_levels, ratio_groups
 
 SIGNIFICANCE = 0.05
 DESIGN_SPECIMENS, DESIGN_REPLICATION = 12, 0.5
+# Beyond this many deviations, a tail probability underflows.
+_LARGEST_DEVIATE = 30
+# Loads or ratios that are all different are gathered into no more groups than this.
 _MOST_BINS = 12
 _FEWEST_FOR_SCATTER = 10
 
@@ -46,24 +51,29 @@ class Check:
         }
 
 
+class FTest(NamedTuple):
+    f: float
+    p_value: float
+
+
 class Residuals:
     def __init__(
         self, curve: LifeCurve, used: Specimens, recipe: Recipe, curve_parameters: int
     ) -> None:
         self.curve, self.used, self.recipe, self.size = curve, used, recipe, curve_parameters
-        log_load, ratio, self.log_life = (
-            np.log10(used[curve.load]),
-            used["stress_ratio"],
-            np.log10(used["cycles"]),
+        log_load, ratio = np.log10(used[curve.load]), used["stress_ratio"]
+        self.log_life = np.log10(used["cycles"])
+        z = np.clip(
+            curve.deviate(log_load, self.log_life, ratio), -_LARGEST_DEVIATE, _LARGEST_DEVIATE
         )
-        z = np.clip(curve.deviate(log_load, self.log_life, ratio), -30, 30)
         if curve.distribution is not LOGNORMAL:
             z = special.ndtri(np.clip(curve.distribution.cdf(z), 1e-15, 1 - 1e-15))
         _, self.mean, certainty = LOGNORMAL.contribution(z, used.failed)
         self.z, self.variance = z, 1 - certainty
         self.equivalent = curve.collapse(log_load, 0.0, ratio)[0]
         self.levels = load_levels(log_load, ratio)
-        self.fits_gamma = curve.only_ratio is None and not {"gamma", "A3"} & recipe.fixed.keys()
+        fits_gamma = curve.only_ratio is None and curve.mean_stress_exponent not in recipe.fixed
+        self.mean_stress_parameters = 1 if fits_gamma else 0
 
     def checks(self) -> list[Check]:
         found = [
@@ -77,7 +87,7 @@ class Residuals:
 
     def _anova(
         self, groups: Array, between: int, within: int, pure: Array | None = None
-    ) -> tuple[float, float] | None:
+    ) -> FTest | None:
         """F and p for group means of zero. `pure` stands in for the residuals within groups."""
         if between < 1 or within < 1:
             return None
@@ -88,7 +98,7 @@ class Residuals:
             + self.variance * (1 - 1 / sizes[groups])
         )
         f = float(explained / between / max(rest / within, 1e-12))
-        return f, float(special.fdtrc(between, within, f))
+        return FTest(f, float(special.fdtrc(between, within, f)))
 
     def lack_of_fit(self) -> Check | None:
         """The F test of ASTM E739; without replicates, neighbouring loads stand in for them."""
@@ -96,18 +106,28 @@ class Residuals:
         if n - (levels.max() + 1) < max(n / 4, 2):
             ranks = np.searchsorted(np.sort(self.equivalent.round(9)), self.equivalent.round(9))
             levels = np.unique(ranks * min(n // 2, _MOST_BINS) // n, return_inverse=True)[1]
-            size -= self.fits_gamma
+            size -= self.mean_stress_parameters
         elif self.recipe.method == "ols":
             pure = self.log_life / self.curve.life_scale
         found = self._anova(levels, levels.max() + 1 - size, n - levels.max() - 1, pure)
         if found is None:
             return None
-        message = (
-            f"Lack of fit ({_p(found[1])}): the curve misses the load levels by more than their scatter "
-            "explains, so its allowables may be too high in places. Look at the residuals, and run "
-            "matdb compare or narrow the range with --where."
+        return Check(
+            "lack of fit",
+            *found,
+            Note(
+                "lack-of-fit",
+                f"Lack of fit ({_p(found.p_value)}): the curve misses the load levels by more than "
+                "their scatter explains, so its allowables may be too high in places.",
+                (
+                    "Look at the residuals, and run ",
+                    Command("compare"),
+                    " or narrow the range with ",
+                    Setting("where"),
+                    ".",
+                ),
+            ),
         )
-        return Check("lack of fit", *found, Note("lack-of-fit", message))
 
     def uneven_scatter(self) -> Check | None:
         """Koenker's test: do squared residuals follow the load?"""
@@ -117,12 +137,23 @@ class Residuals:
         correlation = float(np.corrcoef(squares, self.equivalent)[0, 1])
         f = (n - 2) * correlation**2 / max(1 - correlation**2, 1e-12)
         p = float(special.fdtrc(1, n - 2, f))
-        message = (
-            f"Uneven scatter ({_p(p)}): it is wider than the model allows at {'low' if correlation < 0 else 'high'} "
-            "loads, where allowables may be too high. Fit that range apart with --where, or see "
-            "whether matdb compare finds a model that suits it."
+        return Check(
+            "even scatter",
+            f,
+            p,
+            Note(
+                "uneven-scatter",
+                f"Uneven scatter ({_p(p)}): it is wider than the model allows at "
+                f"{'low' if correlation < 0 else 'high'} loads, where allowables may be too high.",
+                (
+                    "Fit that range apart with ",
+                    Setting("where"),
+                    ", or see whether ",
+                    Command("compare"),
+                    " finds a model that suits it.",
+                ),
+            ),
         )
-        return Check("even scatter", f, p, Note("uneven-scatter", message))
 
     def outliers(self) -> Check | None:
         """Each residual against the scatter of the others, with Bonferroni's allowance for looking at all."""
@@ -136,11 +167,22 @@ class Residuals:
         )
         limit = -special.stdtrit(freedom, SIGNIFICANCE / (2 * n))
         p = min(2 * n * float(special.stdtr(freedom, -t.max())), 1.0)
-        message = (
-            f"Possible outliers, kept in the fit: {name_rows(self.used.rows[t > limit])}. Check their test "
-            'records; if one is invalid, leave it out with --where "row != NUMBER" or matdb exclude.'
+        return Check(
+            "no outliers",
+            float(t.max()),
+            p,
+            Note(
+                "outliers",
+                f"Possible outliers, kept in the fit: {name_rows(self.used.rows[t > limit])}.",
+                (
+                    "Check their test records; if one is invalid, leave it out, as in ",
+                    Setting("where", f"row != {self.used.rows[t.argmax()]}"),
+                    ", or with ",
+                    Command("exclude"),
+                    ".",
+                ),
+            ),
         )
-        return Check("no outliers", float(t.max()), p, Note("outliers", message))
 
     def ratio_effect(self) -> Check | None:
         if self.curve.only_ratio is not None:
@@ -155,17 +197,22 @@ class Residuals:
         number = groups.max() + 1
         found = self._anova(
             groups,
-            number - 1 - self.fits_gamma,
-            len(ratio) - number - (self.size - 1 - self.fits_gamma),
+            number - 1 - self.mean_stress_parameters,
+            len(ratio) - number - (self.size - 1 - self.mean_stress_parameters),
         )
         if found is None:
             return None
         worst = np.median(ratio[groups == self._weakest(groups)])
-        message = (
-            f"Stress ratio still matters after the mean-stress correction ({_p(found[1])}); the curve "
-            f"is most optimistic near R = {round(worst, 2) + 0:g}. Fit that ratio alone, with --where."
+        return Check(
+            "no effect of R left",
+            *found,
+            Note(
+                "stress-ratio-effect",
+                "Stress ratio still matters after the mean-stress correction "
+                f"({_p(found.p_value)}); the curve is most optimistic near R = {round(worst, 2) + 0:g}.",
+                ("Fit that ratio alone, with ", Setting("where"), "."),
+            ),
         )
-        return Check("no effect of R left", *found, Note("stress-ratio-effect", message))
 
     def lot_effect(self) -> Check | None:
         if self.recipe.lot is None:
@@ -174,12 +221,17 @@ class Residuals:
         found = self._anova(groups, len(names) - 1, len(groups) - len(names) - self.size + 1)
         if found is None:
             return None
-        message = (
-            f"The lots in {self.recipe.lot} differ ({_p(found[1])}); {str(names[self._weakest(groups)])!r} "
-            "is the weakest. Bounds treat specimens as independent, so they may not hold for a new "
-            f"lot: fit each with --by {self.recipe.lot}."
+        return Check(
+            "no lot effect",
+            *found,
+            Note(
+                "lot-effect",
+                f"The lots in {self.recipe.lot} differ ({_p(found.p_value)}); "
+                f"{str(names[self._weakest(groups)])!r} is the weakest. Bounds treat specimens as "
+                "independent, so they may not hold for a new lot.",
+                ("Fit each with ", Setting("by", self.recipe.lot), "."),
+            ),
         )
-        return Check("no lot effect", *found, Note("lot-effect", message))
 
     def _weakest(self, groups: Array) -> int:
         return int(np.argmin(np.bincount(groups, self.mean) / np.sqrt(np.bincount(groups))))
@@ -187,15 +239,23 @@ class Residuals:
     def shortfalls(self) -> list[Note]:
         notes, failures = [], int(self.used.failed.sum())
         if failures < DESIGN_SPECIMENS:
-            message = f"{count(failures, 'failure')} are few: test at least {DESIGN_SPECIMENS} for design use."
-            notes.append(Note("few-specimens", message))
+            notes.append(
+                Note(
+                    "few-specimens",
+                    f"{count(failures, 'failure')} are few for design use.",
+                    f"Test at least {DESIGN_SPECIMENS}.",
+                )
+            )
         replication = 1 - (self.levels.max() + 1) / len(self.levels)
         if replication < DESIGN_REPLICATION:
-            message = (
-                f"Replication is {replication:.0%}; design use takes {DESIGN_REPLICATION:.0%} or more, so that "
-                "scatter can be told from a wrong curve. Repeat some load levels."
+            notes.append(
+                Note(
+                    "few-replicates",
+                    f"Replication is {replication:.0%}; design use takes {DESIGN_REPLICATION:.0%} "
+                    "or more, so that scatter can be told from a wrong curve.",
+                    "Repeat some load levels.",
+                )
             )
-            notes.append(Note("few-replicates", message))
         if self.recipe.lot is not None and self.lot_effect() is None:
             notes.append(
                 Note(

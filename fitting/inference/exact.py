@@ -8,7 +8,7 @@ from scipy import special
 from fitting.core.arrays import Array
 from fitting.curves.base import LifeCurve
 from fitting.inference.bounds import Bounds, Claim, Pointwise
-from fitting.inference.regression import Regression, tolerance_factor
+from fitting.inference.regression import ENDLESS_FREEDOM, Regression, tolerance_factor
 
 
 class ExactBounds(Bounds):
@@ -34,7 +34,8 @@ class ExactBounds(Bounds):
             if claim.about == "specimen":
                 factor = regression.t(claim.confidence) * np.sqrt(1 + leverage)
             elif claim.about == "whole-curve":
-                size, freedom = max(len(regression.coefficients), 1), min(regression.freedom, 1e9)
+                size = max(len(regression.coefficients), 1)
+                freedom = min(regression.freedom, ENDLESS_FREEDOM)
                 f = special.fdtri(size, freedom, 2 * claim.confidence - 1)
                 factor = np.sqrt(size * f * leverage)
             else:

@@ -6,7 +6,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from copy import copy
-from typing import ClassVar, Literal, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -24,6 +24,17 @@ SCALE_LIMITS = (LOG_SCALE_FLOOR, np.inf)
 # A simulated test that would never end is stopped this many decades past the longest real one.
 _ENDLESS_DECADES = 1.0
 _PART_SPECIMENS = 20_000
+# The parameters, of any family, that describe scatter and not the curve.
+SCATTER_PARAMETERS = ("scale", "scale_limit", "scale_growth", "scale_stress")
+# The step of a finite difference in a parameter.
+NUDGE = 1e-6
+
+
+class Objection(NamedTuple):
+    """A reason to refuse a fit, and a mask of the campaigns that it applies to."""
+
+    error: FitError
+    applies: Array
 
 
 class Family(ABC):
@@ -68,27 +79,30 @@ class Family(ABC):
                 (curve.log_life if self.bounded == "life" else curve.log_load)(at, ratio, z)
             )
 
-        value, nudges = read(theta), 1e-6 * np.eye(len(self.names))
+        value, nudges = read(theta), NUDGE * np.eye(len(self.names))
         return value, stack(
             [
-                (read(theta + n) - value) / 1e-6 if free else 0.0
+                (read(theta + n) - value) / NUDGE if free else 0.0
                 for n, free in zip(nudges, self.free, strict=True)
             ]
         )
 
-    def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
+    def objections(self, theta: Array, responses: Responses) -> list[Objection]:
         """Reasons to refuse a fit, each with the campaigns that it applies to."""
-        return {}
+        return []
 
     def refused(self, theta: Array, responses: Responses) -> Array:
-        objections = self.objection(theta, responses).values()
-        return np.asarray(np.any([np.zeros(len(theta), bool), *objections], axis=0))
+        refused = np.zeros(len(theta), bool)
+        for objection in self.objections(theta, responses):
+            refused |= objection.applies
+        return refused
 
     @property
     def curve_parameters(self) -> int:
         """How many of the estimated parameters are not scatter."""
         return sum(
-            f and not n.startswith("scale") for n, f in zip(self.names, self.free, strict=True)
+            free and name not in SCATTER_PARAMETERS
+            for name, free in zip(self.names, self.free, strict=True)
         )
 
     def without_scatter(self, theta: Array) -> Array:
@@ -98,9 +112,12 @@ class Family(ABC):
     def at_limits(self, theta: Array) -> list[str]:
         """The constants whose estimate is only the end of their allowed range."""
         stuck = self.free & ((theta <= self.lower) | (theta >= self.upper))
-        return [
-            c for n, s in zip(self.names, stuck, strict=True) if s for c in self.reported.get(n, ())
-        ]
+        parameters = [self.names[at] for at in np.flatnonzero(stuck)]
+        return [constant for name in parameters for constant in self.reported.get(name, ())]
+
+    def limits_of(self, name: str) -> tuple[float, float]:
+        at = self.names.index(name)
+        return self.lower[at], self.upper[at]
 
     def holding(self, name: str, value: float, theta: Array) -> Optimum:
         """The best fit near theta with one parameter held."""
@@ -169,14 +186,15 @@ class Family(ABC):
     def best(self, peaks: Optimum) -> Optimum:
         if not peaks.converged.any():
             raise FitError(
-                "the fit did not converge: the data do not settle this model's constants"
+                "the fit did not converge: the data do not settle this model's constants",
+                code="not-converged",
             )
         ranked = [i for i in np.argsort(-peaks.log_likelihood, kind="stable") if peaks.converged[i]]
-        objections = self.objection(peaks.theta, self.observed())
+        objections = self.objections(peaks.theta, self.observed())
         for index in ranked:
-            if not any(applies[index] for applies in objections.values()):
+            if not any(each.applies[index] for each in objections):
                 return peaks.take([index])
-        raise FitError(next(why for why, applies in objections.items() if applies[ranked[0]]))
+        raise next(each.error for each in objections if each.applies[ranked[0]])
 
     def cautious(self, theta: Array, covariance: Array) -> Array:
         """What to simulate from: the best fit with the elusive scatter a standard error higher.

@@ -36,7 +36,7 @@ class LikelihoodRatioBounds(BootstrapBounds):
         if key not in self._errors:
             self._errors[key] = (
                 self._simulated_roots(claim, anchors),
-                self._quantile(self.fitted, claim, nodes)[1][0],
+                self._quantile(self.fitted, claim, nodes).standard_error[0],
             )
         roots, standard_error = self._errors[key]
         critical = np.interp(nodes, anchors, self._critical(-claim.side * roots, claim.confidence))
@@ -46,10 +46,8 @@ class LikelihoodRatioBounds(BootstrapBounds):
     def _simulated_roots(self, claim: Claim, anchors: Array) -> Array:
         """The signed root at the true quantile, for each resample and anchor."""
         refits, size = self.refits, len(anchors)
-        truth, estimates = (
-            self._quantile(self.fitted, claim, anchors)[0][0],
-            self._quantile(refits, claim, anchors)[0],
-        )
+        truth = self._quantile(self.fitted, claim, anchors).value[0]
+        estimates = self._quantile(refits, claim, anchors).value
         resample, anchor = np.divmod(np.arange(len(refits.theta) * size), size)
         lost, campaigns = np.empty(len(resample)), Responses.joined(refits.responses)
         for at in range(0, len(lost), _BATCH_FITS):
@@ -61,7 +59,7 @@ class LikelihoodRatioBounds(BootstrapBounds):
                 truth[points],
                 refits.theta[rows],
                 campaigns.take(rows),
-                1e-2,
+                tolerance=1e-2,
             )
             lost[at : at + _BATCH_FITS] = refits.log_likelihood[rows] - held.log_likelihood
         return np.asarray(
@@ -70,12 +68,19 @@ class LikelihoodRatioBounds(BootstrapBounds):
 
     def _margins(self, claim: Claim, nodes: Array, critical: Array, standard_error: Array) -> Array:
         """How far the quantile must move for the real data's root to reach the critical value."""
-        points, estimate = np.arange(len(nodes)), self._quantile(self.fitted, claim, nodes)[0][0]
+        points = np.arange(len(nodes))
+        estimate = self._quantile(self.fitted, claim, nodes).value[0]
         responses, theta = self.family.observed().take(points * 0), self.fitted.theta[points * 0]
         margin = critical * standard_error
         for _ in range(60):
             held, slope = self._through(
-                claim, nodes, points, estimate + claim.side * margin, theta, responses, 1e-7
+                claim,
+                nodes,
+                points,
+                estimate + claim.side * margin,
+                theta,
+                responses,
+                tolerance=1e-7,
             )
             root = np.sign(margin) * np.sqrt(
                 2 * np.maximum(self.fitted.log_likelihood - held.log_likelihood, 0)
@@ -106,11 +111,11 @@ class LikelihoodRatioBounds(BootstrapBounds):
         slopes = np.zeros(len(start))
 
         def objective(theta: Array, rows: Array) -> Terms:
-            own = np.arange(len(rows)), points[rows]
+            fit, point = np.arange(len(rows)), points[rows]
             rest, gradient = family.quantile(theta, loads, claim.ratio, z)
             chain = np.tile(np.eye(theta.shape[1]), (len(rows), 1, 1))
-            chain[:, 0, 1:] = -gradient[own[0], 1:, own[1]]
-            theta = np.column_stack([lives[rows] - rest[own], theta[:, 1:]])
+            chain[:, 0, 1:] = -gradient[fit, 1:, point]
+            theta = np.column_stack([lives[rows] - rest[fit, point], theta[:, 1:]])
             value, score, information = family.terms(theta, responses.take(rows))
             slopes[rows] = score[:, 0]
             return (

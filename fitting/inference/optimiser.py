@@ -11,8 +11,11 @@ from fitting.core.arrays import Array
 Terms = tuple[Array, Array, Array]
 Objective = Callable[[Array, Array], Terms]
 
+# The least damping, which keeps a singular information matrix solvable.
 _RIDGE = 1e-11
+# With this much damping and still no gain, no step gains.
 _STALLED = 1e7
+# A search that ends with less than this left to gain in log-likelihood has converged.
 _NEARLY_THERE = 1e-3
 
 
@@ -70,7 +73,9 @@ def maximise(
         trial = np.clip(theta[active] + step, lower[active], upper[active])
         new_value, new_gradient, new_information = _finite(objective, trial, active)
         won = new_value - value[active]
-        accepted = won > -1e-13 * np.abs(value[active]) * (gain < 1e-9)
+        # At the very peak, a step may seem to lose by rounding alone.
+        rounding = np.where(gain < 1e-9, 1e-13 * np.abs(value[active]), 0.0)
+        accepted = won > -rounding
         moved = active[accepted]
         theta[moved], value[moved] = trial[accepted], new_value[accepted]
         gradient[moved], information[moved] = new_gradient[accepted], new_information[accepted]

@@ -14,6 +14,10 @@ from fitting.inference.bounds import Interval
 _TAIL = (1 + INTERVAL_CONFIDENCE) / 2
 # Past this, the noncentral t is slow to invert and its normal approximation is good to 1e-6.
 _MANY = 20_000
+# Stands for infinite degrees of freedom, which the special functions do not take.
+ENDLESS_FREEDOM = 1e9
+# Ten to a higher power than this comes near to overflowing.
+LARGEST_LOG = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +30,7 @@ class Regression:
     freedom: float
 
     def t(self, probability: float) -> float:
-        return float(special.stdtrit(min(self.freedom, 1e9), probability))
+        return float(special.stdtrit(min(self.freedom, ENDLESS_FREEDOM), probability))
 
     def leverage(self, design: Array) -> Array:
         return np.asarray(np.einsum("...p,pq,...q->...", design, self.unscaled, design))
@@ -52,7 +56,7 @@ class Regression:
     def draws(self, rng: np.random.Generator, count: int) -> Array:
         """Coefficients from the multivariate t whose quantiles are the exact intervals."""
         normal = rng.standard_normal((count, len(self.coefficients)))
-        freedom = min(self.freedom, 1e9)
+        freedom = min(self.freedom, ENDLESS_FREEDOM)
         scatter = self.scatter * np.sqrt(freedom / rng.chisquare(freedom, (count, 1)))
         return np.asarray(
             self.coefficients + scatter * normal @ np.linalg.cholesky(self.unscaled).T

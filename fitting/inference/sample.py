@@ -9,7 +9,8 @@ from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
 from fitting.core.specimens import RUNOUT, Specimens
 
-_RARE_RATIO_SHARE = 20
+# Thinning keeps a few specimens of every stress ratio, if it has room for this many of each.
+_ROOM_PER_RATIO, _KEPT_PER_RATIO = 20, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +95,11 @@ class Sample:
             return self
         chosen = [np.linspace(0, len(self) - 1, size)]
         _, firsts, sizes = np.unique(self.ratio.round(10), return_index=True, return_counts=True)
-        if len(firsts) <= size // _RARE_RATIO_SHARE:
-            chosen += [np.linspace(at, at + n - 1, 8) for at, n in zip(firsts, sizes, strict=True)]
+        if len(firsts) <= size // _ROOM_PER_RATIO:
+            chosen += [
+                np.linspace(at, at + n - 1, _KEPT_PER_RATIO)
+                for at, n in zip(firsts, sizes, strict=True)
+            ]
         return self.take(np.unique(np.concatenate(chosen).astype(int)))
 
 

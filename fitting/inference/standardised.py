@@ -37,8 +37,9 @@ class StandardisedFamily(Family):
             reversed_hazard = np.exp(value[torn]) / share
             curvature[torn] = np.maximum(reversed_hazard * (reversed_hazard + slope[torn]), 0)
             value[torn], slope[torn], failed = np.log(share), -reversed_hazard, failed & ~torn
+        is_failure = failed.astype(float)
         return (
             (value + np.where(failed, log_slope, 0.0)).sum(axis=1),
-            weighted_sum(failed * 1.0, d_slope) - weighted_sum(slope, d_z),
-            weighted_outer(curvature, d_z, d_z) + weighted_outer(failed * 1.0, d_slope, d_slope),
+            weighted_sum(is_failure, d_slope) - weighted_sum(slope, d_z),
+            weighted_outer(curvature, d_z, d_z) + weighted_outer(is_failure, d_slope, d_slope),
         )

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fitting.core.errors import UsageError
+from fitting.core.wording import Command
 
 if TYPE_CHECKING:
     from fitting.models.base import Model
@@ -31,8 +32,16 @@ ESTIMATES = ("universal-slopes", "modified-universal-slopes", "uniform-material-
 def model_named(name: str) -> "Model":
     if name not in MODELS:
         if name in ESTIMATES:
-            raise UsageError(f"{name} is not fitted to specimens: use matdb estimate")
-        raise UsageError(f"there is no model {name!r}; choose from {', '.join(MODELS)}")
+            raise UsageError(
+                f"{name} is not fitted to specimens",
+                code="unknown-choice",
+                advice=("use ", Command("estimate")),
+            )
+        raise UsageError(
+            f"there is no model {name!r}",
+            code="unknown-choice",
+            advice=f"choose from {', '.join(MODELS)}",
+        )
     model: Model = import_module(f"{__name__}.{MODELS[name]}").MODEL
     return model
 

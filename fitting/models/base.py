@@ -12,14 +12,13 @@ from fitting.core.notes import Note
 from fitting.core.options import OPTIONS, OptionValue, checked_option
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection
-from fitting.core.wording import flag
+from fitting.core.wording import Setting, Wording, joined
 from fitting.curves.base import Curve
 from fitting.curves.relation import Relation
 from fitting.inference.bounds import Bounds, Interval
 from fitting.inference.family import Family
 
 Tables = Mapping[str, Sequence[Mapping[str, object]]]
-FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,21 +88,27 @@ class Model(ABC):
 
     def checked(self, recipe: Recipe) -> Recipe:
         """Refuse any choice that would otherwise be ignored."""
-        name, method = recipe.model, recipe.method
+        method = recipe.method
         if method not in self.methods:
             raise UsageError(
-                f"{name} is fitted by --method {' or '.join(self.methods)}, not {method!r}"
+                (
+                    f"{recipe.model} is fitted by ",
+                    _any_of("method", self.methods),
+                    f", not {method!r}",
+                ),
+                code="unknown-choice",
             )
         allowed = ("lognormal",) if method != "ml" else self.distributions
         if recipe.distribution not in allowed:
             raise UsageError(
-                f"{name} by --method {method} takes --distribution {' or '.join(allowed)}, "
-                f"not {recipe.distribution!r}"
+                (
+                    _by_method(recipe),
+                    " takes ",
+                    _any_of("distribution", allowed),
+                    f", not {recipe.distribution!r}",
+                ),
+                code="unknown-choice",
             )
-        if not FEWEST_RESAMPLES <= recipe.resamples <= MOST_RESAMPLES:
-            raise UsageError(f"--resamples must be from {FEWEST_RESAMPLES} to {MOST_RESAMPLES:,}")
-        if recipe.seed < 0:
-            raise UsageError("--seed must not be negative")
         for option in recipe.options:
             self._check_option_applies(option, recipe)
         for constant, value in recipe.fixed.items():
@@ -111,24 +116,37 @@ class Model(ABC):
             limits = self.curve.glossary[constant]
             if not limits.allows(value) or (value == 0 and limits.scale == "log"):
                 side = f"below {limits.high:g}" if value >= limits.high else f"above {limits.low:g}"
-                raise FitError(f"{constant} cannot be fixed at {value:g}: it must be {side}")
+                raise FitError(
+                    f"{constant} cannot be fixed at {value:g}: it must be {side}", code="bad-value"
+                )
         return replace(recipe, options={n: checked_option(n, v) for n, v in recipe.options.items()})
 
     def check_fixable(self, constant: str, recipe: Recipe) -> None:
         fixable = self.fixable.get(recipe.method, ())
         if constant not in fixable:
             raise UsageError(
-                f"{recipe.model} by --method {recipe.method} cannot fix {constant!r}; "
-                f"it can fix {', '.join(fixable) or 'nothing'}"
+                (_by_method(recipe), f" cannot fix {constant!r}"),
+                code="inapplicable-option",
+                advice=f"it can fix {', '.join(fixable) or 'nothing'}",
             )
 
     def _check_option_applies(self, option: str, recipe: Recipe) -> None:
         if option not in OPTIONS:
-            raise UsageError(f"there is no option {option!r}")
+            raise UsageError(f"there is no option {option!r}", code="unknown-option")
         if option not in self.options.get(recipe.method, ()):
             others = [method for method, names in self.options.items() if option in names]
-            where = f"--method {others[0]}" if others else "another model"
+            where = Setting("method", others[0]) if others else "another model"
             raise UsageError(
-                f"{flag(option)} does not apply to {recipe.model} by --method {recipe.method}; "
-                f"it belongs to {where}"
+                (Setting(option), " does not apply to ", _by_method(recipe)),
+                code="inapplicable-option",
+                advice=("it belongs to ", where),
             )
+
+
+def _by_method(recipe: Recipe) -> Wording:
+    return (f"{recipe.model} by ", Setting("method", recipe.method))
+
+
+def _any_of(option: str, values: Sequence[str]) -> Wording:
+    """The option with its first value, then the other values."""
+    return joined([Setting(option, values[0]), *values[1:]], " or ")

@@ -5,7 +5,7 @@ shows no scatter.
 """
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -18,6 +18,7 @@ from fitting.core.notes import Note, count, percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
 from fitting.core.specimens import OUTSIDE_GAUGE, RUNOUT, Selection, Specimens
 from fitting.core.stress_cycle import single_ratio
+from fitting.core.wording import Setting
 from fitting.curves.base import Constant, positive, scatter
 from fitting.curves.relation import Bander, Relation
 from fitting.inference.bounds import Interval
@@ -32,6 +33,15 @@ _MEASURES = ("stress_amplitude", "stress_max", "stress_range", "stress_min")
 # Short staircases understate their scatter. Simulation of 8 to 60 tests, with steps of half to
 # twice the standard deviation, puts the bias in the signed likelihood root under this over sqrt(n).
 _SMALL_SAMPLE_ALLOWANCE = 3.2
+# Dixon and Mood's standard deviation, in steps, is 1.62 * (D + 0.029) if D is at least 0.3.
+_SD_PER_D, _D_OFFSET = 1.62, 0.029
+_LEAST_D, _SD_AT_LOW_D = 0.3, 0.53
+# Their steps may differ by this share of the mean step.
+_UNEVEN_STEPS = 0.05
+# A test that reached this share of the usual runout count has passed.
+_NEARLY_RUN_OUT = 0.95
+# The profile's standard deviations run from the largest allowed down by this factor.
+_SD_GRID_RANGE, _SD_GRID_POINTS = 2000, 150
 
 
 class StrengthDistribution(Relation):
@@ -55,7 +65,10 @@ class StrengthDistribution(Relation):
     def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
         strength = self["mean_strength"] - special.ndtri(given["reliability"]) * self["sd_strength"]
         if np.any(strength <= 0):
-            raise FitError("the scatter is too large for any load to reach this reliability")
+            raise FitError(
+                "the scatter is too large for any load to reach this reliability",
+                code="outside-curve",
+            )
         return {"strength": strength}
 
     def context(
@@ -99,6 +112,12 @@ class StrengthDistribution(Relation):
         ]
 
 
+class Ends(NamedTuple):
+    low: float
+    high: float
+    plausible_sds: Array
+
+
 class Probit:
     """The likelihood of the outcomes, profiled over a grid of standard deviations."""
 
@@ -111,7 +130,9 @@ class Probit:
         self.centre, self.fixed_sd = float(loads.mean()), fixed_sd
         largest = MOST_VARIATION * self.centre
         self.sds = (
-            np.geomspace(largest / 2000, largest, 150) if fixed_sd is None else np.array([fixed_sd])
+            np.geomspace(largest / _SD_GRID_RANGE, largest, _SD_GRID_POINTS)
+            if fixed_sd is None
+            else np.array([fixed_sd])
         )
         self.allowance = _SMALL_SAMPLE_ALLOWANCE / np.sqrt(len(loads))
 
@@ -146,7 +167,7 @@ class Probit:
         sd = self.centre / peak.theta[:, 1] if free_sd else sds
         return self.centre - peak.theta[:, 0] * sd, sd, peak.log_likelihood
 
-    def ends(self, z: float, confidence: float) -> tuple[float, float, Array]:
+    def ends(self, z: float, confidence: float) -> Ends:
         """One-sided bounds on mean + z * sd from either side, and the deviations that are plausible."""
         means, sds, profile = self.climb(self.sds, free_sd=False)
         floor = profile.max() - (special.ndtri(confidence) + self.allowance) ** 2 / 2
@@ -162,13 +183,14 @@ class Probit:
                 + z * sds
             )
 
-        return float(end(-1).min()), float(end(1).max()), sds
+        return Ends(float(end(-1).min()), float(end(1).max()), sds)
 
     def lower_bound(self, reliability: float, confidence: float) -> float:
-        bound = self.ends(-special.ndtri(reliability), confidence)[0]
+        bound = self.ends(-special.ndtri(reliability), confidence).low
         if bound <= 0:
             raise FitError(
-                f"too few tests to bound the strength at {percent(reliability)} reliability"
+                f"too few tests to bound the strength at {percent(reliability)} reliability",
+                code="too-few-data",
             )
         return bound
 
@@ -192,48 +214,82 @@ class Staircase(Model):
         specimens, failed, statistics = _outcomes(selection, recipe)
         loads = _loads(specimens)
         if failed.all() or not failed.any():
-            raise FitError("a staircase needs both failures and runouts")
+            raise _one_outcome()
         if not loads[failed].mean() > loads[~failed].mean() * (1 + 1e-9):
             raise FitError(
-                "failures are no more common at higher loads, so there is no strength to find; check the status column"
+                "failures are no more common at higher loads, so there is no strength to find",
+                code="implausible-curve",
+                advice="check the status column",
             )
         probit, notes = Probit(loads, failed, recipe.fixed.get("sd_strength")), []
         log_likelihood = None
         if recipe.method == "dixon-mood":
             mean, sd, spread = _dixon_mood(probit)
             statistics["D"] = spread
-            if spread < 0.3:
-                message = f"D = {spread:.2f} is under 0.3, so the scatter is taken as 0.53 steps. Use a smaller step."
-                notes.append(Note("step-too-large", message))
+            if spread < _LEAST_D:
+                notes.append(
+                    Note(
+                        "step-too-large",
+                        f"D = {spread:.2f} is under {_LEAST_D}, so the scatter is taken as {_SD_AT_LOW_D} steps.",
+                        "Use a smaller step.",
+                        about=["sd_strength"],
+                    )
+                )
         else:
             if probit.fixed_sd is None and loads[failed].min() >= loads[~failed].max() * (1 - 1e-9):
                 raise FitError(
-                    "failures and runouts overlap at no more than one load, so likelihood cannot find the scatter: "
-                    "use --method dixon-mood, or --fix sd_strength=VALUE"
+                    "failures and runouts overlap at no more than one load, so likelihood cannot find "
+                    "the scatter",
+                    code="not-identified",
+                    advice=(
+                        "use ",
+                        Setting("method", "dixon-mood"),
+                        ", or hold sd_strength at a known value with ",
+                        Setting("fix"),
+                    ),
                 )
             mean, sd, log_likelihood = (
                 float(each[0]) for each in probit.climb(probit.sds[-1:], probit.fixed_sd is None)
             )
         if probit.fixed_sd is None and probit.intervals()["sd_strength"][1] is None:
-            message = f"Bounds assume, untested, a scatter of at most {percent(MOST_VARIATION)} of the load."
-            notes.append(Note("scatter-assumed", message))
+            notes.append(
+                Note(
+                    "scatter-assumed",
+                    f"Bounds assume, untested, a scatter of at most {percent(MOST_VARIATION)} "
+                    "of the load.",
+                    about=["sd_strength"],
+                )
+            )
         if len(loads) < _RELIABLE_SPECIMENS:
-            message = f"{count(len(loads), 'test')} say little of scatter; design takes about {_RELIABLE_SPECIMENS}."
-            notes.append(Note("few-specimens", message))
+            notes.append(
+                Note(
+                    "few-specimens",
+                    f"{count(len(loads), 'test')} say little of scatter; "
+                    f"design takes about {_RELIABLE_SPECIMENS}.",
+                )
+            )
         curve = StrengthDistribution({"mean_strength": mean, "sd_strength": sd})
         return Estimate(
             curve,
-            2,
-            log_likelihood,
-            probit.intervals,
+            free_parameters=2,
+            log_likelihood=log_likelihood,
+            intervals=probit.intervals,
             notes=tuple(notes),
             statistics=statistics,
             lower_bound=probit.lower_bound,
         )
 
 
+def _one_outcome() -> FitError:
+    return FitError("a staircase needs both failures and runouts", code="too-few-data")
+
+
+def _load_field(specimens: Specimens) -> str:
+    return specimens.traits.load or "stress_amplitude"
+
+
 def _loads(specimens: Specimens) -> Array:
-    return specimens["load" if specimens.kind == "staircase" else "stress_amplitude"]
+    return specimens[_load_field(specimens)]
 
 
 def _outcomes(selection: Selection, recipe: Recipe) -> tuple[Specimens, Array, dict[str, float]]:
@@ -244,17 +300,19 @@ def _outcomes(selection: Selection, recipe: Recipe) -> tuple[Specimens, Array, d
             everything.status == OUTSIDE_GAUGE, "stopped-early", "neither passed nor failed"
         )
         return selection.kept(), selection.kept().failed, {}
-    selection.leave_out_blank(
-        "cycles", "load" if everything.kind == "staircase" else "stress_amplitude"
-    )
+    selection.leave_out_blank("cycles", _load_field(everything))
     kept = selection.kept()
     if "stress_ratio" in kept.values and single_ratio(kept["stress_ratio"]) is None:
-        raise FitError("a staircase is at one stress ratio: choose it with --where")
+        raise FitError(
+            "a staircase is at one stress ratio",
+            code="unsuitable-data",
+            advice=("choose it with ", Setting("where")),
+        )
     runouts = kept["cycles"][kept.status == RUNOUT]
     if not runouts.size:
-        raise FitError("a staircase needs both failures and runouts")
+        raise _one_outcome()
     limit = recipe.runout_at or float(np.quantile(runouts, 0.5, method="lower"))
-    early = ~everything.failed & (everything["cycles"] < 0.95 * limit)
+    early = ~everything.failed & (everything["cycles"] < _NEARLY_RUN_OUT * limit)
     selection.leave_out(
         early, "stopped-early", f"stopped before {limit:,.0f} cycles, so neither passed nor failed"
     )
@@ -262,10 +320,22 @@ def _outcomes(selection: Selection, recipe: Recipe) -> tuple[Specimens, Array, d
     return kept, kept.failed & (kept["cycles"] <= limit), {"at_cycles": limit}
 
 
-def _dixon_mood(probit: Probit) -> tuple[float, float, float]:
+class DixonMood(NamedTuple):
+    """`spread` is their D: the variance of the rarer outcome's levels, in steps."""
+
+    mean: float
+    sd: float
+    spread: float
+
+
+def _dixon_mood(probit: Probit) -> DixonMood:
     steps = np.diff(probit.levels)
-    if np.ptp(steps) > 0.05 * steps.mean():
-        raise FitError("Dixon-Mood needs equally spaced loads, and these are not: use --method ml")
+    if np.ptp(steps) > _UNEVEN_STEPS * steps.mean():
+        raise FitError(
+            "Dixon-Mood needs equally spaced loads, and these are not",
+            code="unsuitable-data",
+            advice=("use ", Setting("method", "ml")),
+        )
     by_failures = probit.failures.sum() <= probit.survivals.sum()
     counts, step, index = (
         probit.failures if by_failures else probit.survivals,
@@ -275,7 +345,8 @@ def _dixon_mood(probit: Probit) -> tuple[float, float, float]:
     middle = np.average(index, weights=counts)
     spread = float(np.average((index - middle) ** 2, weights=counts))
     mean = probit.levels[0] + step * (middle + (-0.5 if by_failures else 0.5))
-    return float(mean), float(step * (1.62 * (spread + 0.029) if spread >= 0.3 else 0.53)), spread
+    sd_in_steps = _SD_PER_D * (spread + _D_OFFSET) if spread >= _LEAST_D else _SD_AT_LOW_D
+    return DixonMood(float(mean), float(step * sd_in_steps), spread)
 
 
 MODEL = Staircase()

@@ -7,12 +7,18 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, name_rows, percent
+from fitting.core.wording import Setting
 
 DEFAULT_LOAD_DROP = 0.25
 # Unloading is elastic between these shares of the stress range, counted down from the peak.
-_UNLOADING = (0.05, 0.3)
+_UNLOADING_FROM, _UNLOADING_TO = 0.05, 0.3
+_FEWEST_UNLOADING_POINTS = 4
+# A first or last cycle is whole if it has this share of its neighbour's strain range.
 _FULL_RANGE = 0.8
+# Recorded cycles further apart than this factor cannot place the load drop between them.
 _COARSE = 1.1
+# A cycle may stand for half life between these multiples of it.
+_EARLIEST_HALF_LIFE, _LATEST_HALF_LIFE = 0.5, 1.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +67,10 @@ class Loops:
         fallen = (stress.max() - stress) / np.ptp(stress)
         chosen = (
             (np.arange(len(strain)) < strain.argmin())
-            & (fallen > _UNLOADING[0])
-            & (fallen < _UNLOADING[1])
+            & (fallen > _UNLOADING_FROM)
+            & (fallen < _UNLOADING_TO)
         )
-        if chosen.sum() < 4 or np.ptp(strain[chosen]) == 0:
+        if chosen.sum() < _FEWEST_UNLOADING_POINTS or np.ptp(strain[chosen]) == 0:
             return None
         slope = float(np.polyfit(strain[chosen], stress[chosen], 1)[0])
         return slope if slope > 0 else None
@@ -105,7 +111,9 @@ def reduce_record(
 ) -> Reduced:
     if (np.diff(record.cycle) < (0 if isinstance(record, Loops) else 1e-9)).any():
         raise FitError(
-            f"{specimen}: the cycle count goes back or repeats; give each test its own file or specimen name"
+            f"{specimen}: the cycle count goes back or repeats",
+            code="inconsistent-values",
+            advice="give each test its own file or specimen name",
         )
     loops = record if isinstance(record, Loops) else None
     peaks, notes = _whole_cycles(specimen, record.peaks() if isinstance(record, Loops) else record)
@@ -113,15 +121,16 @@ def reduce_record(
     if life is None and runout:
         life, life_from = float(record.cycle[-1]), "end of the record"
     elif life is None:
-        life, life_from = _life_at_drop(specimen, peaks, load_drop, notes)
-    if runout and (dropped := _life_at_drop(specimen, peaks, load_drop, [])[0]) is not None:
+        life = _life_at_drop(specimen, peaks, load_drop, notes)
+        life_from = None if life is None else f"{percent(load_drop)} load drop"
+    if runout and (dropped := _life_at_drop(specimen, peaks, load_drop, [])) is not None:
         message = (
             f"{specimen} is given as a runout, but its load dropped near cycle {dropped:,.0f}."
         )
         notes.append(Note("runout-with-load-drop", message))
     half = (life or peaks.cycle[-1]) / 2
     at = int(np.argmin(np.abs(np.log(peaks.cycle / half))))
-    if life is not None and not 0.5 <= peaks.cycle[at] / half <= 1.6:
+    if life is not None and not _EARLIEST_HALF_LIFE <= peaks.cycle[at] / half <= _LATEST_HALF_LIFE:
         message = f"{specimen}: the nearest cycle to half life is {peaks.cycle[at]:,.0f}, far from {half:,.0f}."
         notes.append(Note("no-half-life-cycle", message))
     if modulus is None and loops is not None:
@@ -130,7 +139,8 @@ def reduce_record(
         notes.append(
             Note(
                 "no-modulus",
-                f"{specimen}: the record shows no modulus, and so no plastic strain; give --modulus.",
+                f"{specimen}: the record shows no modulus, and so no plastic strain.",
+                ("Give ", Setting("modulus"), "."),
             )
         )
     return Reduced(specimen, peaks, loops, at, life, life_from, runout, modulus, tuple(notes))
@@ -145,28 +155,29 @@ def _whole_cycles(specimen: str, peaks: Peaks) -> tuple[Peaks, list[Note]]:
         >= _FULL_RANGE * amplitude[[min(1, len(whole) - 1), max(len(whole) - 2, 0)]]
     )
     if not whole.any():
-        raise FitError(f"{specimen}: no cycle has both a peak and a valley")
+        raise FitError(f"{specimen}: no cycle has both a peak and a valley", code="too-few-data")
     message = f"{specimen}: left out as incomplete: {name_rows(peaks.cycle[~whole]).replace('row', 'cycle')}."
     return peaks.take(whole), [] if whole.all() else [Note("incomplete-cycles", message)]
 
 
-def _life_at_drop(
-    specimen: str, peaks: Peaks, drop: float, notes: list[Note]
-) -> tuple[float | None, str | None]:
+def _life_at_drop(specimen: str, peaks: Peaks, drop: float, notes: list[Note]) -> float | None:
     """The first cycle from which the tensile peak stays this far below its value at half that life."""
     reference = np.interp(peaks.cycle / 2, peaks.cycle, peaks.stress_max)
     highest_from_here = np.maximum.accumulate(peaks.stress_max[::-1])[::-1]
     dropped = np.flatnonzero((highest_from_here <= (1 - drop) * reference) & (reference > 0))
     if not dropped.size:
-        message = (
-            f"{specimen}: the record ends at cycle {peaks.cycle[-1]:,.0f} with no {percent(drop)} load drop, so "
-            "its life is left blank and its values are from the middle of the record; give --life or --runout."
+        notes.append(
+            Note(
+                "partial-record",
+                f"{specimen}: the record ends at cycle {peaks.cycle[-1]:,.0f} with no {percent(drop)} "
+                "load drop, so its life is left blank and its values are from the middle of the record.",
+                ("Give ", Setting("life"), " or ", Setting("runout"), "."),
+            )
         )
-        notes.append(Note("partial-record", message))
-        return None, None
+        return None
     before, after = peaks.cycle[dropped[0] - 1], peaks.cycle[dropped[0]]
     if after > _COARSE * before + 1:
         message = f"{specimen}: the load fell between cycles {before:,.0f}, taken as its life, and {after:,.0f}."
         notes.append(Note("coarse-record", message))
         after = before
-    return float(after), f"{percent(drop)} load drop"
+    return float(after)

@@ -8,17 +8,23 @@ from fitting.core.arrays import Array
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, name_rows
 from fitting.core.specimens import Specimens
+from fitting.core.wording import Setting
 
 
 def normalised(specimens: Specimens, ultimates: Array | None) -> Specimens:
     """Each stress becomes the same share of the nominal ultimate strength as it was of its own."""
-    if ultimates is None or specimens.kind != "stress-life":
+    if ultimates is None or not specimens.traits.limited_by_ultimate:
         raise FitError(
-            "--normalise-ultimate needs a stress-life table with an ultimate_strength column"
+            (
+                Setting("normalise_ultimate", True),
+                " needs a stress-life table with an ultimate_strength column",
+            ),
+            code="inapplicable-option",
         )
     if np.isnan(ultimates).any():
         raise FitError(
-            f"{name_rows(specimens.rows[np.isnan(ultimates)])}: the ultimate strength is blank"
+            f"{name_rows(specimens.rows[np.isnan(ultimates)])}: the ultimate strength is blank",
+            code="missing-property",
         )
     nominal = specimens.material.get("ultimate_strength", float(ultimates.mean()))
     factors = nominal / ultimates

@@ -14,6 +14,7 @@ from fitting.core.errors import DataError, UsageError
 from fitting.core.frequency_units import frequency_unit, hertz
 from fitting.core.notes import name_rows
 from fitting.core.specimens import Specimens
+from fitting.core.wording import Setting
 from fitting.curves.base import LIFE_SCATTER, Constant, positive
 from fitting.curves.relation import Bander, Relation
 from fitting.inference.grouping import groups_of
@@ -23,6 +24,10 @@ _BLANKS = ("", "nan", "none", "-", "n/a")
 # Measured ratios, and mean stresses as a share of the amplitude, wander by this much.
 _ONE_RATIO, _ONE_MEAN_SHARE = 0.01, 0.03
 _MOST_IN_LEGEND = 8
+# Two columns of frequencies agree if they are within this share of one another.
+_SAME_FREQUENCY = 0.01
+# The characters of a bad cell that a message shows.
+_MOST_QUOTED = 30
 
 
 def frequencies(specimens: Specimens, needed: Array | bool = True) -> Array:
@@ -30,8 +35,9 @@ def frequencies(specimens: Specimens, needed: Array | bool = True) -> Array:
     units = {h: unit for h in specimens.labels if (unit := frequency_unit(h)) is not None}
     if not units:
         raise DataError(
-            f"{specimens.source.name} has no column 'frequency [Hz]' (or cpm, rpm): add one, or "
-            "pool stored sets that state different frequencies"
+            f"{specimens.source.name} has no column 'frequency [Hz]' (or cpm, rpm)",
+            code="missing-column",
+            advice="add one, or pool stored sets that state different frequencies",
         )
     found = np.full(len(specimens), np.nan)
     for header, unit in units.items():
@@ -40,13 +46,16 @@ def frequencies(specimens: Specimens, needed: Array | bool = True) -> Array:
         written = np.array([cell.lower() not in _BLANKS for cell in cells], bool)
         if (bad := written & np.isnan(values) & needed).any():
             raise DataError(
-                f"{name_rows(specimens.rows[bad])}: {cells[np.argmax(bad)][:30]!r} under {header!r} "
-                "is not a frequency; give a number above zero, with Hz, kHz, cpm or rpm in the "
-                "header, as in 'frequency [Hz]'"
+                f"{name_rows(specimens.rows[bad])}: {cells[np.argmax(bad)][:_MOST_QUOTED]!r} "
+                f"under {header!r} is not a frequency",
+                code="bad-cell",
+                advice="give a number above zero, with Hz, kHz, cpm or rpm in the header, "
+                "as in 'frequency [Hz]'",
             )
-        if (clash := (np.abs(found / values - 1) > 0.01) & needed).any():
+        if (clash := (np.abs(found / values - 1) > _SAME_FREQUENCY) & needed).any():
             raise DataError(
-                f"{name_rows(specimens.rows[clash])}: the columns {', '.join(units)} give different frequencies"
+                f"{name_rows(specimens.rows[clash])}: the columns {', '.join(units)} give different frequencies",
+                code="inconsistent-values",
             )
         found = np.where(np.isnan(found), values, found)
     return found
@@ -54,9 +63,7 @@ def frequencies(specimens: Specimens, needed: Array | bool = True) -> Array:
 
 def load_fields(specimens: Specimens) -> list[str]:
     """Those that set one series of tests apart from another."""
-    if specimens.kind == "stress-life":
-        return ["stress_amplitude", "stress_mean"]
-    return [name for name in ("load", "stress_ratio") if name in specimens.values]
+    return [name for name in specimens.traits.series_fields if name in specimens.values]
 
 
 def series_of(specimens: Specimens) -> Array:
@@ -107,15 +114,21 @@ class FrequencyCurve(Relation):
         return [f"N = {self['N0']:.6g} * {power}" if "N0" in self.constants else f"N/N0 = {power}"]
 
     def legend(self, unit: str) -> str:
-        shared = " N0 is the life at f0 under the same load." * ("N0" not in self.constants)
-        return f"Frequencies in Hz; N in cycles.{shared}"
+        units = "Frequencies in Hz; N in cycles."
+        if "N0" in self.constants:
+            return units
+        return f"{units} N0 is the life at f0 under the same load."
 
     def life_ratio(self, frequency: Numbers) -> Numbers:
         return (frequency / self["f0"]) ** self["n"]
 
     def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
         if "frequency" not in given:
-            raise UsageError('give the loading frequency, as in --frequency "5 Hz"')
+            raise UsageError(
+                "no loading frequency is given",
+                code="missing-option",
+                advice=("give the loading frequency, as in ", Setting("frequency", "5 Hz")),
+            )
         ratio = self.life_ratio(given["frequency"])
         life = {"cycles": self["N0"] * ratio} if "N0" in self.constants else {}
         return life | {"life_ratio": ratio}

@@ -5,6 +5,7 @@ n comes only from comparisons at equal load, so the S-N slope cannot leak into i
 
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -16,9 +17,10 @@ from fitting.core.frequency_units import hertz
 from fitting.core.notes import Note, count
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
+from fitting.core.wording import Setting
 from fitting.inference.bounds import Interval
 from fitting.inference.optimiser import Terms, maximise
-from fitting.inference.regression import Regression, drawn, regress, scatter_interval
+from fitting.inference.regression import LARGEST_LOG, Regression, drawn, regress, scatter_interval
 from fitting.models.base import Estimate, Model
 from fitting.models.frequency.curve import (
     FrequencyCurve,
@@ -27,7 +29,7 @@ from fitting.models.frequency.curve import (
     load_fields,
     series_of,
 )
-from fitting.models.shared.life_model import scatterless
+from fitting.models.shared.life_model import scatterless, too_few_failures
 
 # A resonant machine drifts by some percent, which is no test of the frequency effect.
 _LEAST_SPREAD = float(np.log10(1.1))
@@ -38,6 +40,14 @@ _ONE_LOAD = Note(
 )
 
 
+class _Peak(NamedTuple):
+    """`scatter` is the likeliest. With none there is no log-likelihood."""
+
+    regression: Regression
+    scatter: float
+    log_likelihood: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class _Line:
     """Log life, less what is fixed, on the columns of `design`."""
@@ -46,26 +56,24 @@ class _Line:
     response: Array
     failed: Array
 
-    def fit(self) -> tuple[Regression, float, float | None]:
-        """The regression, the likeliest scatter, and the log-likelihood unless there is no scatter.
+    def fit(self) -> _Peak:
+        """The peak of the likelihood.
 
         With runouts, the information is corrected for the constants as if the failures were the
         whole sample. Without them, that is the exact t interval.
         """
         failures, size = int(self.failed.sum()), self.design.shape[1]
         if failures <= size:
-            raise FitError(
-                f"{count(failures, 'failure')} cannot settle {count(size, 'constant')} and their "
-                f"scatter: at least {size + 1} are needed"
-            )
+            raise too_few_failures(failures, size)
         start = regress(self.design[self.failed], self.response[self.failed])
         misses = self.response - self.design @ start.coefficients
         if max(start.scatter, misses.max()) < _LEAST_SCATTER:
-            return start, 0.0, None
+            return _Peak(start, 0.0, None)
         share = start.freedom / failures
         if self.failed.all():
             scatter = start.scatter * share**0.5
-            return start, scatter, float(-failures / 2 * (np.log(2 * np.pi * scatter**2) + 1))
+            log_likelihood = float(-failures / 2 * (np.log(2 * np.pi * scatter**2) + 1))
+            return _Peak(start, scatter, log_likelihood)
         # In (coefficients, 1)/scatter the log-likelihood is concave, and so has one peak.
         columns = np.column_stack([-self.design, misses])
 
@@ -81,7 +89,11 @@ class _Line:
         limit = np.full(size + 1, np.inf)
         peak = maximise(objective, guess[None], -limit, limit, tolerance=1e-14, iterations=200)
         if not peak.converged[0]:
-            raise FitError("the likelihood did not converge; test more specimens to failure")
+            raise FitError(
+                "the likelihood did not converge",
+                code="not-converged",
+                advice="test more specimens to failure",
+            )
         scatter = float(1 / peak.theta[0, -1])
         shift = peak.theta[0, :-1] * scatter
         chain = np.column_stack([np.eye(size), -shift])
@@ -89,7 +101,7 @@ class _Line:
         found = Regression(
             start.coefficients + shift, unscaled, scatter / share**0.5, start.freedom
         )
-        return found, scatter, float(peak.log_likelihood[0])
+        return _Peak(found, scatter, float(peak.log_likelihood[0]))
 
     def calls_for(self, extra: Array, log_likelihood: float) -> bool:
         """Whether more columns fit clearly better: the F test, which is approximate with runouts."""
@@ -97,7 +109,7 @@ class _Line:
         freedom = int(self.failed.sum()) - design.shape[1]
         if not size or freedom < 1 or np.linalg.matrix_rank(design[self.failed]) < design.shape[1]:
             return False
-        if (wider := replace(self, design=design).fit()[2]) is None:
+        if (wider := replace(self, design=design).fit().log_likelihood) is None:
             return True
         gain = np.expm1(2 * max(wider - log_likelihood, 0) / self.failed.sum())
         return bool(special.fdtrc(size, freedom, gain * freedom / size) < _CHECK_LEVEL)
@@ -118,9 +130,8 @@ class Frequency(Model):
         x, members = np.log10(tested / f0), series[:, None] == np.unique(series)
         spreads = np.array([np.ptp(x[each & specimens.failed]) for each in members.T])
         _check_identified(recipe, spreads, x[specimens.failed])
-        design = np.column_stack([members, x])[
-            :, [*["N0" not in fixed] * len(spreads), "n" not in fixed]
-        ]
+        is_free = np.append(np.full(len(spreads), "N0" not in fixed), "n" not in fixed)
+        design = np.column_stack([members, x])[:, is_free]
         known = np.log10(fixed.get("N0", 1.0)) + fixed.get("n", 0.0) * x
         line = _Line(design, np.log10(specimens["cycles"]) - known, specimens.failed)
         regression, scatter, log_likelihood = line.fit()
@@ -165,23 +176,34 @@ class Frequency(Model):
 def _select(selection: Selection, recipe: Recipe) -> tuple[Array, list[Note]]:
     """Leaves out the rows that say nothing of n, and gives the series of each that remains."""
     every = selection.all
-    notes = [_ONE_LOAD] * (not every.values.keys() & {"load", "stress_amplitude"})
+    states_load = "load" in every.values or "stress_amplitude" in every.values
+    notes = [] if states_load else [_ONE_LOAD]
     blank = np.isnan(frequencies(every, selection.mask))
     selection.leave_out(blank, "no-frequency", "the frequency is missing")
     selection.leave_out_blank("cycles", *load_fields(every))
     if not selection.kept().failed.any():
-        raise FitError("every specimen is a runout: an exponent needs failures")
+        raise FitError(
+            "every specimen is a runout: an exponent needs failures", code="too-few-data"
+        )
     if recipe.method == "ols" and (runouts := int((selection.mask & ~every.failed).sum())):
         selection.leave_out(~every.failed, "runout", "not a failure, which least squares needs")
-        message = (
-            f"Least squares leaves out {count(runouts, 'runout')}, which biases n and its "
-            "interval; --method ml uses them."
+        notes.append(
+            Note(
+                "runouts-left-out",
+                f"Least squares leaves out {count(runouts, 'runout')}, "
+                "which biases n and its interval.",
+                ("To use them, fit with ", Setting("method", "ml"), "."),
+                about=["n"],
+            )
         )
-        notes.append(Note("runouts-left-out", message))
     series = np.full(len(every), -1)
     series[selection.mask] = series_of(selection.kept())
     if series.max() > 0 and "N0" in recipe.fixed:
-        raise FitError("each load has its own N0: to fix it, choose one load with --where")
+        raise FitError(
+            "each load has its own N0",
+            code="inapplicable-option",
+            advice=("to fix it, choose one load with ", Setting("where")),
+        )
     unbroken = ~np.isin(series, series[selection.mask & every.failed])
     selection.leave_out(unbroken, "no-failure-at-load", "nothing failed at this load")
     numbers, sizes = np.unique(series[selection.mask], return_counts=True)
@@ -195,7 +217,11 @@ def _reference(recipe: Recipe, tested: Array) -> float:
     if (given := recipe.options.get("reference_frequency")) is None:
         return float(tested.min())
     if (found := hertz(str(given))) is None:
-        raise UsageError(f'write --reference-frequency as "5 Hz" or "300 cpm", not {given!r}')
+        raise UsageError(
+            (Setting("reference_frequency"), f" is {given!r}, which is not a frequency"),
+            code="bad-value",
+            advice='write it as "5 Hz" or "300 cpm"',
+        )
     return found
 
 
@@ -206,14 +232,18 @@ def _check_identified(recipe: Recipe, spreads: Array, log_ratios: Array) -> None
     if np.ptp(log_ratios) >= _LEAST_SPREAD:
         raise FitError(
             "no load has failures at two frequencies, so the effects of load and frequency cannot "
-            "be told apart; if the loads are measured ones, give the nominal loads"
+            "be told apart",
+            code="not-identified",
+            advice="if the loads are measured ones, give the nominal loads",
         )
-    raise FitError("n needs failures at two frequencies that are at least 10% apart")
+    raise FitError(
+        "n needs failures at two frequencies that are at least 10% apart", code="too-few-data"
+    )
 
 
 def _life_interval(regression: Regression, index: int) -> Interval:
     low, high = (
-        10**end if end is not None and abs(end) < 300 else None
+        10**end if end is not None and abs(end) < LARGEST_LOG else None
         for end in regression.interval(index)
     )
     return low, high
@@ -244,18 +274,31 @@ def _doubts(
 ) -> list[Note]:
     notes = []
     if line.calls_for(varied, log_likelihood):
-        message = (
-            "The exponent differs between loads, so one n misleads: fit each with --by or --where."
+        notes.append(
+            Note(
+                "exponent-varies",
+                "The exponent differs between loads, so one n misleads.",
+                ("Fit each with ", Setting("by"), " or ", Setting("where"), "."),
+                about=["n"],
+            )
         )
-        notes.append(Note("exponent-varies", message))
     if line.calls_for(x[:, None] ** 2, log_likelihood):
-        message = (
-            "Life is not one power of frequency over this range: fit a narrower one with --where."
+        notes.append(
+            Note(
+                "lack-of-fit",
+                "Life is not one power of frequency over this range.",
+                ("Fit a narrower one with ", Setting("where"), "."),
+            )
         )
-        notes.append(Note("lack-of-fit", message))
     if abs(curve["n"]) > 1:
-        message = f"n = {curve['n']:.3g} is beyond even a purely time-dependent life (n = 1): check the columns."
-        notes.append(Note("implausible-constant", message))
+        notes.append(
+            Note(
+                "implausible-constant",
+                f"n = {curve['n']:.3g} is beyond even a purely time-dependent life (n = 1).",
+                "Check the columns.",
+                about=["n"],
+            )
+        )
     return notes
 
 

@@ -10,6 +10,7 @@ from fitting.core.arrays import Array, Numbers
 from fitting.core.chart import Axis, Band, Chart, Layer, Markers, Trace
 from fitting.core.errors import UsageError
 from fitting.core.specimens import Specimens
+from fitting.core.wording import Setting
 from fitting.curves.base import Constant
 from fitting.curves.relation import Bander, Relation
 
@@ -116,7 +117,16 @@ class Relaxation(Relation):
     def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
         if not {"strain_amplitude", "cycles"} <= given.keys() or np.any(given["cycles"] < 1):
             raise UsageError(
-                "give --strain-amplitude and --cycles (1 or more), and optionally the initial --stress-mean"
+                "relaxation needs a strain amplitude, and a count of one cycle or more",
+                code="missing-option",
+                advice=(
+                    "give ",
+                    Setting("strain_amplitude"),
+                    " and ",
+                    Setting("cycles"),
+                    " (1 or more), and optionally the initial ",
+                    Setting("stress_mean"),
+                ),
             )
         r = self.exponent(given["strain_amplitude"])
         found = {"mean_stress_fraction": given["cycles"] ** r, "relaxation_exponent": r}

@@ -15,14 +15,25 @@ from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note, count, name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection
+from fitting.core.wording import Setting
 from fitting.inference.bounds import Interval
 from fitting.inference.regression import Regression, drawn, drawn_intervals
 from fitting.models.base import Estimate, Model
 from fitting.models.relaxation.curve import Relaxation, RelaxationTest
 from fitting.models.shared.life_model import NO_SCATTER
 
-_STRAIN_DRIFT, _GROWTH, _ERRATIC = 0.1, 0.005, 0.2
+# Within one test, the strain amplitude may wander by this share.
+_STRAIN_DRIFT = 0.1
+# Strains within this factor of one another are one strain, as measured.
+_ONE_STRAIN = 1.005
+# An exponent above this is growth of the mean stress, and not noise about zero.
+_GROWTH = 0.005
+# A reading is suspect this far off its test's own law, as a share of the largest stress.
+_ERRATIC = 0.2
+# A second range is added unasked only if its F test is this clear.
 _SECOND_RANGE_P = 0.01
+# Below these, a coefficient and a scatter are rounding.
+_ZERO_COEFFICIENT, _ZERO_SCATTER = 1e-13, 1e-7
 _TWO_TESTS = Note(
     "no-intervals",
     "A range has only two tests, so the scatter between tests, and any interval, is unknown.",
@@ -43,7 +54,8 @@ class StrainRange:
         )
         if not _spans(tests):
             raise FitError(
-                f"strain range {number} has {count(len(tests), 'test')}, and needs tests at two or more strains"
+                f"strain range {number} has {count(len(tests), 'test')}, and needs tests at two or more strains",
+                code="too-few-data",
             )
         design = np.column_stack([np.ones_like(strains), strains])
         estimator = np.linalg.pinv(design * np.sqrt(weights)[:, None]) * np.sqrt(weights)
@@ -77,9 +89,10 @@ class Landgraf(Model):
             else [[t for t in tests if (t.strain > split) == high] for high in (False, True)]
         )
         ranges = [StrainRange.of(number, part) for number, part in enumerate(parts, 1)]
-        if any(np.abs(each.regression.coefficients).min() < 1e-13 for each in ranges):
+        if any(np.abs(each.regression.coefficients).min() < _ZERO_COEFFICIENT for each in ranges):
             raise FitError(
-                "the relaxation exponent is zero, or does not vary with strain, so it has no threshold"
+                "the relaxation exponent is zero, or does not vary with strain, so it has no threshold",
+                code="not-identified",
             )
         curve = Relaxation(
             {
@@ -90,7 +103,9 @@ class Landgraf(Model):
         )
         if split is not None and not tests[0].strain < curve.derived()["eps_12"] < tests[-1].strain:
             raise FitError(
-                "the two ranges do not meet within the tested strains: move --split-strain, or use --segments 1"
+                "the two ranges do not meet within the tested strains",
+                code="implausible-curve",
+                advice=("move ", Setting("split_strain"), ", or use ", Setting("segments", 1)),
             )
 
         table = [
@@ -130,13 +145,11 @@ class Landgraf(Model):
         return Estimate(
             curve,
             2 * len(ranges),
-            None,
-            intervals,
-            None,
-            notes,
-            statistics,
-            {"tests": table},
-            draws,
+            intervals=intervals,
+            notes=notes,
+            statistics=statistics,
+            tables={"tests": table},
+            draws=draws,
         )
 
 
@@ -151,8 +164,10 @@ def _usable_tests(selection: Selection) -> list[RelaxationTest]:
             or (np.diff(test.log_cycles) == 0).any()
         ):
             raise FitError(
-                f"specimen {test.name!r} ({rows}) repeats a cycle_number or changes its strain amplitude: "
-                "give each test its own name"
+                f"specimen {test.name!r} ({rows}) repeats a cycle_number "
+                "or changes its strain amplitude",
+                code="inconsistent-values",
+                advice="give each test its own name",
             )
         crossed[test.at] = np.maximum.accumulate(test.stress * test.stress[0] <= 0)
         lone[test.at] = (~crossed[test.at]).sum() < 2
@@ -167,7 +182,7 @@ def _usable_tests(selection: Selection) -> list[RelaxationTest]:
 
 
 def _spans(tests: list[RelaxationTest]) -> bool:
-    return len(tests) > 1 and tests[-1].strain > 1.005 * tests[0].strain
+    return len(tests) > 1 and tests[-1].strain > _ONE_STRAIN * tests[0].strain
 
 
 def _squares(tests: list[RelaxationTest]) -> float:
@@ -177,10 +192,17 @@ def _squares(tests: list[RelaxationTest]) -> float:
 
 def _split(tests: list[RelaxationTest], recipe: Recipe) -> float | None:
     """As given; or the best place between two strains, if a second range is clearly called for."""
-    segments = recipe.options.get("segments")
+    segments = recipe.option("segments")
     if "split_strain" in recipe.options:
         if segments == 1:
-            raise UsageError("--split-strain makes two ranges, so it cannot go with --segments 1")
+            raise UsageError(
+                (
+                    Setting("split_strain"),
+                    " makes two ranges, so it cannot go with ",
+                    Setting("segments", 1),
+                ),
+                code="conflicting-options",
+            )
         return float(recipe.options["split_strain"])
     strains, squares = distinct(np.array([test.strain for test in tests])), {}
     for split in (strains[1:] + strains[:-1]) / 2 if segments != 1 else ():
@@ -189,7 +211,7 @@ def _split(tests: list[RelaxationTest], recipe: Recipe) -> float | None:
             squares[float(split)] = _squares(low) + _squares(high)
     if not squares:
         if segments == 2:
-            raise FitError("two ranges need tests at four or more strains")
+            raise FitError("two ranges need tests at four or more strains", code="too-few-data")
         return None
     best, freedom = min(squares, key=lambda split: squares[split]), len(tests) - 4
     gain = (_squares(tests) - squares[best]) / 2 / max(squares[best] / max(freedom, 1), 1e-16)
@@ -200,20 +222,41 @@ def _split(tests: list[RelaxationTest], recipe: Recipe) -> float | None:
 def _notes(tests: list[RelaxationTest], ranges: list[StrainRange]) -> tuple[Note, ...]:
     notes = []
     if late := [test.name for test in tests if test.log_cycles[0] > 0]:
-        message = f"Cycle 1 was not recorded for {', '.join(late)}, so the initial mean stress is extrapolated."
-        notes.append(Note("initial-stress-extrapolated", message))
+        notes.append(
+            Note(
+                "initial-stress-extrapolated",
+                f"Cycle 1 was not recorded for {', '.join(late)}, "
+                "so the initial mean stress is extrapolated.",
+            )
+        )
     if growing := [test.name for test in tests if test.exponent > _GROWTH]:
-        message = f"Mean stress grows in {', '.join(growing)}, which this model cannot predict; check those tests."
-        notes.append(Note("mean-stress-grows", message))
+        notes.append(
+            Note(
+                "mean-stress-grows",
+                f"Mean stress grows in {', '.join(growing)}, which this model cannot predict.",
+                "Check those tests.",
+            )
+        )
     if ranges[-1].regression.coefficients[1] > 0:
-        message = "Relaxation weakens as strain rises, against the model's premise; check the strain column."
-        notes.append(Note("implausible-constant", message))
+        notes.append(
+            Note(
+                "implausible-constant",
+                "Relaxation weakens as strain rises, against the model's premise.",
+                "Check the strain column.",
+                about=[f"A{len(ranges)}", f"eps_th{len(ranges)}"],
+            )
+        )
     if erratic := [test.name for test in tests if test.worst_miss > _ERRATIC]:
-        message = f"A reading is far off its test's power law in {', '.join(erratic)}; check cycle 1 first."
-        notes.append(Note("outliers", message))
+        notes.append(
+            Note(
+                "outliers",
+                f"A reading is far off its test's power law in {', '.join(erratic)}.",
+                "Check cycle 1 first.",
+            )
+        )
     if any(each.regression.freedom == 0 for each in ranges):
         notes.append(_TWO_TESTS)
-    elif all(each.regression.scatter < 1e-7 for each in ranges):
+    elif all(each.regression.scatter < _ZERO_SCATTER for each in ranges):
         notes.append(NO_SCATTER)
     return tuple(notes)
 

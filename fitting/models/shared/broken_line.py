@@ -2,27 +2,33 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from fitting.core.arrays import LOG_2, Numbers
 from fitting.core.errors import FitError
 from fitting.core.notes import Note
+from fitting.core.options import OPTIONS
 from fitting.core.recipe import Recipe
 from fitting.core.stress_cycle import log_ratio_term
+from fitting.core.wording import Setting
 from fitting.curves.base import GAMMA, LIFE_SCATTER, Constant, LifeCurve, exponent, positive
 from fitting.inference.sample import Sample
 from fitting.models.shared.life_model import ratio_without_gamma
 from fitting.models.shared.line import ELASTIC, Line, LineFit
 
-DEFAULT_SPLIT_CYCLES = 2000.0
+DEFAULT_SPLIT_CYCLES = OPTIONS["split_cycles"].default
 SHORT_SEGMENT = {
     "sigma_f2": positive("fatigue strength coefficient of the shorter-life segment", "stress"),
     "b2": exponent("exponent of the shorter-life segment"),
     "knee_cycles": positive("life at which the segments meet", "cycles"),
 }
+# A knee further than this factor in life from the split is warned about.
 _KNEE_FACTOR = 3
+# The step of a finite difference in gamma.
+_NUDGE = 1e-4
+_PARALLEL = 1e-6
 
 
 def log_knee_reversals(constants: Mapping[str, Numbers]) -> Numbers:
@@ -32,15 +38,20 @@ def log_knee_reversals(constants: Mapping[str, Numbers]) -> Numbers:
         return np.divide(rise, constants["b2"] - constants["b"])
 
 
+class Knee(NamedTuple):
+    log_load: Numbers
+    log_life: Numbers
+
+
 class BrokenLine(LifeCurve):
     """`sigma_f` and `b` are always the longer-life segment."""
 
     glossary: ClassVar[Mapping[str, Constant]] = ELASTIC | GAMMA | SHORT_SEGMENT | LIFE_SCATTER
     stress_life_exponent = "b"
 
-    def _knee(self) -> tuple[Numbers, Numbers]:
+    def _knee(self) -> Knee:
         log_reversals = log_knee_reversals(self.constants)
-        return np.log10(self["sigma_f"]) + self["b"] * log_reversals, log_reversals - LOG_2
+        return Knee(np.log10(self["sigma_f"]) + self["b"] * log_reversals, log_reversals - LOG_2)
 
     def log_life(self, log_load: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
         knee_load, knee_life = self._knee()
@@ -56,7 +67,7 @@ class BrokenLine(LifeCurve):
 
     def derived(self) -> dict[str, Numbers]:
         with np.errstate(over="ignore"):
-            return {"knee_cycles": 10 ** self._knee()[1]} | super().derived()
+            return {"knee_cycles": 10 ** self._knee().log_life} | super().derived()
 
     def equation(self) -> list[str]:
         symbol, definition = self.load_definition()
@@ -80,10 +91,10 @@ class LaterStage:
 
     def draws(self, rng: np.random.Generator, count: int, gammas: Numbers) -> dict[str, Numbers]:
         """Its own uncertainty, and to first order what it inherits from gamma."""
-        fit, nudged = self.fit(), self.fit_given(self.gamma + 1e-4).constants()
+        fit, nudged = self.fit(), self.fit_given(self.gamma + _NUDGE).constants()
         coefficient, power = fit.line.names
         centre, draws = fit.constants(), fit.draws(rng, count)
-        steps = (gammas - self.gamma) / 1e-4
+        steps = (gammas - self.gamma) / _NUDGE
         with np.errstate(all="ignore"):
             return {
                 coefficient: draws[coefficient]
@@ -96,20 +107,20 @@ class SplitRegression:
     """Multiple regression on the lives above the split; the rest with the same gamma."""
 
     def __init__(self, failures: Sample, recipe: Recipe) -> None:
-        self.split = recipe.number("split_cycles", DEFAULT_SPLIT_CYCLES)
+        self.split = recipe.number("split_cycles")
         self.only_ratio = ratio_without_gamma(failures, recipe)
         is_long = failures.log_life > np.log10(self.split)
         long, short = failures.take(is_long), failures.take(~is_long)
-        where = f" {{}} --split-cycles {self.split:g}"
+        split = Setting("split_cycles", self.split)
         line = Line(long, recipe.fixed, with_gamma=self.only_ratio is None)
-        self.long = line.regress(long, where.format("above"))
+        self.long = line.regress(long, (" above ", split))
 
         def short_given(gamma: float) -> LineFit:
             shifted = replace(
                 short, log_load=short.log_load + (gamma - 1) * log_ratio_term(short.ratio)
             )
             line = Line(shifted, recipe.fixed, with_gamma=False, names=("sigma_f2", "b2"))
-            return line.regress(shifted, where.format("up to"))
+            return line.regress(shifted, (" up to ", split))
 
         self.short = LaterStage(short_given, self.long.constants().get("gamma", 1.0))
         short_fit = self.short.fit()
@@ -117,11 +128,12 @@ class SplitRegression:
         self.size = line.size + short_fit.line.size
         self.counts = {"long_lives": len(long), "short_lives": len(short)}
         self.log_knee = float(log_knee_reversals(self.constants)) - LOG_2
-        parallel = abs(self.constants["b2"] / self.constants["b"] - 1) < 1e-6
+        parallel = abs(self.constants["b2"] / self.constants["b"] - 1) < _PARALLEL
         if parallel or not failures.log_life.min() <= self.log_knee <= failures.log_life.max():
             raise FitError(
-                f"the lines above and below --split-cycles {self.split:g} do not cross within the "
-                "tested lives: try another split, or one segment"
+                ("the lines above and below ", split, " do not cross within the tested lives"),
+                code="implausible-curve",
+                advice="try another split, or one segment",
             )
 
     def draws(self, rng: np.random.Generator, count: int) -> dict[str, Numbers]:
@@ -131,9 +143,19 @@ class SplitRegression:
     def notes(self) -> list[Note]:
         if abs(self.log_knee - np.log10(self.split)) <= np.log10(_KNEE_FACTOR):
             return []
-        message = (
-            f"The lines cross at {10**self.log_knee:,.0f} cycles, over a factor of {_KNEE_FACTOR} "
-            f"from the split at {self.split:,.0f}. Choosing rows by their life biases both slopes: "
-            "move --split-cycles, or use --method ml, which estimates the knee."
-        )
-        return [Note("knee-far-from-split", message)]
+        return [
+            Note(
+                "knee-far-from-split",
+                f"The lines cross at {10**self.log_knee:,.0f} cycles, over a factor of "
+                f"{_KNEE_FACTOR} from the split at {self.split:,.0f}. "
+                "Choosing rows by their life biases both slopes.",
+                (
+                    "Move ",
+                    Setting("split_cycles"),
+                    ", or use ",
+                    Setting("method", "ml"),
+                    ", which estimates the knee.",
+                ),
+                about=["knee_cycles"],
+            )
+        ]

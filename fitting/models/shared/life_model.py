@@ -14,6 +14,7 @@ from fitting.core.options import OptionValue
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
 from fitting.core.stress_cycle import single_ratio
+from fitting.core.wording import Setting, Wording
 from fitting.curves.base import Curve, LifeCurve
 from fitting.inference.bootstrap import BootstrapBounds
 from fitting.inference.bounds import Bounds, Interval
@@ -28,7 +29,8 @@ from fitting.models.base import Estimate, Model
 ONE_LEVEL = float(np.log10(1.005))
 # Measured loads wander by a percent or so, so a slope needs more spread than this.
 LEAST_SPREAD = float(np.log10(1.025))
-RISING = "life rises with load in these data, so no fatigue curve fits; check the columns and units"
+# With this exponent, Walker's equation is that of Smith, Watson and Topper.
+_USUAL_GAMMA = 0.5
 NO_SCATTER = Note(
     "no-scatter",
     "The points lie on the curve with no scatter, as computed values do. "
@@ -53,20 +55,22 @@ class LifeModel(Model):
 
     def least_squares(self, specimens: Specimens, recipe: Recipe) -> Estimate:
         """For models that offer `ols`. It is given failures only."""
-        raise FitError(f"{recipe.model} has no least-squares method")
+        raise FitError(f"{recipe.model} has no least-squares method", code="unknown-choice")
 
     def select(self, selection: Selection, recipe: Recipe) -> None:
         """Leave out the rows on which the equation is undefined."""
         leave_out_compression(selection)
 
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
-        selection.leave_out_blank(
-            "cycles", *["stress_amplitude"] * (selection.all.kind == "stress-life")
-        )
+        selection.leave_out_blank("cycles")
+        if load := selection.all.traits.load:
+            selection.leave_out_blank(load)
         self.select(selection, recipe)
         specimens = selection.kept()
         if not specimens.failed.any():
-            raise FitError("every specimen is a runout: a curve needs failures")
+            raise FitError(
+                "every specimen is a runout: a curve needs failures", code="too-few-data"
+            )
         if recipe.method == "ml":
             estimate = self.likelihood(specimens, recipe)
         else:
@@ -79,11 +83,16 @@ class LifeModel(Model):
             regime = f"fewer than {self.fewest_failures} failures"
         if failures < (1 - self.most_runouts) * len(specimens):
             regime = f"over {self.most_runouts:.0%} runouts"
-        message = (
-            f"With {regime}, this model's bounds can have clearly less confidence than they state. "
-            "Test more specimens to failure at the low loads, or choose a simpler model."
-        )
-        return [Note("confidence-shortfall", message)] if regime else []
+        if regime is None:
+            return []
+        return [
+            Note(
+                "confidence-shortfall",
+                f"With {regime}, this model's bounds can have clearly less confidence "
+                "than they state.",
+                "Test more specimens to failure at the low loads, or choose a simpler model.",
+            )
+        ]
 
     def _without_runouts(
         self, selection: Selection, specimens: Specimens, recipe: Recipe
@@ -117,9 +126,13 @@ class LifeModel(Model):
         try:
             estimate = self.likelihood(specimens, self.checked(recipe))
         except MatdbError as error:
-            raise FitError(f"bounds come from the likelihood fit, which failed: {error}") from error
+            raise FitError(
+                ("bounds come from the likelihood fit, which failed: ", error.stated),
+                code="no-bounds",
+                advice=error.advised,
+            ) from error
         if estimate.bounds is None:
-            raise FitError("the data have no scatter, so no bound can be given")
+            raise FitError("the data have no scatter, so no bound can be given", code="no-bounds")
         return estimate.bounds()
 
 
@@ -127,7 +140,8 @@ def _runouts_ignored(number: int) -> Note:
     return Note(
         "runouts-left-out",
         f"Least squares leaves out {count(number, 'runout')}, which biases the constants and their "
-        "intervals; --method ml uses them.",
+        "intervals.",
+        ("To use them, fit with ", Setting("method", "ml"), "."),
     )
 
 
@@ -146,11 +160,15 @@ def likelihood_estimate(family: Family, optimum: Optimum, recipe: Recipe) -> Est
         curve, free, log_likelihood, bounds.intervals, lambda: bounds, peak=(family, optimum.theta)
     )
     if stuck := family.at_limits(optimum.theta[0]):
-        message = (
-            f"The data do not identify {', '.join(stuck)}: the fit ran to the end of the range "
-            "allowed. Hold it with --fix, or choose a simpler model."
+        return estimate.noting(
+            Note(
+                "unidentified",
+                f"The data do not identify {', '.join(stuck)}: the fit ran to the end of the range "
+                "allowed.",
+                ("Hold it with ", Setting("fix"), ", or choose a simpler model."),
+                about=stuck,
+            )
         )
-        return estimate.noting(Note("unidentified", message))
     return estimate
 
 
@@ -191,13 +209,36 @@ def leave_out_compression(selection: Selection) -> None:
     )
 
 
-def require_failures(sample: Sample, size: int, part: str = "") -> None:
+def rising_curve(part: Wording = "") -> FitError:
+    """`part` says which rows are meant, as in " on the plastic branch"."""
+    return FitError(
+        ("life rises with load", part or " in these data", ", so no fatigue curve fits"),
+        code="implausible-curve",
+        advice="check the columns and units",
+    )
+
+
+def too_few_failures(failures: int, size: int, part: Wording = "") -> FitError:
+    return FitError(
+        (
+            count(failures, "failure"),
+            part,
+            f" cannot settle {count(size, 'constant')} and their scatter: ",
+            f"at least {size + 1} are needed",
+        ),
+        code="too-few-data",
+    )
+
+
+def require_failures(sample: Sample, size: int, part: Wording = "") -> None:
     failures = int(sample.failed.sum())
     if failures <= size:
-        raise FitError(
-            f"{count(failures, 'failure')}{part} cannot settle {count(size, 'constant')} and their "
-            f"scatter: at least {size + 1} are needed"
-        )
+        raise too_few_failures(failures, size, part)
+
+
+def fixing_gamma(name: str = "gamma") -> Wording:
+    """Advice for when the data cannot give the mean-stress exponent."""
+    return ("give a value known for the material, as in ", Setting("fix", {name: _USUAL_GAMMA}))
 
 
 def ratio_without_gamma(sample: Sample, recipe: Recipe, name: str = "gamma") -> float | None:
@@ -207,7 +248,8 @@ def ratio_without_gamma(sample: Sample, recipe: Recipe, name: str = "gamma") -> 
     only = single_ratio(sample.ratio)
     if only is None and single_ratio(sample.ratio[sample.failed]) is not None:
         raise FitError(
-            f"all failures are at one stress ratio, so {name} cannot be found: "
-            f"give it with --fix {name}=VALUE, or choose that ratio with --where"
+            f"all failures are at one stress ratio, so {name} cannot be found",
+            code="not-identified",
+            advice=(fixing_gamma(name), ", or choose that ratio with ", Setting("where")),
         )
     return only

@@ -18,22 +18,31 @@ from fitting.core.errors import FitError
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import log_ratio_term
+from fitting.core.wording import Setting, Wording
 from fitting.curves.base import GAMMA, LIFE_SCATTER, Constant, LifeCurve, exponent, positive
-from fitting.inference.bounds import Interval
+from fitting.inference.bounds import OPEN_END_DECADES, Interval
 from fitting.inference.exact import ExactBounds
-from fitting.inference.family import FREE, SCALE_LIMITS, LifeFamily, held_scale, weighted_outer
-from fitting.inference.regression import Regression, regress, scatter_interval
+from fitting.inference.family import (
+    FREE,
+    SCALE_LIMITS,
+    LifeFamily,
+    Objection,
+    held_scale,
+    weighted_outer,
+)
+from fitting.inference.regression import ENDLESS_FREEDOM, Regression, regress, scatter_interval
 from fitting.inference.sample import Responses, Sample
 from fitting.models.base import Estimate
 from fitting.models.shared.life_model import (
     LEAST_SPREAD,
     NO_SCATTER,
     ONE_LEVEL,
-    RISING,
     LifeModel,
+    fixing_gamma,
     likelihood_estimate,
     require_failures,
     residual_estimate,
+    rising_curve,
 )
 
 ELASTIC = {
@@ -42,10 +51,19 @@ ELASTIC = {
 }
 # Flatter than this, a line says nothing about load, and its coefficient overflows.
 _FLATTEST_SLOPE = -0.05
-_UNSETTLED = (
-    "the failures do not separate the effects of load and stress ratio: "
-    "test a second load at one of the ratios, or use --fix gamma=VALUE"
-)
+# Stress ratios whose terms span less than this are one ratio, as measured.
+_ONE_RATIO = 4 * ONE_LEVEL
+# Failures that spread less than this in some direction of the design cannot settle its slope.
+_LEAST_DESIGN_SPREAD = ONE_LEVEL / 8
+_SINGULAR_DETERMINANT = 1e-13
+
+
+def _unsettled(part: Wording = "") -> FitError:
+    return FitError(
+        ("the failures", part, " do not separate the effects of load and stress ratio"),
+        code="not-identified",
+        advice=("test a second load at one of the ratios, or for gamma ", fixing_gamma()),
+    )
 
 
 class PowerLaw(LifeCurve):
@@ -82,7 +100,8 @@ class Line:
         names: tuple[str, str] = ("sigma_f", "b"),
     ) -> None:
         self.names, self.with_gamma = names, with_gamma
-        self.fixed = {n: v for n, v in fixed.items() if n in (*names, *["gamma"] * with_gamma)}
+        own = (*names, "gamma") if with_gamma else names
+        self.fixed = {name: value for name, value in fixed.items() if name in own}
         self.centre = float(sample.log_load[sample.failed].mean()) if sample.failed.any() else 0.0
         along_slope = np.array([0.0, 1.0, self.fixed.get("gamma", 1.0) - 1])
         free, self.offset = [], np.zeros(3)
@@ -120,28 +139,32 @@ class Line:
             found = {self.names[0]: 10 ** (self.centre - d / m), self.names[1]: 1 / m}
             return found | ({"gamma": 1 + g / m} if self.with_gamma else {}) | self.fixed
 
-    def require_support(self, sample: Sample, part: str = "") -> None:
+    def require_support(self, sample: Sample, part: Wording = "") -> None:
         failures = sample.failures()
         levels_matter = not any(name in self.fixed for name in self.names)
         one_level = len(failures) > 1 and np.ptp(failures.log_load) < LEAST_SPREAD
-        if levels_matter and one_level and np.ptp(log_ratio_term(failures.ratio)) < 4 * ONE_LEVEL:
+        if levels_matter and one_level and np.ptp(log_ratio_term(failures.ratio)) < _ONE_RATIO:
             raise FitError(
-                f"all failures{part} are at one load level, so the slope cannot be found: "
-                f"test a second level, or give the slope with --fix {self.names[1]}=VALUE"
+                ("all failures", part, " are at one load level, so the slope cannot be found"),
+                code="not-identified",
+                advice=(
+                    f"test a second level, or hold {self.names[1]} at a known slope with ",
+                    Setting("fix"),
+                ),
             )
         require_failures(sample, self.size, part)
         design = self.design(failures.log_load, failures.ratio)
         if (
             self.size
-            and np.linalg.eigvalsh(design.T @ design / len(design))[0] < (ONE_LEVEL / 8) ** 2
+            and np.linalg.eigvalsh(design.T @ design / len(design))[0] < _LEAST_DESIGN_SPREAD**2
         ):
-            raise FitError(_UNSETTLED + part)
+            raise _unsettled(part)
 
-    def regress(self, failures: Sample, part: str = "") -> "LineFit":
+    def regress(self, failures: Sample, part: Wording = "") -> "LineFit":
         self.require_support(failures, part)
         regression = regress(*self.problem(failures))
         if self.slopes(regression.coefficients)[1] > _FLATTEST_SLOPE:
-            raise FitError(RISING.replace("in these data", part.strip() or "in these data"))
+            raise rising_curve(part)
         return LineFit(self, regression)
 
 
@@ -162,7 +185,7 @@ class LineFit:
         d, m, g = np.vstack([line.basis, line.offset]).T
         ratio = self.regression.ratio_interval
         low, high = (
-            None if end is None or abs(end) > 30 else 10 ** (line.centre + end)
+            None if end is None or abs(end) > OPEN_END_DECADES else 10 ** (line.centre + end)
             for end in ratio(-d, m)
         )
         found = {line.names[0]: (low, high), line.names[1]: ratio(np.eye(line.size + 1)[-1], m)}
@@ -201,14 +224,13 @@ class LineFamily(LifeFamily):
         constants = self.line.constants(theta[:, None, :-1]) | self.scatter(theta)
         return replace(self.blank, constants={**self.blank.constants, **constants})
 
-    def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
+    def objections(self, theta: Array, responses: Responses) -> list[Objection]:
         starts = self.sample.level_starts
         design = self.line.design(self.sample.log_load[starts], self.sample.ratio[starts]).T[None]
         spread = weighted_outer(self.sample.per_level(responses.failed), design, design)
-        return {
-            RISING: self.line.slopes(theta[:, :-1])[:, 1] > _FLATTEST_SLOPE,
-            _UNSETTLED: np.broadcast_to(np.linalg.det(spread) < 1e-13, len(theta)),
-        }
+        rises = self.line.slopes(theta[:, :-1])[:, 1] > _FLATTEST_SLOPE
+        singular = np.broadcast_to(np.linalg.det(spread) < _SINGULAR_DETERMINANT, len(theta))
+        return [Objection(rising_curve(), rises), Objection(_unsettled(), singular)]
 
     def likelihood(self, recipe: Recipe) -> Estimate:
         optimum = self.fit()
@@ -243,7 +265,7 @@ class LineFamily(LifeFamily):
         )
 
         def intervals() -> dict[str, Interval]:
-            scatter = scatter_interval(regression.scatter, min(regression.freedom, 1e9))
+            scatter = scatter_interval(regression.scatter, min(regression.freedom, ENDLESS_FREEDOM))
             return fit.intervals() | {"scatter_life": scatter}
 
         return replace(estimate, intervals=intervals, bounds=lambda: bounds)

@@ -45,7 +45,9 @@ class StressAxis:
         )
         if len(axis.failing_levels(sample)) < levels:
             raise FitError(
-                f"{recipe.model} needs failures at {levels} or more load levels; fit a straight line instead"
+                f"{recipe.model} needs failures at {levels} or more load levels",
+                code="too-few-data",
+                advice="fit a straight line instead",
             )
         return axis
 

@@ -9,11 +9,13 @@ from fitting.core.arrays import LOG_2, Array, Numbers
 from fitting.core.errors import FitError
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
+from fitting.core.wording import Setting
 from fitting.inference.bounds import Interval
-from fitting.inference.regression import Regression, regress
+from fitting.inference.regression import LARGEST_LOG, Regression, regress
 from fitting.inference.sample import Sample
-from fitting.models.shared.life_model import RISING
+from fitting.models.shared.life_model import rising_curve
 from fitting.models.shared.line import Line, LineFit
+from fitting.models.strain_life.curves import PlasticLine
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,7 @@ class PowerFit:
         return [name for name in self.names if name not in self.fixed]
 
     def _unlogged(self, name: str, value: Numbers) -> Numbers:
-        return 10 ** np.clip(value, -300, 300) if name == self.names[0] else value
+        return 10 ** np.clip(value, -LARGEST_LOG, LARGEST_LOG) if name == self.names[0] else value
 
     def _constants(self, coefficients: Array) -> dict[str, Numbers]:
         return {
@@ -68,24 +70,27 @@ def branch(
     amplitude: Array, log_life: Array, names: tuple[str, str], recipe: Recipe
 ) -> LineFit | PowerFit:
     """One branch, with life as the dependent variable unless the recipe says amplitude."""
-    sample, part = (
-        points(amplitude, log_life),
-        f" on the {'plastic' if 'c' in names else 'elastic'} branch",
-    )
+    sample = points(amplitude, log_life)
+    part = " on the plastic branch" if names == PlasticLine.names else " on the elastic branch"
     line = Line(sample, recipe.fixed, with_gamma=False, names=names)
-    if recipe.options.get("regress") != "amplitude":
+    if recipe.option("regress") != "amplitude":
         return line.regress(sample, part)
     line.require_support(sample, part)
     fit = PowerFit.of(sample.log_life + LOG_2, sample.log_load, names, recipe.fixed)
     if not fit.constants()[names[1]] < 0:
-        raise FitError(RISING)
+        raise rising_curve()
     return fit
 
 
 def points(amplitude: Array, log_life: Array) -> Sample:
     order, ones = np.lexsort((log_life, amplitude)), np.ones(len(amplitude))
     return Sample(
-        np.log10(amplitude[order]), -ones, log_life[order], ones > 0, ones * np.inf, order
+        log_load=np.log10(amplitude[order]),
+        ratio=-ones,
+        log_life=log_life[order],
+        failed=ones > 0,
+        log_limit=ones * np.inf,
+        order=order,
     )
 
 
@@ -93,7 +98,7 @@ def with_fracture_point(
     specimens: Specimens, recipe: Recipe, plastic: Array, log_life: Array
 ) -> tuple[Array, Array]:
     """Eq. 24: a tension test is a fatigue test that fails in half a cycle."""
-    if not recipe.options.get("fracture_point"):
+    if not recipe.option("fracture_point"):
         return plastic, log_life
     material = specimens.material
     strain = material.get("true_fracture_strain") or -np.log1p(
@@ -101,11 +106,22 @@ def with_fracture_point(
     )
     if not strain or "true_fracture_strength" not in material:
         raise FitError(
-            "--fracture-point needs --true-fracture-strength, and --true-fracture-strain or --reduction-of-area"
+            "the fracture point needs the true fracture strength and strain",
+            code="missing-property",
+            advice=(
+                "give ",
+                Setting("true_fracture_strength"),
+                ", and ",
+                Setting("true_fracture_strain"),
+                " or ",
+                Setting("reduction_of_area"),
+            ),
         )
     fracture = strain - material["true_fracture_strength"] / material["modulus"]
     if fracture <= 0:
         raise FitError(
-            "the true fracture strain is no more than its elastic part; check it and the modulus"
+            "the true fracture strain is no more than its elastic part",
+            code="impossible-value",
+            advice="check it and the modulus",
         )
     return np.append(plastic, fracture), np.append(log_life, -LOG_2)

@@ -10,6 +10,7 @@ from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
 from fitting.core.stress_cycle import ZERO_MEAN_SHARE, near_zero_mean, single_ratio
+from fitting.core.wording import Setting
 from fitting.curves.base import Curve
 from fitting.inference.bounds import Interval
 from fitting.inference.regression import drawn, drawn_intervals
@@ -28,7 +29,6 @@ from fitting.models.strain_life.curves import PlasticLine, StrainLife
 from fitting.models.strain_life.likelihood import StrainLifeFamily, StressAndLifeFamily
 from fitting.models.strain_life.strain_parts import (
     FEWEST_PLASTIC_POINTS,
-    PLASTIC_THRESHOLD,
     Strains,
     leave_out_blank_strain,
     modulus_of,
@@ -36,6 +36,7 @@ from fitting.models.strain_life.strain_parts import (
 
 _CONSTANTS = ("sigma_f", "b", "eps_f", "c")
 _SHARED = ("plastic_threshold", "max_mean_share")
+# An elastic branch that misses a measured stress by more than this share is warned about.
 _STRESS_MISS = 0.15
 _STRESSES_USED = Note(
     "stresses-used",
@@ -56,7 +57,7 @@ class CoffinManson(LifeModel):
     def select(self, selection: Selection, recipe: Recipe) -> None:
         specimens = selection.all
         if _plastic_alone(specimens):
-            threshold = recipe.number("plastic_threshold", PLASTIC_THRESHOLD)
+            threshold = recipe.number("plastic_threshold")
             small = ~(specimens["plastic_strain_amplitude"] >= threshold)
             selection.leave_out(
                 small, "small-plastic-strain", f"plastic strain is blank or under {threshold:g}"
@@ -65,12 +66,12 @@ class CoffinManson(LifeModel):
             leave_out_blank_strain(selection)
         selection.leave_out_blank("stress_ratio")
         if single_ratio(selection.kept()["stress_ratio"]) is None:
-            share = recipe.number("max_mean_share", ZERO_MEAN_SHARE)
+            share = recipe.number("max_mean_share")
             selection.leave_out(
                 ~near_zero_mean(specimens["stress_ratio"], share),
                 "mean-stress",
-                f"the mean stress is over {share:g} of the amplitude (--max-mean-share), and this curve "
-                "is for zero mean; walker-strain-life uses such rows",
+                f"the mean stress is over {share:g} of the amplitude (the max mean share), "
+                "and this curve is for zero mean; walker-strain-life uses such rows",
             )
 
     def family(self, specimens: Specimens, recipe: Recipe) -> LineFamily | StrainLifeFamily:
@@ -79,7 +80,8 @@ class CoffinManson(LifeModel):
             line = Line(sample, recipe.fixed, with_gamma=False, names=PlasticLine.names)
             return LineFamily(sample, recipe, line, PlasticLine({}, only_ratio=_ratio(specimens)))
         free = sum(name not in recipe.fixed for name in PlasticLine.names)
-        Strains.of(specimens, recipe).require_plastic(specimens.failed, free + bool(free))
+        fewest = free + 1 if free else 0
+        Strains.of(specimens, recipe).require_plastic(specimens.failed, fewest)
         return StrainLifeFamily(
             Sample.of(specimens, "strain_amplitude", recipe.runout_at), recipe, _blank(specimens)
         )
@@ -87,7 +89,10 @@ class CoffinManson(LifeModel):
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
         if _plastic_alone(selection.all):
             if unused := {"sigma_f", "fracture_point"} & {*recipe.fixed, *recipe.options}:
-                raise FitError(f"{unused.pop()} has no part in a table with plastic strain alone")
+                raise FitError(
+                    f"{unused.pop()} has no part in a table with plastic strain alone",
+                    code="inapplicable-option",
+                )
             return super().estimate(selection, recipe)
         estimate = super().estimate(selection, recipe)
         used = selection.kept()
@@ -122,7 +127,7 @@ class CoffinManson(LifeModel):
         log_life = np.log10(specimens["cycles"])
         if _plastic_alone(specimens):
             family = self.family(specimens, recipe)
-            if isinstance(family, LineFamily) and recipe.options.get("regress") != "amplitude":
+            if isinstance(family, LineFamily) and recipe.option("regress") != "amplitude":
                 return family.least_squares()
             blank, notes = family.blank, list[Note]()
             fits = [
@@ -132,7 +137,9 @@ class CoffinManson(LifeModel):
             blank, strains = _blank(specimens), Strains.of(specimens, recipe)
             if not (strains.stress > 0).all():
                 raise FitError(
-                    "least squares needs a stress or a plastic strain in every row; --method ml does not"
+                    "least squares needs a stress or a plastic strain in every row",
+                    code="unsuitable-data",
+                    advice=(Setting("method", "ml"), " does not"),
                 )
             strains.require_plastic(specimens.failed)
             chosen, notes = strains.measurable, strains.threshold_notes()
@@ -200,11 +207,15 @@ def _stress_notes(curve: Curve, used: Specimens, strains: Strains) -> list[Note]
     ).max()
     if miss <= _STRESS_MISS:
         return []
-    message = (
-        f"The elastic branch misses a measured stress by {miss:.0%}. Use these constants together, for "
-        "life from strain; take stresses from ramberg-osgood, or try walker-strain-life, which has a knee."
-    )
-    return [Note("elastic-branch-misses-stress", message)]
+    return [
+        Note(
+            "elastic-branch-misses-stress",
+            f"The elastic branch misses a measured stress by {miss:.0%}, so these constants hold "
+            "only together, for life from strain.",
+            "Take stresses from ramberg-osgood, or try walker-strain-life, which has a knee.",
+            about=["sigma_f", "b"],
+        )
+    ]
 
 
 MODEL = CoffinManson()

@@ -24,6 +24,8 @@ from fitting.curves.base import (
 from fitting.models.shared.broken_line import SHORT_SEGMENT, log_knee_reversals
 from fitting.models.shared.line import ELASTIC, PowerLaw
 
+# The plastic strain at which yield is read.
+YIELD_OFFSET = 0.002
 PLASTIC = {
     "eps_f": positive("fatigue ductility coefficient (plastic amplitude at one reversal)"),
     "c": exponent("fatigue ductility exponent"),
@@ -45,7 +47,11 @@ _DERIVED = {
 
 
 def cyclic_yield(constants: Mapping[str, Numbers]) -> dict[str, Numbers]:
-    return {"cyclic_yield": constants["H"] * 0.002 ** constants["n"]} if "H" in constants else {}
+    return (
+        {"cyclic_yield": constants["H"] * YIELD_OFFSET ** constants["n"]}
+        if "H" in constants
+        else {}
+    )
 
 
 def solve_two_powers(
@@ -170,11 +176,14 @@ class StrainLife(LifeCurve):
     def cautions(self, load: Numbers, ratio: Numbers) -> list[Note]:
         if not np.any(self.is_short(np.log10(load) + 1e-9) & ~same_ratio(ratio, -1.0)):
             return []
-        message = (
-            "At and above the strain of the knee, mean stress relaxes towards zero, and the equations "
-            "jump there for any R but -1. Use the relaxed mean stress for such strains."
-        )
-        return [Note("mean-stress-above-knee", message)]
+        return [
+            Note(
+                "mean-stress-above-knee",
+                "At and above the strain of the knee, mean stress relaxes towards zero, and the "
+                "equations jump there for any R but -1.",
+                "Use the relaxed mean stress for such strains.",
+            )
+        ]
 
     def derived(self) -> dict[str, Numbers]:
         def transition(short: Numbers) -> Numbers:

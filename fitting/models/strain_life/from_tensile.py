@@ -2,19 +2,31 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
+from fitting.core.wording import Setting
 from fitting.models import ESTIMATES
 
 UNIVERSAL_SLOPES = {"b": -0.12, "c": -0.6}
-# Meggiolaro and Castro's medians: sigma_f over the ultimate strength, b, eps_f, c.
+
+
+class Medians(NamedTuple):
+    """Meggiolaro and Castro's, for one class of material."""
+
+    sigma_f_over_ultimate: float
+    b: float
+    eps_f: float
+    c: float
+
+
 _MEDIANS = {
-    "steel": (1.5, -0.09, 0.45, -0.59),
-    "aluminium": (1.9, -0.11, 0.28, -0.66),
-    "titanium": (1.9, -0.10, 0.50, -0.69),
-    "cast-iron": (1.2, -0.08, 0.04, -0.52),
-    "nickel": (1.4, -0.08, 0.15, -0.59),
+    "steel": Medians(1.5, -0.09, 0.45, -0.59),
+    "aluminium": Medians(1.9, -0.11, 0.28, -0.66),
+    "titanium": Medians(1.9, -0.10, 0.50, -0.69),
+    "cast-iron": Medians(1.2, -0.08, 0.04, -0.52),
+    "nickel": Medians(1.4, -0.08, 0.15, -0.59),
 }
 _MODULI_GPA = {
     "steel": (180, 220),
@@ -23,6 +35,7 @@ _MODULI_GPA = {
     "cast-iron": (70, 185),
     "nickel": (170, 235),
 }
+_LOWEST_METAL_GPA, _HIGHEST_METAL_GPA = 35, 450
 _COVERS = {
     "modified-universal-slopes": ("steel",),
     "uniform-material-law": ("steel", "aluminium", "titanium"),
@@ -38,9 +51,17 @@ _ESTIMATE = Note(
 def estimate_constants(
     rule: str, material: Mapping[str, float], modulus_gpa: float, material_class: str | None
 ) -> tuple[dict[str, float], list[Note]]:
-    """`material` has the ultimate strength and the modulus in one unit."""
+    """`material` has the ultimate strength and the modulus in one unit.
+
+    The coefficients are as published: by Bäumel and Seeger for the uniform material law, and by
+    Muralidharan and Manson for the modified universal slopes.
+    """
     if rule not in ESTIMATES:
-        raise UsageError(f"there is no estimate {rule!r}; choose from {', '.join(ESTIMATES)}")
+        raise UsageError(
+            f"there is no estimate {rule!r}",
+            code="unknown-choice",
+            advice=f"choose from {', '.join(ESTIMATES)}",
+        )
     material_class, notes = _material_class(rule, modulus_gpa, material_class)
     ultimate, modulus = material["ultimate_strength"], material["modulus"]
     cyclic = {}
@@ -54,7 +75,8 @@ def estimate_constants(
         ductile_share = min(1.375 - 125 * ultimate / modulus, 1.0)
         if ductile_share <= 0:
             raise FitError(
-                "the uniform material law does not cover steel this strong: it gives no ductility"
+                "the uniform material law does not cover steel this strong: it gives no ductility",
+                code="unsuitable-data",
             )
         factor, b, eps_f, c = 1.5, -0.087, 0.59 * ductile_share, -0.58
         cyclic = {"H": 1.65 * ultimate, "n": 0.15}
@@ -62,7 +84,11 @@ def estimate_constants(
         factor, b, eps_f, c = 1.67, -0.095, 0.35, -0.69
         cyclic = {"H": 1.61 * ultimate, "n": 0.11}
     elif "reduction_of_area" not in material:
-        raise FitError(f"{rule} needs the reduction of area, as in --reduction-of-area 26.4%")
+        raise FitError(
+            f"{rule} needs the reduction of area",
+            code="missing-property",
+            advice=("give it, as in ", Setting("reduction_of_area", "26.4%")),
+        )
     else:
         ductility, elastic = -math.log1p(-material["reduction_of_area"]), ultimate / modulus
         if rule == "universal-slopes":
@@ -79,17 +105,22 @@ def estimate_constants(
 def _material_class(rule: str, modulus_gpa: float, stated: str | None) -> tuple[str, list[Note]]:
     name = stated and stated.lower().replace("aluminum", "aluminium").replace(" ", "-")
     if name and name not in _MEDIANS:
-        raise UsageError(f"--material-class must be one of {', '.join(_MEDIANS)}, not {stated!r}")
+        raise UsageError(
+            (Setting("material_class"), f" must be one of {', '.join(_MEDIANS)}, not {stated!r}"),
+            code="unknown-choice",
+        )
     plausible = [each for each, (low, high) in _MODULI_GPA.items() if low <= modulus_gpa <= high]
     notes, modulus = [], f"a modulus of {modulus_gpa:.0f} GPa"
     if name and name not in plausible:
         notes.append(
             Note(
-                "material-class", f"Check the class and the units: {modulus} is unusual for {name}."
+                "material-class",
+                f"For {name}, {modulus} is unusual.",
+                "Check the class and the units.",
             )
         )
     if rule not in _COVERS:
-        if not 35 <= modulus_gpa <= 450:
+        if not _LOWEST_METAL_GPA <= modulus_gpa <= _HIGHEST_METAL_GPA:
             notes.append(
                 Note(
                     "material-class",
@@ -100,13 +131,21 @@ def _material_class(rule: str, modulus_gpa: float, stated: str | None) -> tuple[
     if not name:
         name = next((each for each in ("steel", "aluminium") if each in plausible), None)
         if name is None:
-            raise FitError(f"{rule} needs --material-class, one of {', '.join(_COVERS[rule])}")
+            raise FitError(
+                f"{rule} needs the class of the material",
+                code="missing-option",
+                advice=("give ", Setting("material_class"), f", one of {', '.join(_COVERS[rule])}"),
+            )
         notes.append(
             Note(
                 "material-class",
-                f"The material is taken as {name}, from {modulus}; state it with --material-class.",
+                f"The material is taken as {name}, from {modulus}.",
+                ("State it with ", Setting("material_class"), "."),
             )
         )
     if name not in _COVERS[rule]:
-        raise FitError(f"{rule} was derived for {' and '.join(_COVERS[rule])} only, not for {name}")
+        raise FitError(
+            f"{rule} was derived for {' and '.join(_COVERS[rule])} only, not for {name}",
+            code="unsuitable-data",
+        )
     return name, notes

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from fitting.core.arrays import LOG_2, Array, Numbers
 from fitting.core.distributions import DISTRIBUTIONS
 from fitting.core.errors import FitError
 from fitting.core.recipe import Recipe
+from fitting.core.wording import Setting
 from fitting.inference.family import (
     FREE,
     SCALE_LIMITS,
     LifeFamily,
+    Objection,
     columns,
     held_scale,
     stack,
@@ -22,15 +25,23 @@ from fitting.inference.family import (
 )
 from fitting.inference.optimiser import Terms
 from fitting.inference.sample import Responses, Sample
-from fitting.models.shared.life_model import ONE_LEVEL, RISING
+from fitting.models.shared.life_model import ONE_LEVEL, rising_curve
 from fitting.models.strain_life.curves import StrainLife
 
 _LIMITS = {"elastic": (-4.0, 1.0), "b": (-0.4, -0.002), "plastic": (-3.0, 3.0), "c": (-2.5, -0.2)}
 # A load cell is not better than half a percent, however smooth the tabulated stresses are.
 _LOG_STRESS_SCALE_FLOOR = float(np.log(0.002))
-_ALIKE = (
-    "the total strains do not separate an elastic and a plastic branch: use --fix, or --method ols"
-)
+# Exponents closer than these make one branch, and one elastic segment.
+_DISTINCT_BRANCHES, _DISTINCT_SEGMENTS = 0.05, 1e-4
+
+
+class Solution(NamedTuple):
+    """Log life and log elastic strain at some total strains, each with its gradient."""
+
+    life: Array
+    d_life: Array
+    elastic: Array
+    d_elastic: Array
 
 
 class StrainLifeFamily(LifeFamily):
@@ -71,13 +82,14 @@ class StrainLifeFamily(LifeFamily):
 
     def _require_support(self) -> None:
         failures = self.sample.failures()
-        needed = int(self.free[:4].sum())
+        needed = int(self.free[: len(_LIMITS)].sum())
         if len(np.unique(np.round(failures.log_load / ONE_LEVEL))) < needed:
             raise FitError(
-                f"the strain-life curve needs failures at {needed} or more strain levels"
+                f"the strain-life curve needs failures at {needed} or more strain levels",
+                code="too-few-data",
             )
         if needed > 2 and np.cov(failures.log_load, failures.log_life)[0, 1] >= 0:
-            raise FitError(RISING)
+            raise rising_curve()
 
     def named(self, theta: Array) -> dict[str, Array]:
         return dict(zip(self.names, columns(theta), strict=True))
@@ -96,10 +108,7 @@ class StrainLifeFamily(LifeFamily):
             constants["scatter_stress"] = np.exp(p["scale_stress"])
         return replace(self.blank, constants=constants | self.scatter(theta))
 
-    def solve(
-        self, theta: Array, log_load: Array, ratio: Numbers
-    ) -> tuple[Array, Array, Array, Array]:
-        """Log life and log elastic strain at these total strains, each with its gradient."""
+    def solve(self, theta: Array, log_load: Array, ratio: Numbers) -> Solution:
         p, curve = self.named(theta), self.curve(theta)
         short, w = curve.is_short(log_load), curve.equivalent_reversals(log_load)
         coefficient, b = curve.segment(short)
@@ -107,8 +116,11 @@ class StrainLifeFamily(LifeFamily):
         share = 10 ** (elastic - log_load)
         by_elastic = {"elastic": 1.0, "b": w}
         if "knee" in p:
-            by_elastic |= {"b": np.where(short, p["knee"], w), "b2": short * (w - p["knee"])}
-            by_elastic["knee"] = short * (p["b"] - p["b2"])
+            by_elastic |= {
+                "b": np.where(short, p["knee"], w),
+                "b2": np.where(short, w - p["knee"], 0.0),
+            }
+            by_elastic["knee"] = np.where(short, p["b"] - p["b2"], 0.0)
         by_plastic, slope = {"plastic": 1.0, "c": w}, share * b + (1 - share) * p["c"]
         d_life = {
             n: -(share * by_elastic.get(n, 0.0) + (1 - share) * by_plastic.get(n, 0.0)) / slope
@@ -122,11 +134,12 @@ class StrainLifeFamily(LifeFamily):
             d_life["gamma"] = curve.ratio_term(short, ratio) / b
             d_life["b"] = d_life["b"] + np.where(short, 0.0, by_power)
             if "knee" in p:
-                d_life["b2"] = d_life["b2"] + short * by_power
-        return life, stack(list(d_life.values())), elastic, d_elastic
+                d_life["b2"] = d_life["b2"] + np.where(short, by_power, 0.0)
+        return Solution(life, stack(list(d_life.values())), elastic, d_elastic)
 
     def location(self, theta: Array, log_load: Array, ratio: Numbers) -> tuple[Array, Array]:
-        return self.solve(theta, log_load, ratio)[:2]
+        solution = self.solve(theta, log_load, ratio)
+        return solution.life, solution.d_life
 
     def starts(self) -> Array:
         """Usual slopes for metals, with the coefficients that then pass through the failures."""
@@ -140,8 +153,9 @@ class StrainLifeFamily(LifeFamily):
             knees = [
                 {"knee": knee} for knee in np.linspace(self.lower[at], self.upper[at], 9)[1:-1]
             ]
+        exponents = [self.names.index("b"), self.names.index("c")]
         for b, c, knee in product((-0.08, -0.18), (-0.5, -0.85), knees):
-            b, c = np.clip([b, c], self.lower[[1, 3]], self.upper[[1, 3]])
+            b, c = np.clip([b, c], self.lower[exponents], self.upper[exponents])
             start = {
                 "b": b,
                 "c": c,
@@ -157,12 +171,21 @@ class StrainLifeFamily(LifeFamily):
             found.append([start[name] for name in self.names])
         return np.array(found)
 
-    def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
+    def objections(self, theta: Array, responses: Responses) -> list[Objection]:
         p = self.named(theta)
-        found = {_ALIKE: (p["b"] - p["c"] < 0.05)[:, 0]}
+        alike = FitError(
+            "the total strains do not separate an elastic and a plastic branch",
+            code="not-identified",
+            advice=("use ", Setting("fix"), ", or ", Setting("method", "ols")),
+        )
+        found = [Objection(alike, (p["b"] - p["c"] < _DISTINCT_BRANCHES)[:, 0])]
         if "knee" in p:
-            why = "the data show no flatter short-life segment: use --segments 1"
-            found[why] = (p["b2"] - p["b"] < 1e-4)[:, 0]
+            no_knee = FitError(
+                "the data show no flatter short-life segment",
+                code="not-identified",
+                advice=("use ", Setting("segments", 1)),
+            )
+            found.append(Objection(no_knee, (p["b2"] - p["b"] < _DISTINCT_SEGMENTS)[:, 0]))
         return found
 
 
@@ -214,6 +237,6 @@ class StressAndLifeFamily(StrainLifeFamily):
         return super().terms(theta, self.observed())
 
     def simulate(self, theta: Array, rng: np.random.Generator, count: int) -> Responses:
-        elastic = self.solve(theta, self.sample.log_load, self.sample.ratio)[2]
+        elastic = self.solve(theta, self.sample.log_load, self.sample.ratio).elastic
         noise = rng.standard_normal((count, len(self.sample))) * np.exp(theta[0, -2])
         return replace(super().simulate(theta, rng, count), log_stress=elastic + noise)

@@ -12,18 +12,25 @@ from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note, name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
+from fitting.core.wording import Setting
 from fitting.curves.base import MODULUS, Constant, scatter
 from fitting.curves.relation import Bander, Relation
 from fitting.inference.regression import Regression, drawn, drawn_intervals, scatter_interval
 from fitting.models.base import Estimate, Model
 from fitting.models.shared.life_model import ONE_LEVEL, scatterless
 from fitting.models.strain_life.branch_regressions import PowerFit
-from fitting.models.strain_life.curves import CYCLIC, cyclic_yield, solve_two_powers
+from fitting.models.strain_life.curves import CYCLIC, YIELD_OFFSET, cyclic_yield, solve_two_powers
 from fitting.models.strain_life.strain_parts import Strains, leave_out_blank_strain, modulus_of
 
+# A test under this share of the highest stress should not be plastic by more than this share.
 _WELL_BELOW = 0.4
+# An outlier misses by this many times the median miss, and by this factor in stress.
+_OUTLIER_MEDIANS, _OUTLIER_FACTOR = 6, 1.1
+_ZERO_SCATTER = 1e-6
 _NAMES = ("H", "n")
-_HARDENING, _USUAL_HARDENING = (1e-3, 0.9), (0.01, 0.4)
+# The range in which n is sought, and that in which metals have it.
+_LEAST_N, _MOST_N = 1e-3, 0.9
+_LEAST_USUAL_N, _MOST_USUAL_N = 0.01, 0.4
 
 
 class CyclicCurve(Relation):
@@ -52,10 +59,11 @@ class CyclicCurve(Relation):
         return (stress / self["H"]) ** (1 / np.maximum(self["n"], 1e-6))
 
     def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
-        if len(given) != 1:
-            raise UsageError(
-                "give the cyclic curve either --strain-amplitude or --stress-amplitude"
-            )
+        either = (Setting("strain_amplitude"), " or ", Setting("stress_amplitude"))
+        if not given:
+            raise UsageError(("give the cyclic curve either ", either), code="missing-option")
+        if len(given) > 1:
+            raise UsageError(("give the cyclic curve either ", either), code="conflicting-options")
         if "strain_amplitude" in given:
             stress = self.stress(given["strain_amplitude"])
             return {
@@ -81,7 +89,7 @@ class CyclicCurve(Relation):
                 Markers(x[~used], y[~used], "", 0, True),
             ]
         stress = self.derived()["cyclic_yield"]
-        offset = 100 * np.array([0.002, 0.002 + stress / self["modulus"]])
+        offset = 100 * np.array([YIELD_OFFSET, YIELD_OFFSET + stress / self["modulus"]])
         layers.append(Trace(offset, np.array([0, stress]), "0.2% offset", style="dotted"))
         x_axis = Axis("Strain amplitude [%]", log=False, limits=(0, 100 * top))
         y_axis = Axis(
@@ -118,7 +126,9 @@ class RambergOsgood(Model):
         chosen = strains.measurable
         if np.ptp(np.log10(specimens["strain_amplitude"][chosen])) < ONE_LEVEL and not recipe.fixed:
             raise FitError(
-                "all plastic points are at one strain, so n cannot be found: test another, or use --fix"
+                "all plastic points are at one strain, so n cannot be found",
+                code="not-identified",
+                advice=("test another, or use ", Setting("fix")),
             )
         fit = PowerFit.of(
             np.log10(strains.plastic[chosen]),
@@ -135,13 +145,16 @@ class RambergOsgood(Model):
                 small, "small-plastic-strain", f"plastic strain is under {strains.threshold:g}"
             )
         constants, regression = fit.constants(), fit.regression
-        if not 1.01 * _HARDENING[0] < constants["n"] < 0.99 * _HARDENING[1]:
+        # Within a percent of a limit, the search has only run out of room.
+        if not 1.01 * _LEAST_N < constants["n"] < 0.99 * _MOST_N:
             raise FitError(
-                "stress does not rise with plastic strain as a hardening metal's does; check the columns"
+                "stress does not rise with plastic strain as a hardening metal's does",
+                code="implausible-curve",
+                advice="check the columns",
             )
         curve = CyclicCurve(constants | {"modulus": modulus, "scatter_stress": regression.scatter})
-        if regression.scatter < 1e-6:
-            return scatterless(curve, 3)
+        if regression.scatter < _ZERO_SCATTER:
+            return scatterless(curve, len(_NAMES) + 1)
         draws = cache(lambda: drawn(curve, fit.draws(*recipe.draw_plan())))
         of_scatter = {"scatter_stress": scatter_interval(regression.scatter, regression.freedom)}
         return Estimate(
@@ -156,23 +169,38 @@ class RambergOsgood(Model):
 
 def _doubts(curve: CyclicCurve, specimens: Specimens, strains: Strains) -> list[Note]:
     notes = []
-    if not _USUAL_HARDENING[0] <= curve["n"] <= _USUAL_HARDENING[1]:
-        message = f"n = {curve['n']:.2g} is unusual for a metal: check the modulus, and the units of stress and strain."
-        notes.append(Note("implausible-constant", message))
+    if not _LEAST_USUAL_N <= curve["n"] <= _MOST_USUAL_N:
+        notes.append(
+            Note(
+                "implausible-constant",
+                f"n = {curve['n']:.2g} is unusual for a metal.",
+                "Check the modulus, and the units of stress and strain.",
+                about=["n"],
+            )
+        )
     lowest = int(np.argmin(strains.stress))
     far_below_flow = strains.stress[lowest] < _WELL_BELOW * strains.stress.max()
     if (
         far_below_flow
         and strains.plastic[lowest] > _WELL_BELOW * specimens["strain_amplitude"][lowest]
     ):
-        message = (
-            "Even the lowest stress seems to give much plastic strain: the modulus may be too high."
+        notes.append(
+            Note(
+                "implausible-modulus",
+                "Even the lowest stress seems to give much plastic strain: "
+                "the modulus may be too high.",
+                about=["modulus"],
+            )
         )
-        notes.append(Note("implausible-modulus", message))
     misses = np.abs(np.log10(strains.stress / curve.stress(specimens["strain_amplitude"])))
-    if (far := misses > max(6 * np.median(misses), np.log10(1.1))).any():
-        message = f"Possible outliers, kept in the fit: stress is far off the curve in {name_rows(strains.rows[far])}."
-        notes.append(Note("outliers", message))
+    if (far := misses > max(_OUTLIER_MEDIANS * np.median(misses), np.log10(_OUTLIER_FACTOR))).any():
+        notes.append(
+            Note(
+                "outliers",
+                "Possible outliers, kept in the fit: stress is far off the curve in "
+                f"{name_rows(strains.rows[far])}.",
+            )
+        )
     return notes
 
 
@@ -187,7 +215,7 @@ def _on_total_strain(total: Array, strains: Strains, modulus: float, start: Powe
     n = start.fixed.get("n", float(np.clip(guess["n"], 0.01, 0.5)))
     parameters = lmfit.Parameters()
     parameters.add("log_h", np.log10(guess["H"] / modulus), vary=free[0])
-    parameters.add("n", n, vary=free[1], min=_HARDENING[0], max=_HARDENING[1])
+    parameters.add("n", n, vary=free[1], min=_LEAST_N, max=_MOST_N)
 
     def curve_of(values: Any) -> CyclicCurve:
         return CyclicCurve(
@@ -201,7 +229,11 @@ def _on_total_strain(total: Array, strains: Strains, modulus: float, start: Powe
         misses, parameters, method="least_squares", xtol=1e-14, ftol=1e-14, gtol=1e-14
     )
     if result.aborted or result.status <= 0:
-        raise FitError("the cyclic curve did not converge; try --method ols")
+        raise FitError(
+            "the cyclic curve did not converge",
+            code="not-converged",
+            advice=("try ", Setting("method", "ols")),
+        )
     curve = curve_of(result.params)
     plastic = np.maximum(curve.plastic_strain(curve.stress(total)), 1e-300)
     weight = plastic / (curve["n"] * (total - plastic) + plastic)
@@ -213,12 +245,12 @@ def _on_total_strain(total: Array, strains: Strains, modulus: float, start: Powe
     if telling.sum() <= sum(free):
         telling = strains.measurable
     freedom = int(telling.sum()) - sum(free)
-    scatter = float(np.sqrt(np.sum(result.residual[telling] ** 2) / freedom))
+    spread = float(np.sqrt(np.sum(result.residual[telling] ** 2) / freedom))
     coefficients = np.array([np.log10(curve["H"]), curve["n"]])[free]
     return PowerFit(
         _NAMES,
         start.fixed,
-        Regression(coefficients, np.linalg.pinv(jacobian.T @ jacobian), scatter, freedom),
+        Regression(coefficients, np.linalg.pinv(jacobian.T @ jacobian), spread, freedom),
     )
 
 

@@ -9,16 +9,24 @@ from fitting.core.errors import FitError
 from fitting.core.notes import Note, count, name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
+from fitting.core.wording import Setting
 
-PLASTIC_THRESHOLD = 0.00025
 FEWEST_PLASTIC_POINTS = 3
+# Enough runs of row numbers for a warning to name them all.
 _ALL_RUNS = 60
+# Elastic and plastic strain may miss the total by this share of it.
 _IMBALANCE = 0.2
+# Elastic strain as a share of the total. Beyond these, a unit is wrong.
+_LEAST_ELASTIC_SHARE, _MOST_ELASTIC_SHARE = 0.02, 1.5
 
 
 def modulus_of(specimens: Specimens) -> float:
     if "modulus" not in specimens.material:
-        raise FitError('the elastic modulus is not known: give it, as in --modulus "71.7 GPa"')
+        raise FitError(
+            "the elastic modulus is not known",
+            code="missing-property",
+            advice=("give it, as in ", Setting("modulus", "71.7 GPa")),
+        )
     return specimens.material["modulus"]
 
 
@@ -55,7 +63,7 @@ class Strains:
             specimens.rows,
             stress,
             plastic,
-            recipe.number("plastic_threshold", PLASTIC_THRESHOLD),
+            recipe.number("plastic_threshold"),
             unbalanced,
         )
 
@@ -68,29 +76,40 @@ class Strains:
         if found < fewest and not np.isnan(self.plastic).all():
             raise FitError(
                 f"too few plastic points: {count(found, 'test')} with a plastic strain of "
-                f"{self.threshold:g} or more, where {fewest} are needed. Test at larger strains, "
-                "lower --plastic-threshold, or fit a stress-life model"
+                f"{self.threshold:g} or more, where {fewest} are needed",
+                code="too-few-data",
+                advice=(
+                    "test at larger strains, lower ",
+                    Setting("plastic_threshold"),
+                    ", or fit a stress-life model",
+                ),
             )
 
     def notes(self) -> list[Note]:
         if not self.unbalanced.any():
             return self._negative_notes()
-        message = (
-            f"Elastic and plastic strain do not add up to the total in {name_rows(self.rows[self.unbalanced])}; "
-            "check the modulus, the units, and whether a column is a range."
-        )
-        return [Note("strains-do-not-add-up", message), *self._negative_notes()]
+        return [
+            Note(
+                "strains-do-not-add-up",
+                "Elastic and plastic strain do not add up to the total in "
+                f"{name_rows(self.rows[self.unbalanced])}.",
+                "Check the modulus, the units, and whether a column is a range.",
+            ),
+            *self._negative_notes(),
+        ]
 
     def _negative_notes(self) -> list[Note]:
         negative = self.plastic < -1e-9
         if not negative.any():
             return []
-        message = (
-            f"Plastic strain is negative in {name_rows(self.rows[negative], _ALL_RUNS)}, down to "
-            f"{self.plastic[negative].min():.2g}. Rounding does that in elastic tests; if it is more "
-            "than rounding, check the modulus and those rows."
-        )
-        return [Note("negative-plastic-strain", message)]
+        return [
+            Note(
+                "negative-plastic-strain",
+                f"Plastic strain is negative in {name_rows(self.rows[negative], _ALL_RUNS)}, "
+                f"down to {self.plastic[negative].min():.2g}. Rounding does that in elastic tests.",
+                "If it is more than rounding, check the modulus and those rows.",
+            )
+        ]
 
     def threshold_notes(self) -> list[Note]:
         if self.measurable.all():
@@ -105,8 +124,12 @@ class Strains:
 def _check_scale(elastic_shares: Array) -> None:
     """Elastic strain cannot be much more than the total, nor a negligible part of every test."""
     shares = elastic_shares[np.isfinite(elastic_shares)]
-    if shares.size and (np.median(shares) > 1.5 or shares.max() < 0.02):
+    if shares.size and (
+        np.median(shares) > _MOST_ELASTIC_SHARE or shares.max() < _LEAST_ELASTIC_SHARE
+    ):
         raise FitError(
             f"stress/modulus is typically {np.median(shares):.2g} times the total strain, which "
-            "cannot be: check the units of the strain and of the modulus"
+            "cannot be",
+            code="inconsistent-values",
+            advice="check the units of the strain and of the modulus",
         )

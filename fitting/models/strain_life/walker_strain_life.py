@@ -8,6 +8,7 @@ from fitting.core.errors import UsageError
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
 from fitting.core.stress_cycle import log_ratio_term
+from fitting.core.wording import Setting
 from fitting.inference.bounds import Interval
 from fitting.inference.regression import drawn, drawn_intervals
 from fitting.inference.sample import Sample
@@ -43,7 +44,10 @@ class WalkerStrainLife(LifeModel):
             *recipe.options,
         }
         if about_knee and not _with_knee(recipe):
-            raise UsageError(f"{about_knee.pop()} has no part in a curve with --segments 1")
+            raise UsageError(
+                (f"{about_knee.pop()} has no part in a curve with ", Setting("segments", 1)),
+                code="conflicting-options",
+            )
         leave_out_blank_strain(selection)
         selection.leave_out_blank("stress_amplitude")
         leave_out_compression(selection)
@@ -116,7 +120,7 @@ class WalkerStrainLife(LifeModel):
 
 
 def _with_knee(recipe: Recipe) -> bool:
-    return recipe.options.get("segments", 2) == 2
+    return recipe.option("segments") in (None, 2)
 
 
 MODEL = WalkerStrainLife()

@@ -10,6 +10,7 @@ from fitting.core.errors import FitError
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
 from fitting.core.stress_cycle import single_ratio
+from fitting.core.wording import Setting
 from fitting.inference.sample import Sample
 from fitting.models.shared.line import Line, LineFamily, LineModel, PowerLaw
 
@@ -29,8 +30,16 @@ class Basquin(LineModel):
             tested = distinct(np.round(ratios, 3))
             raise FitError(
                 f"basquin fits one stress ratio, but these rows have {len(tested)}, from "
-                f"{tested[0]:g} to {tested[-1]:g}: use --model walker, --by stress_ratio, or "
-                f'--where "stress_ratio == {tested[0]:g}"'
+                f"{tested[0]:g} to {tested[-1]:g}",
+                code="unsuitable-data",
+                advice=(
+                    "use ",
+                    Setting("model", "walker"),
+                    ", ",
+                    Setting("by", "stress_ratio"),
+                    ", or ",
+                    Setting("where", f"stress_ratio == {tested[0]:g}"),
+                ),
             )
 
     def family(self, specimens: Specimens, recipe: Recipe) -> LineFamily:

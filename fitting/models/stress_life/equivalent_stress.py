@@ -16,18 +16,20 @@ from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import log_ratio_term
+from fitting.core.wording import Setting
 from fitting.curves.base import LIFE_SCATTER, AnyCurve, Constant, LifeCurve
 from fitting.inference.family import (
     FREE,
     SCALE_LIMITS,
     LifeFamily,
+    Objection,
     columns,
     held_scale,
     stack,
 )
 from fitting.inference.sample import Responses, Sample
 from fitting.models.base import Estimate
-from fitting.models.shared.life_model import NO_SCATTER, RISING, LifeModel
+from fitting.models.shared.life_model import NO_SCATTER, LifeModel, rising_curve
 from fitting.models.shared.stress_axis import StressAxis
 
 INTERCEPT_AND_SLOPE = {
@@ -42,8 +44,9 @@ INTERCEPT_AND_SLOPE = {
 _SUPPORT = 2.706
 # Faster growth would turn the curve for high reliability back on itself.
 _MOST_GROWTH = 0.3
+# A load under this multiple of A4 is warned about.
 _NEAR_LIMIT = 1.1
-_SLOPES = (-80.0, -0.05)
+_STEEPEST_SLOPE, _FLATTEST_SLOPE = -80.0, -0.05
 
 
 def with_intercept_scaled(curve: AnyCurve, factor: float) -> AnyCurve:
@@ -109,11 +112,15 @@ class EquivalentStressCurve(LifeCurve):
     def cautions(self, load: Numbers, ratio: Numbers) -> list[Note]:
         if not np.any(load * 10 ** self._to_equivalent(ratio) < _NEAR_LIMIT * self["A4"]):
             return []
-        message = (
-            "This load is near or below A4, a limit that this equation gives no scatter, so even a high "
-            "reliability claims too long a life there. Use stussi or random-fatigue-limit instead."
-        )
-        return [Note("limit-without-scatter", message)]
+        return [
+            Note(
+                "limit-without-scatter",
+                "This load is near or below A4, a limit that this equation gives no scatter, "
+                "so even a high reliability claims too long a life there.",
+                "Use stussi or random-fatigue-limit instead.",
+                about=["A4"],
+            )
+        ]
 
     def deviate(self, log_load: Numbers, log_life: Numbers, ratio: Numbers) -> Numbers:
         median, (growth, start) = np.minimum(self.log_life(log_load, ratio), 1e3), self._growth()
@@ -136,30 +143,32 @@ class EquivalentStressFamily(LifeFamily):
     def __init__(self, sample: Sample, recipe: Recipe) -> None:
         fixed, distribution = recipe.fixed, DISTRIBUTIONS[recipe.distribution]
         self.axis = axis = StressAxis.of(sample, recipe, 3 - len({"A2", "A4"} & fixed.keys()), "A3")
-        self.grows, self.first_life = (
-            recipe.options.get("scatter") == "growing",
-            sample.log_life[sample.failed].min(),
-        )
+        self.grows = recipe.option("scatter") == "growing"
+        self.first_life = sample.log_life[sample.failed].min()
         if self.grows and recipe.distribution != "lognormal":
-            raise UsageError("--scatter growing is for the lognormal distribution")
+            raise UsageError(
+                (Setting("scatter", "growing"), " is for the lognormal distribution"),
+                code="conflicting-options",
+            )
         held = held_scale(fixed, distribution) | {
             name: fixed[name] for name in ("A2",) if name in fixed
         }
         held |= {"A4": fixed["A4"] / 10**axis.centre} if "A4" in fixed else {}
         limits = {
             "intercept": FREE,
-            "A2": _SLOPES,
+            "A2": (_STEEPEST_SLOPE, _FLATTEST_SLOPE),
             "A3": (0.0, 0.0) if axis.only_ratio is not None else axis.gamma_limits,
         }
         limits |= {
             "A4": (0.0, np.inf),
-            "scale_growth": (0.0, _MOST_GROWTH * self.grows),
+            "scale_growth": (0.0, _MOST_GROWTH if self.grows else 0.0),
             "scale": SCALE_LIMITS,
         }
         super().__init__(sample, distribution, limits, held)
         if held.get("A4", 0.0) >= self._failing_stresses().min():
             raise FitError(
-                "specimens failed below the fixed A4, which the equation says cannot happen"
+                "specimens failed below the fixed A4, which the equation says cannot happen",
+                code="unsuitable-data",
             )
 
     def _stress(self, log_load: Numbers, ratio: Numbers, a3: Numbers) -> Numbers:
@@ -171,24 +180,21 @@ class EquivalentStressFamily(LifeFamily):
             self._stress(
                 failures.log_load,
                 failures.ratio,
-                np.clip(self.axis.gamma, self.lower[2], self.upper[2]),
+                np.clip(self.axis.gamma, *self.limits_of("A3")),
             )
         )
 
     def starts(self) -> Array:
-        stresses, lives, found = (
-            self._failing_stresses(),
-            self.sample.log_life[self.sample.failed],
-            [],
-        )
+        """A line for each of three limits: none, half the lowest failure's stress, and near it."""
+        stresses, lives = self._failing_stresses(), self.sample.log_life[self.sample.failed]
+        found = []
         for limit in np.unique(
-            np.clip(np.array([0, 0.5, 0.85]) * stresses.min(), self.lower[3], self.upper[3])
+            np.clip(np.array([0, 0.5, 0.85]) * stresses.min(), *self.limits_of("A4"))
         ):
             gaps = np.log10(stresses - limit)
             slope = np.clip(
                 np.cov(gaps, lives)[0, 1] / max(gaps.var(ddof=1), 1e-12),
-                self.lower[1],
-                self.upper[1],
+                *self.limits_of("A2"),
             )
             rest = lives - slope * gaps
             found.append(
@@ -200,7 +206,7 @@ class EquivalentStressFamily(LifeFamily):
         intercept, slope, a3, limit, *_ = columns(theta)
         stress = self._stress(log_load, ratio, a3)
         gap = np.maximum(stress - limit, 1e-100)
-        log_gap, by_gap = np.log10(gap), slope / gap * (stress > limit)
+        log_gap, by_gap = np.log10(gap), np.where(stress > limit, slope / gap, 0.0)
         by_a3 = by_gap * stress * (log_ratio_term(ratio) + LOG_2)
         return intercept + slope * log_gap, stack([1.0, log_gap, by_a3, -by_gap / LN_10, 0.0, 0.0])
 
@@ -213,7 +219,7 @@ class EquivalentStressFamily(LifeFamily):
             np.maximum(location - self.first_life, 0),
         )
         scale = base + growth * past
-        d_scale = gradient * (growth * (past > 0))[:, None]
+        d_scale = gradient * np.where(past > 0, growth, 0.0)[:, None]
         d_scale[:, -2], d_scale[:, -1] = past, base
         return np.log(scale), d_scale / scale[:, None]
 
@@ -234,8 +240,8 @@ class EquivalentStressFamily(LifeFamily):
             constants | self.scatter(theta), self.distribution, self.axis.only_ratio
         )
 
-    def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
-        return {RISING: theta[:, 1] >= _SLOPES[1]}
+    def objections(self, theta: Array, responses: Responses) -> list[Objection]:
+        return [Objection(rising_curve(), theta[:, 1] >= _FLATTEST_SLOPE)]
 
     def without_scatter(self, theta: Array) -> Array:
         return super().without_scatter(theta) & (theta[:, -2] < 1e-4)
@@ -260,10 +266,6 @@ class EquivalentStress(LifeModel):
         straight = super().likelihood(specimens, replace(recipe, fixed={**recipe.fixed, "A4": 0.0}))
         if 2 * ((free.log_likelihood or 0) - (straight.log_likelihood or 0)) >= _SUPPORT:
             return free
-        message = (
-            f"The data do not support a fatigue limit (the best A4 is {free.curve['A4']:.3g}, but its "
-            "90% interval reaches zero), so A4 is set to 0. Runouts at lower loads would settle it."
-        )
         return replace(
             straight,
             free_parameters=free.free_parameters,
@@ -272,7 +274,15 @@ class EquivalentStress(LifeModel):
                 "A4": (0.0, free.intervals().get("A4", (0.0, None))[1]),
             },
             bounds=free.bounds,
-        ).noting(Note("no-fatigue-limit", message))
+        ).noting(
+            Note(
+                "no-fatigue-limit",
+                f"The data do not support a fatigue limit (the best A4 is {free.curve['A4']:.3g}, "
+                "but its 90% interval reaches zero), so A4 is set to 0.",
+                "Runouts at lower loads would settle it.",
+                about=["A4"],
+            )
+        )
 
 
 MODEL = EquivalentStress()

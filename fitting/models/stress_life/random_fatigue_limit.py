@@ -15,11 +15,11 @@ from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import log_ratio_term
 from fitting.curves.base import GAMMA, Constant, LifeCurve, positive
-from fitting.inference.family import FREE, columns
+from fitting.inference.family import FREE, SCATTER_PARAMETERS, Objection, columns
 from fitting.inference.optimiser import Optimum
 from fitting.inference.sample import Responses, Sample
 from fitting.inference.standardised import Standardised, StandardisedFamily
-from fitting.models.shared.life_model import RISING, LifeModel
+from fitting.models.shared.life_model import LifeModel, rising_curve
 from fitting.models.shared.stress_axis import StressAxis
 from fitting.models.stress_life import random_limit_integral
 from fitting.models.stress_life.equivalent_stress import INTERCEPT_AND_SLOPE, with_intercept_scaled
@@ -27,7 +27,11 @@ from fitting.models.stress_life.random_limit_integral import Point
 
 # Resamples need the likelihood only to a small part of a standard error.
 _NODES, _RESAMPLE_NODES = 32, 8
-_SLOPES = (-80.0, -0.05)
+_STEEPEST_SLOPE, _FLATTEST_SLOPE = -80.0, -0.05
+# The ranges in which the variances of the log limit and of log life are sought.
+_LIMIT_VARIANCES, _LIFE_VARIANCES = (0.001**2, 0.3**2), (0.01**2, np.inf)
+# How closely a strength is solved for, as a share of its scatter.
+_TOLERANCE, _RESAMPLE_TOLERANCE = 1e-6, 0.02
 _LONGEST_LOG_LIFE = 60.0
 
 
@@ -75,10 +79,13 @@ class RandomLimitCurve(LifeCurve):
         )[0]
 
     def log_load(self, log_life: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
-        nodes, tolerance = (_NODES, 1e-6) if np.size(self["A1"]) == 1 else (_RESAMPLE_NODES, 0.02)
-        return random_limit_integral.log_strength(self._point(0.0, log_life), z, nodes, tolerance)[
-            0
-        ] - self.ratio_shift(ratio)
+        if np.size(self["A1"]) == 1:
+            nodes, tolerance = _NODES, _TOLERANCE
+        else:
+            nodes, tolerance = _RESAMPLE_NODES, _RESAMPLE_TOLERANCE
+        point = self._point(0.0, log_life)
+        log_stress, _ = random_limit_integral.log_strength(point, z, nodes, tolerance)
+        return log_stress - self.ratio_shift(ratio)
 
     def log_life(self, log_load: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
         life = solve_falling(
@@ -117,9 +124,9 @@ class RandomLimitFamily(StandardisedFamily):
         )
         levels = axis.failing_levels(sample)
         held = {
-            p: fixed[n] ** 2 + 1e-12
-            for p, (n,) in self.reported.items()
-            if p.startswith("scale") and n in fixed
+            parameter: fixed[name] ** 2 + 1e-12
+            for parameter, (name,) in self.reported.items()
+            if parameter in SCATTER_PARAMETERS and name in fixed
         }
         held |= {"A2": fixed["A2"]} if "A2" in fixed else {}
         held |= (
@@ -127,11 +134,15 @@ class RandomLimitFamily(StandardisedFamily):
             if "fatigue_limit" in fixed
             else {}
         )
-        limits = {"intercept": FREE, "A2": _SLOPES, "log_limit": (levels[0] - 1.0, levels[-1])}
+        limits = {
+            "intercept": FREE,
+            "A2": (_STEEPEST_SLOPE, _FLATTEST_SLOPE),
+            "log_limit": (levels[0] - 1.0, levels[-1]),
+        }
         limits |= {
-            "scale_limit": (0.001**2, 0.3**2),
+            "scale_limit": _LIMIT_VARIANCES,
             "gamma": axis.gamma_limits,
-            "scale": (0.01**2, np.inf),
+            "scale": _LIFE_VARIANCES,
         }
         super().__init__(sample, LOGNORMAL, limits, held)
 
@@ -149,8 +160,9 @@ class RandomLimitFamily(StandardisedFamily):
         )
 
     def _in_theta(self, theta: Array, gradient: Array, ratio: Numbers) -> Array:
-        gradient[[3, 5]] /= 2 * theta.T[[3, 5], :, None]
-        gradient[4] *= log_ratio_term(ratio)
+        variances = [self.names.index("scale_limit"), self.names.index("scale")]
+        gradient[variances] /= 2 * theta.T[variances, :, None]
+        gradient[self.names.index("gamma")] *= log_ratio_term(ratio)
         return np.moveaxis(gradient, 0, 1)
 
     def standardise(
@@ -168,7 +180,9 @@ class RandomLimitFamily(StandardisedFamily):
 
     def quantile(self, theta: Array, at: Array, ratio: float, z: float) -> tuple[Array, Array]:
         point = self._point(theta, 0.0, ratio, at)
-        log_stress, gradient = random_limit_integral.log_strength(point, z, _RESAMPLE_NODES, 0.02)
+        log_stress, gradient = random_limit_integral.log_strength(
+            point, z, _RESAMPLE_NODES, _RESAMPLE_TOLERANCE
+        )
         return log_stress - point.log_stress, self._in_theta(theta, gradient, ratio)
 
     def starts(self) -> Array:
@@ -219,11 +233,12 @@ class RandomLimitFamily(StandardisedFamily):
         }
         return RandomLimitCurve(constants, only_ratio=self.axis.only_ratio)
 
-    def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
-        return {RISING: theta[:, 1] >= _SLOPES[1]}
+    def objections(self, theta: Array, responses: Responses) -> list[Objection]:
+        return [Objection(rising_curve(), theta[:, 1] >= _FLATTEST_SLOPE)]
 
     def without_scatter(self, theta: Array) -> Array:
-        return np.asarray(super().without_scatter(theta) & (theta[:, 3] <= self.lower[3]))
+        at = self.names.index("scale_limit")
+        return np.asarray(super().without_scatter(theta) & (theta[:, at] <= self.lower[at]))
 
     def draw_lives(self, theta: Array, rng: np.random.Generator, count: int) -> Array:
         point = self._point(theta, self.sample.log_load, self.sample.ratio, 0.0)

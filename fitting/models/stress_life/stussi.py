@@ -18,14 +18,20 @@ from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import log_ratio_term
 from fitting.curves.base import GAMMA, Constant, LifeCurve, positive, scatter
-from fitting.inference.family import LOG_SCALE_FLOOR, columns, held_scale, stack
+from fitting.inference.family import LOG_SCALE_FLOOR, Objection, columns, held_scale, stack
 from fitting.inference.sample import Responses, Sample
 from fitting.inference.standardised import TORN_LOG_LIFE, Standardised, StandardisedFamily
-from fitting.models.shared.life_model import RISING, LifeModel
+from fitting.models.shared.life_model import LifeModel, rising_curve
 from fitting.models.shared.stress_axis import StressAxis
 
 _SHAPE = ("sigma_e", "sigma_u", "N0", "beta")
+# N0 is sought this far on either side of the tested lives, and beta within these.
 _DECADES_BEYOND = 3.0
+_LEAST_BETA, _MOST_BETA = 0.02, 5.0
+# A log life that stands for no cycles at all, where the curve is at its upper plateau.
+_LOG_OF_ZERO_LIFE = -1e3
+# Otherwise the height is taken at this quantile of the lives.
+_ANCHOR_QUANTILE = 0.2
 
 
 class StussiCurve(LifeCurve):
@@ -88,7 +94,9 @@ class StussiFamily(StandardisedFamily):
         fixed, distribution = recipe.fixed, DISTRIBUTIONS[recipe.distribution]
         self.axis = axis = StressAxis.of(sample, recipe, sum(name not in fixed for name in _SHAPE))
         lives = sample.log_life[sample.failed]
-        self.anchor = -1e3 if "sigma_u" in fixed else float(np.quantile(lives, 0.2))
+        self.anchor = (
+            _LOG_OF_ZERO_LIFE if "sigma_u" in fixed else float(np.quantile(lives, _ANCHOR_QUANTILE))
+        )
         held = {
             p: fixed[n] / 10**axis.centre
             for p, n in (("limit", "sigma_e"), ("height", "sigma_u"))
@@ -103,7 +111,7 @@ class StussiFamily(StandardisedFamily):
         limits = {"limit": (0.0, np.inf), "height": (1e-3, np.inf)}
         limits |= {"middle": (lives.min() - _DECADES_BEYOND, lives.max() + _DECADES_BEYOND)}
         limits |= {
-            "log_beta": (np.log(0.02), np.log(5.0)),
+            "log_beta": (np.log(_LEAST_BETA), np.log(_MOST_BETA)),
             "gamma": axis.gamma_limits,
             "scale": (LOG_SCALE_FLOOR - 2, np.inf),
         }
@@ -117,11 +125,8 @@ class StussiFamily(StandardisedFamily):
     def starts(self) -> Array:
         """For each midpoint and steepness on a grid, the plateaus follow by least squares."""
         failures = self.sample.failures()
-        stress, lives, found = (
-            10 ** self.axis.equivalent(failures.log_load, failures.ratio),
-            failures.log_life,
-            [],
-        )
+        stress = 10 ** self.axis.equivalent(failures.log_load, failures.ratio)
+        lives, found = failures.log_life, []
         for middle, beta in product(
             lives.min() + np.ptp(lives) * np.array([-0.3, 0.2, 0.5]), (0.25, 0.6, 1.2)
         ):
@@ -200,8 +205,9 @@ class StussiFamily(StandardisedFamily):
         constants["scatter_strength"] = np.exp(log_scale) * self.distribution.standard_deviation
         return StussiCurve(constants, self.distribution, self.axis.only_ratio)
 
-    def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
-        return {RISING: theta[:, 1] <= theta[:, 0]}
+    def objections(self, theta: Array, responses: Responses) -> list[Objection]:
+        limit, height = theta[:, 0], theta[:, 1]
+        return [Objection(rising_curve(), height <= limit)]
 
     def draw_lives(self, theta: Array, rng: np.random.Generator, count: int) -> Array:
         return np.maximum(super().draw_lives(theta, rng, count), TORN_LOG_LIFE)

@@ -6,8 +6,9 @@ By least squares it is the multiple regression of Dowling, Arcari, Calhoun and M
 from fitting.core.errors import FitError
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
+from fitting.core.wording import Setting
 from fitting.inference.sample import Sample
-from fitting.models.shared.life_model import ratio_without_gamma
+from fitting.models.shared.life_model import fixing_gamma, ratio_without_gamma
 from fitting.models.shared.line import Line, LineFamily, LineModel, PowerLaw
 
 
@@ -19,8 +20,10 @@ class Walker(LineModel):
         only = ratio_without_gamma(sample, recipe)
         if only is not None:
             raise FitError(
-                f"walker needs two or more stress ratios to find gamma, but all rows are at "
-                f"R = {only:g}: use --model basquin, or --fix gamma=VALUE"
+                "walker needs two or more stress ratios to find gamma, but all rows are at "
+                f"R = {only:g}",
+                code="too-few-data",
+                advice=("use ", Setting("model", "basquin"), ", or ", fixing_gamma()),
             )
         return LineFamily(sample, recipe, Line(sample, recipe.fixed, with_gamma=True), PowerLaw({}))
 

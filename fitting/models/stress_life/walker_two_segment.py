@@ -16,8 +16,17 @@ from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import log_ratio_term
+from fitting.core.wording import Setting
 from fitting.curves.base import Curve, LifeCurve
-from fitting.inference.family import FREE, SCALE_LIMITS, LifeFamily, columns, held_scale, stack
+from fitting.inference.family import (
+    FREE,
+    SCALE_LIMITS,
+    LifeFamily,
+    Objection,
+    columns,
+    held_scale,
+    stack,
+)
 from fitting.inference.optimiser import Optimum, Terms, maximise
 from fitting.inference.regression import drawn, drawn_intervals
 from fitting.inference.sample import Responses, Sample
@@ -33,7 +42,15 @@ from fitting.models.shared.stress_axis import StressAxis
 
 _PROFILE_POINTS = 40
 _PROFILE_SPECIMENS = 5000
-_SLOPES = (-1000.0, -0.05)
+# The highest points of the profile, from which the full search climbs.
+_PROFILE_PEAKS = 4
+# Taken off the log-likelihood of a point that would be refused, so that it ranks last.
+_REFUSED_PENALTY = 1e9
+_FLATTEST_SLOPE = -0.05
+_SLOPES = (-1000.0, _FLATTEST_SLOPE)
+# Slopes that differ by less than this share make one line.
+_LEAST_BEND = 1e-4
+# The sign of the bend for each kind of knee.
 _SHAPES = {"short-life": 1, "long-life": -1}
 
 
@@ -88,17 +105,23 @@ class BrokenLineFamily(LifeFamily):
         constants |= {"gamma": gamma} if self.axis.only_ratio is None else {}
         return BrokenLine(constants | self.scatter(theta), self.distribution, self.axis.only_ratio)
 
-    def objection(self, theta: Array, responses: Responses) -> Mapping[str, Array]:
+    def objections(self, theta: Array, responses: Responses) -> list[Objection]:
         long, short = theta[:, 2], theta[:, 3]
         other = next(shape for shape in _SHAPES if shape != self.shape)
-        return {
-            f"the data show no {self.shape} knee: fit one line, or try --knee {other}": (
-                _SHAPES[self.shape] * (short / long - 1) < 1e-4
-            ),
-            "life does not fall with load on one of the two segments: fit one line instead": (
-                np.maximum(long, short) >= _SLOPES[1]
-            ),
-        }
+        no_knee = FitError(
+            f"the data show no {self.shape} knee",
+            code="not-identified",
+            advice=("fit one line, or try ", Setting("knee", other)),
+        )
+        not_falling = FitError(
+            "life does not fall with load on one of the two segments",
+            code="implausible-curve",
+            advice="fit one line instead",
+        )
+        return [
+            Objection(no_knee, _SHAPES[self.shape] * (short / long - 1) < _LEAST_BEND),
+            Objection(not_falling, np.maximum(long, short) >= _FLATTEST_SLOPE),
+        ]
 
     def starts(self) -> Array:
         """The peaks of the profile over the knee."""
@@ -120,8 +143,8 @@ class BrokenLineFamily(LifeFamily):
             iterations=40,
         )
         refused = few.refused(profile.theta, few.observed())
-        height = profile.log_likelihood - 1e9 * refused
-        return profile.theta[np.argsort(-height, kind="stable")[:4]]
+        height = profile.log_likelihood - np.where(refused, _REFUSED_PENALTY, 0.0)
+        return profile.theta[np.argsort(-height, kind="stable")[:_PROFILE_PEAKS]]
 
     def search(self) -> Optimum:
         """A peak may lie along a kink, where Newton's method stalls: follow the nearest one."""
@@ -184,9 +207,9 @@ class WalkerTwoSegment(LifeModel):
 
     def family(self, specimens: Specimens, recipe: Recipe) -> BrokenLineFamily:
         if "sigma_f" in recipe.fixed and "knee_cycles" in recipe.fixed:
-            raise UsageError("fix sigma_f or knee_cycles, not both")
+            raise UsageError("fix sigma_f or knee_cycles, not both", code="conflicting-options")
         sample = Sample.of(specimens, "stress_amplitude", recipe.runout_at)
-        return BrokenLineFamily(sample, recipe, str(recipe.options.get("knee", "short-life")))
+        return BrokenLineFamily(sample, recipe, recipe.option("knee"))
 
     def likelihood(self, specimens: Specimens, recipe: Recipe) -> Estimate:
         family = self.family(specimens, recipe)
@@ -201,10 +224,13 @@ class WalkerTwoSegment(LifeModel):
         gain = float(rival.log_likelihood[0] - optimum.log_likelihood[0])
         if gain <= 0:
             return estimate
-        message = (
-            f"A {other} knee fits better, by {gain:.1f} in log-likelihood: try --knee {other}."
+        return estimate.noting(
+            Note(
+                "other-knee-fits-better",
+                f"A {other} knee fits better, by {gain:.1f} in log-likelihood.",
+                ("Try ", Setting("knee", other), "."),
+            )
         )
-        return estimate.noting(Note("other-knee-fits-better", message))
 
     def least_squares(self, specimens: Specimens, recipe: Recipe) -> Estimate:
         sample = Sample.of(specimens, "stress_amplitude")

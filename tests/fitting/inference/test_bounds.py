@@ -11,7 +11,7 @@ from fitting.inference.regression import tolerance_factor
 from fitting.inference.sample import stopping_limits
 from matdb.datasets.dataset import table_of
 from matdb.results.fit import core_of
-from tests.support import XIII, codes, synthetic_line, table
+from tests.support import XIII, codes, in_terminal, synthetic_line, table
 
 
 def complete_line(**options):
@@ -122,8 +122,9 @@ def test_resamples_that_cannot_be_fitted_are_counted():
 
 
 def test_confidence_beyond_the_resamples_is_refused(walker):
-    with pytest.raises(matdb.FitError, match="--resamples"):
+    with pytest.raises(matdb.FitError) as raised:
         walker.strength(1e5, 0, reliability=0.9, confidence=0.9999)
+    assert "--resamples" in in_terminal(raised.value)
 
 
 def test_least_squares_with_runouts_promises_no_more_than_the_likelihood_fit(walker):

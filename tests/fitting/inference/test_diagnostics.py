@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import matdb
-from tests.support import XIII, codes, shared, synthetic_line, values
+from tests.support import XIII, codes, in_terminal, shared, synthetic_line, values
 
 STRESS = "stress_amplitude [MPa]"
 
@@ -59,7 +59,7 @@ def test_each_fault_is_found_and_named_and_no_row_is_removed(fault):
     frame["cycles"] *= 10 ** FAULTS[fault](frame)
     fit = matdb.fit(frame, "walker", lot="lot")
     (warning,) = (note for note in fit.warnings if note.code == fault)
-    assert NAMED.get(fault, "matdb compare") in warning.message
+    assert NAMED.get(fault, "matdb compare") in in_terminal(warning)
     assert fit.counts["excluded"] == 0
 
 

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import matdb
-from tests.support import assert_constants, codes, shared, table
+from tests.support import assert_constants, codes, in_terminal, shared, table
 
 
 def staircase(loads, failed, header="load [kN]"):
@@ -20,8 +20,9 @@ def test_dixon_mood_reproduces_ekaputra_and_others():
     assert_constants(fit, 1e-9, mean_strength=282, sd_strength=10.6)
     assert fit.to_dict()["statistics"]["D"] == pytest.approx(0.24)
     assert "step-too-large" in codes(fit)
-    with pytest.raises(matdb.FitError, match="--method dixon-mood"):
+    with pytest.raises(matdb.FitError) as raised:
         matdb.fit(data, "staircase")
+    assert "--method dixon-mood" in in_terminal(raised.value)
 
 
 def test_gear_teeth_by_hand_and_by_statsmodels(cli):

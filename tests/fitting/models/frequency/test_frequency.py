@@ -6,8 +6,8 @@ import pytest
 from scipy import optimize, stats
 
 import matdb
-from fitting.core.frequency_units import HERTZ
-from matdb.common.units import FREQUENCY
+from fitting.core.frequency_units import hertz
+from matdb.common.units import FREQUENCY, magnitude
 from tests.support import codes, stopped, synthetic_line, values
 
 F, S = "frequency [Hz]", "stress_amplitude [MPa]"
@@ -130,8 +130,27 @@ def test_other_models_ignore_the_column_whatever_it_holds():
     assert values(worded) == values(matdb.fit(table, "basquin", method="ols"))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "5 Hz",
+        "0.005 kHz",
+        "5 cps",
+        "5 c/s",
+        "5 1/s",
+        "5 cycles/s",
+        "300 cpm",
+        "300 rpm",
+        "300 1/min",
+        "300 cycles/min",
+    ],
+)
+def test_five_cycles_a_second_in_every_spelling_as_a_cell_and_as_an_option(text):
+    assert hertz(text) == pytest.approx(5)
+    assert magnitude(text, FREQUENCY, "frequency") == pytest.approx(5)
+
+
 def test_a_revolution_is_one_cycle_in_any_pool():
-    assert FREQUENCY.spellings.items() <= HERTZ.items()
     table = campaign()
     slow, fast = table[table[F] < 20], table[table[F] > 20]
     turning = fast.assign(**{"frequency [rpm]": fast[F] * 60}).drop(columns=F)

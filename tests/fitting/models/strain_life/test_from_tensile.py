@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import matdb
-from tests.support import assert_constants, codes
+from tests.support import assert_constants, codes, in_terminal
 
 SHEET = {"ultimate": "84 ksi", "modulus": "10300 ksi", "reduction_of_area": "26.4%"}
 STEEL = {
@@ -64,8 +64,9 @@ def test_aluminium_rules_worked_by_hand():
     ],
 )
 def test_refusals(rule, properties, expected):
-    with pytest.raises(matdb.MatdbError, match=expected):
+    with pytest.raises(matdb.MatdbError) as raised:
         matdb.estimate(rule, **properties)
+    assert expected in in_terminal(raised.value)
 
 
 def test_a_class_at_odds_with_the_modulus_is_warned_of():

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import matdb
 from raw_data import generate_synthetic as generator
-from tests.support import assert_constants, codes, shared, synthetic_strains, values
+from tests.support import assert_constants, codes, in_terminal, shared, synthetic_strains, values
 
 STRAIN = "synthetic-7075-t6511"
 STEEL = {"sigma_f": 1000, "b": -0.09, "eps_f": 0.4, "c": -0.55}
@@ -236,8 +236,9 @@ def test_fracture_point_is_a_test_that_fails_in_half_a_cycle():
         np.log10([*plastic.plastic_strain_amplitude, 0.894]), np.log10([*2 * plastic.cycles, 1]), 1
     )
     assert_constants(fit, 1e-9, c=1 / slope, eps_f=10 ** (-intercept / slope))
-    with pytest.raises(matdb.FitError, match="--true-fracture-strength"):
+    with pytest.raises(matdb.FitError) as raised:
         matdb.fit(frame, "coffin-manson", fracture_point=True, modulus="200 GPa")
+    assert "--true-fracture-strength" in in_terminal(raised.value)
 
 
 def test_a_badly_rounded_small_plastic_strain_cannot_upset_the_default_cyclic_fit():
@@ -287,8 +288,9 @@ def test_cyclic_curve_predicts_both_ways_with_a_band():
     "model", ["coffin-manson", "walker-strain-life", "ramberg-osgood", "universal-slopes"]
 )
 def test_missing_ingredients_are_named(model, change, options, expected):
-    with pytest.raises(matdb.FitError, match=expected):
+    with pytest.raises(matdb.FitError) as raised:
         matdb.fit(change(synthetic_strains(1)), model, **options)
+    assert expected in in_terminal(raised.value)
 
 
 def test_strain_tests_above_the_ultimate_stay_in_and_are_not_capped():

@@ -142,7 +142,7 @@ def test_a_plateau_that_was_not_tested_is_named_as_unidentified():
     named = [
         fit
         for fit in fits
-        if any(w.code == "unidentified" and "sigma_u" in w.message for w in fit.warnings)
+        if any(w.code == "unidentified" and "sigma_u" in w.about for w in fit.warnings)
     ]
     assert len(named) >= 7
     assert all(fit.parameters["sigma_u"].upper is None for fit in named)

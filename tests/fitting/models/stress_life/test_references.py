@@ -3,7 +3,7 @@
 import pytest
 
 import matdb
-from tests.support import XIII, assert_constants, codes, shared, table
+from tests.support import XIII, assert_constants, codes, in_terminal, shared, table
 
 R_CASES = {
     "walker": (
@@ -149,8 +149,9 @@ def test_split_regression_counts_its_segments_and_warns_of_its_knee():
 
 
 def test_static_failures_make_the_short_line_rise_and_that_is_refused():
-    with pytest.raises(matdb.FitError, match="life rises with load up to --split-cycles"):
+    with pytest.raises(matdb.FitError) as raised:
         matdb.fit(XIII, "walker-two-segment", method="ols", split_cycles=2000, keep_static=True)
+    assert "life rises with load up to --split-cycles" in in_terminal(raised.value)
 
 
 @pytest.mark.parametrize(("knee", "beaten"), [("short-life", True), ("long-life", False)])
