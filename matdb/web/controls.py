@@ -11,7 +11,8 @@ _COMMANDS = {
     "import": "the Import page",
     "show": "the page of the data set",
     "fit": "“Fit” on the page of the data set",
-    "compare": "“Compare the models” on the page of the data set",
+    "compare": "“Compare models”",
+    "exclude": "“Exclude a specimen”",
 }
 
 
