@@ -172,25 +172,23 @@ def _fitted(job: Job, where: str | None, unit: str | None) -> Fit:
 
 def _fixed(fix: Pairs, recipe: Recipe, stress_unit: str) -> dict[str, float]:
     model, fixed = model_named(recipe.model), {}
+    # First with nothing held, so that any later error is about what is held.
     model.checked(recipe)
     try:
-        given = pairs(fix, "NAME=VALUE")
-    except MatdbError as error:
-        raise error.within(("for ", Setting("fix"), ", ")) from None
-    for name, value in given.items():
-        model.check_fixable(name, recipe)
-        try:
+        for name, value in pairs(fix, "NAME=VALUE").items():
+            model.check_fixable(name, recipe)
             fixed[name] = _held_at(value, name, model.curve.glossary[name], stress_unit)
-        except MatdbError as error:
-            raise error.within((Setting("fix"), " ")) from None
+        model.checked(replace(recipe, fixed=fixed))
+    except MatdbError as error:
+        raise error.within((Setting("fix"), ": ")) from None
     return fixed
 
 
 def _held_at(value: object, name: str, constant: Constant, stress_unit: str) -> float:
     if constant.dimension == "stress":
-        number = magnitude(value, load_dimension(stress_unit), name, stress_unit)
+        number = magnitude(value, load_dimension(stress_unit), (name,), stress_unit)
     else:
-        number = magnitude(value, COUNT if constant.dimension == "cycles" else PLAIN, name)
+        number = magnitude(value, COUNT if constant.dimension == "cycles" else PLAIN, (name,))
     if np.ndim(number) or not np.isfinite(number):
         raise UsageError(f"{name} must be one finite number", code="bad-value")
     return float(number)
