@@ -10,29 +10,21 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from scipy import special
 
-from fitting.core.arrays import Array, Numbers, distinct, solve_falling
+from fitting.core.arrays import Array, Numbers
 from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
-from fitting.core.distributions import LOGNORMAL
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, count, percent
-from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
+from fitting.core.recipe import Recipe
 from fitting.core.specimens import OUTSIDE_GAUGE, RUNOUT, Selection, Specimens
 from fitting.core.stress_cycle import single_ratio
 from fitting.core.wording import Setting
 from fitting.curves.base import Constant, positive, scatter
 from fitting.curves.relation import Bander, Relation
-from fitting.inference.bounds import Interval
-from fitting.inference.family import weighted_outer, weighted_sum
-from fitting.inference.optimiser import Terms, maximise
+from fitting.inference.probit import MOST_VARIATION, Probit
 from fitting.models.base import Estimate, Model
 
-# A short staircase cannot rule out any scatter, however large, so bounds assume no more than this.
-MOST_VARIATION = 0.2
 _RELIABLE_SPECIMENS = 28
 _MEASURES = ("stress_amplitude", "stress_max", "stress_range", "stress_min")
-# Short staircases understate their scatter. Simulation of 8 to 60 tests, with steps of half to
-# twice the standard deviation, puts the bias in the signed likelihood root under this over sqrt(n).
-_SMALL_SAMPLE_ALLOWANCE = 3.2
 # Dixon and Mood's standard deviation, in steps, is 1.62 * (D + 0.029) if D is at least 0.3.
 _SD_PER_D, _D_OFFSET = 1.62, 0.029
 _LEAST_D, _SD_AT_LOW_D = 0.3, 0.53
@@ -40,8 +32,6 @@ _LEAST_D, _SD_AT_LOW_D = 0.3, 0.53
 _UNEVEN_STEPS = 0.05
 # A test that reached this share of the usual runout count has passed.
 _NEARLY_RUN_OUT = 0.95
-# The profile's standard deviations run from the largest allowed down by this factor.
-_SD_GRID_RANGE, _SD_GRID_POINTS = 2000, 150
 
 
 class StrengthDistribution(Relation):
@@ -110,97 +100,6 @@ class StrengthDistribution(Relation):
                 layers,
             )
         ]
-
-
-class Ends(NamedTuple):
-    low: float
-    high: float
-    plausible_sds: Array
-
-
-class Probit:
-    """The likelihood of the outcomes, profiled over a grid of standard deviations."""
-
-    def __init__(self, loads: Array, failed: Array, fixed_sd: float | None) -> None:
-        self.levels = distinct(loads)
-        level = np.abs(loads[:, None] - self.levels).argmin(axis=1)
-        self.failures, self.survivals = (
-            np.bincount(level, each, len(self.levels)) for each in (failed, ~failed)
-        )
-        self.centre, self.fixed_sd = float(loads.mean()), fixed_sd
-        largest = MOST_VARIATION * self.centre
-        self.sds = (
-            np.geomspace(largest / _SD_GRID_RANGE, largest, _SD_GRID_POINTS)
-            if fixed_sd is None
-            else np.array([fixed_sd])
-        )
-        self.allowance = _SMALL_SAMPLE_ALLOWANCE / np.sqrt(len(loads))
-
-    def log_likelihood(self, mean: Numbers, sd: Numbers) -> Array:
-        z = (self.levels - np.asarray(mean)[..., None]) / np.asarray(sd)[..., None]
-        return np.asarray(
-            special.log_ndtr(z) @ self.failures + special.log_ndtr(-z) @ self.survivals
-        )
-
-    def climb(self, sds: Array, free_sd: bool) -> tuple[Array, Array, Array]:
-        """Mean, standard deviation and log-likelihood. z is linear in the parameters, so it is concave."""
-        signs, weights = (
-            np.repeat([-1.0, 1.0], len(self.levels)),
-            np.concatenate([self.failures, self.survivals]),
-        )
-        design = (
-            signs * np.stack([np.ones(len(signs)), np.tile(self.levels / self.centre - 1, 2)])
-        )[None]
-
-        def terms(theta: Array, rows: Array) -> Terms:
-            z = theta @ design[0]
-            value, slope, curvature = LOGNORMAL.contribution(z, np.zeros(z.shape, bool))
-            return (
-                value @ weights,
-                -weighted_sum(slope * weights, design),
-                weighted_outer(curvature * weights, design, design),
-            )
-
-        start = np.column_stack([np.zeros(len(sds)), self.centre / sds])
-        reach = np.array([np.inf, np.inf if free_sd else 0.0])
-        peak = maximise(terms, start, start - reach, start + reach, tolerance=1e-13, iterations=200)
-        sd = self.centre / peak.theta[:, 1] if free_sd else sds
-        return self.centre - peak.theta[:, 0] * sd, sd, peak.log_likelihood
-
-    def ends(self, z: float, confidence: float) -> Ends:
-        """One-sided bounds on mean + z * sd from either side, and the deviations that are plausible."""
-        means, sds, profile = self.climb(self.sds, free_sd=False)
-        floor = profile.max() - (special.ndtri(confidence) + self.allowance) ** 2 / 2
-        means, sds = means[profile >= floor], sds[profile >= floor]
-
-        def end(side: int) -> Numbers:
-            def room(distance: Array) -> Array:
-                return np.asarray(self.log_likelihood(means + side * distance, sds) - floor)
-
-            return (
-                means
-                + side * solve_falling(room, 0 * sds, self.centre, 1e-9 * self.centre)
-                + z * sds
-            )
-
-        return Ends(float(end(-1).min()), float(end(1).max()), sds)
-
-    def lower_bound(self, reliability: float, confidence: float) -> float:
-        bound = self.ends(-special.ndtri(reliability), confidence).low
-        if bound <= 0:
-            raise FitError(
-                f"too few tests to bound the strength at {percent(reliability)} reliability",
-                code="too-few-data",
-            )
-        return bound
-
-    def intervals(self) -> dict[str, Interval]:
-        low, high, sds = self.ends(0.0, (1 + INTERVAL_CONFIDENCE) / 2)
-        deviation = (
-            0.0 if sds[0] == self.sds[0] else float(sds[0]),
-            None if sds[-1] == self.sds[-1] else float(sds[-1]),
-        )
-        return {"mean_strength": (low, high), "sd_strength": deviation}
 
 
 class Staircase(Model):
