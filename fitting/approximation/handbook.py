@@ -1,7 +1,7 @@
 """The handbook's equivalent-stress equation, for the curves that have its form."""
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,11 +13,18 @@ from fitting.models.shared.line import PowerLaw
 from fitting.models.stress_life.equivalent_stress import EquivalentStressCurve
 
 
+class HandbookConstants(NamedTuple):
+    a1: float
+    a2: float
+    a3: float
+    a4: float
+
+
 @dataclass(frozen=True)
 class Handbook(Shape):
     """log N = A1 + A2 log(S_max (1 - R)^A3 - A4), in ksi, read at one ratio."""
 
-    constants: tuple[float, ...]
+    constants: HandbookConstants
     ratio: float
     to_ksi: float
 
@@ -27,25 +34,23 @@ class Handbook(Shape):
         return np.asarray(a1 + a2 * np.log10(np.maximum(equivalent - a4, 1e-30)))
 
     def shifted(self, decades: float) -> Self:
-        return type(self)(
-            (self.constants[0] + decades, *self.constants[1:]), self.ratio, self.to_ksi
-        )
+        return replace(self, constants=self.constants._replace(a1=self.constants.a1 + decades))
 
     def rounded(self, rounding: Rounding) -> Self:
-        return type(self)(tuple(map(rounding, self.constants)), self.ratio, self.to_ksi)
+        return replace(self, constants=HandbookConstants(*map(rounding, self.constants)))
 
 
-def handbook_constants(fit: FitResult, level: Level, to_ksi: float) -> tuple[float, ...] | None:
+def handbook_constants(fit: FitResult, level: Level, to_ksi: float) -> HandbookConstants | None:
     """A1 to A4, if they hold the curve exactly."""
     curve = fit.life_curve.scaled(to_ksi)
     z = curve.distribution.deviate(level.reliability)
     if level.confidence is not None or (z and curve.constants.get("scatter_growth")):
         return None
-    if isinstance(curve, EquivalentStressCurve) and "A3" in curve.constants:
+    if isinstance(curve, EquivalentStressCurve) and curve.mean_stress_exponent:
         a1, a2, a3, a4 = (curve[name] for name in ("A1", "A2", "A3", "A4"))
-    elif isinstance(curve, PowerLaw) and "gamma" in curve.constants:
+    elif isinstance(curve, PowerLaw) and curve.mean_stress_exponent:
         a2, a3, a4 = 1 / curve["b"], curve["gamma"], 0.0
         a1 = -a2 * (np.log10(curve["sigma_f"]) + a3 * LOG_2) - LOG_2
     else:
         return None
-    return tuple(map(float, (a1 + z * curve.life_scale, a2, a3, a4)))
+    return HandbookConstants(*map(float, (a1 + z * curve.life_scale, a2, a3, a4)))

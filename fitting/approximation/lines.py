@@ -1,7 +1,7 @@
 """One or two straight lines in log stress and log life."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,6 +13,8 @@ Limits = tuple[float, float]
 ANY_SLOPE: Limits = (0.5, 200.0)
 _NOMINAL_KNEE = 1e6
 _KNEES_TRIED = 14
+# A curve that is straight at all of these, far beyond any test, is straight everywhere.
+_LOG_LIVES_PROBED = np.linspace(-1.0, 15.0, 65)
 # A second line has to take this much, in decades of life, off the largest error.
 _WORTH_A_KNEE = 5e-4
 
@@ -48,7 +50,7 @@ class Lines(Shape):
         )
 
     def shifted(self, decades: float) -> Self:
-        knee = self.knee_cycles * 10 ** (decades * self.has_knee)
+        knee = self.knee_cycles * 10**decades if self.has_knee else self.knee_cycles
         return replace(
             self,
             range_intercept=self.range_intercept * 10 ** (-self.b1 * decades),
@@ -61,11 +63,16 @@ class Lines(Shape):
         )
 
 
+class _Attempt(NamedTuple):
+    error: float
+    lines: Lines
+
+
 def exact_lines(target: Target) -> Lines | None:
     """The curve itself, if it is one or two lines at every life."""
     if target.level.confidence is not None:
         return None
-    curve, lives = target.fit.life_curve, np.linspace(-1.0, 15.0, 65)
+    curve, lives = target.fit.life_curve, _LOG_LIVES_PROBED
     loads = np.asarray(
         curve.log_load(lives, target.ratio, curve.distribution.deviate(target.level.reliability))
     )
@@ -88,13 +95,13 @@ def nearest_lines(target: Target, first: Limits = ANY_SLOPE, second: Limits = AN
 
     if (exact := exact_lines(target)) is not None:
         return exact
-    loads = target.matched[0]
+    loads = target.matched.log_loads
     both = (max(first[0], second[0]), min(first[1], second[1]))
     plain_error, plain = _best_at(target, float(loads.mean()), both, None)
     knees = np.linspace(loads.min(), loads.max(), _KNEES_TRIED + 2)
-    best = 1 + int(np.argmin([_best_at(target, knee, first, second)[0] for knee in knees[1:-1]]))
+    best = 1 + int(np.argmin([_best_at(target, knee, first, second).error for knee in knees[1:-1]]))
     knee = minimize_scalar(
-        lambda at: _best_at(target, at, first, second)[0],
+        lambda at: _best_at(target, at, first, second).error,
         bounds=(knees[best - 1], knees[best + 1]),
         method="bounded",
         options={"xatol": 1e-3},
@@ -103,9 +110,7 @@ def nearest_lines(target: Target, first: Limits = ANY_SLOPE, second: Limits = AN
     return bent if error < plain_error - _WORTH_A_KNEE else plain
 
 
-def _best_at(
-    target: Target, knee: float, first: Limits, second: Limits | None
-) -> tuple[float, Lines]:
+def _best_at(target: Target, knee: float, first: Limits, second: Limits | None) -> _Attempt:
     """A linear programme in the life at the knee, the slopes, and the largest error."""
     from scipy.optimize import linprog
 
@@ -125,4 +130,4 @@ def _best_at(
     life, *slopes, error = linprog(
         cost, np.vstack([too_long, too_short]), np.append(upper_lives, -lives), bounds=bounds
     ).x
-    return float(error), Lines.through(knee, life, slopes[0], slopes[-1])
+    return _Attempt(float(error), Lines.through(knee, life, slopes[0], slopes[-1]))

@@ -17,7 +17,8 @@ _NONE = Note(
 _UNLIKE = Note(
     "scatter-approximated",
     "The model's scatter is not the tool's even, lognormal scatter; the largest is written, as matched at 90% "
-    "reliability. For any reliability but the median, export a design curve instead.",
+    "reliability.",
+    "For any reliability but the median, export a design curve instead.",
 )
 
 
@@ -36,7 +37,7 @@ def life_scatter(target: Target) -> Scatter:
         return Scatter(0.0)
     if not curve.has_scatter:
         return Scatter(0.0, (_NONE,))
-    loads = target.matched[0]
+    loads = target.matched.log_loads
     median, low = (
         curve.log_life(loads, target.ratio, curve.distribution.deviate(each))
         for each in (0.5, _MATCHED_AT)

@@ -1,7 +1,7 @@
 """The four constants of the plain strain-life equation, and the cyclic curve that goes with them."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -42,11 +42,21 @@ class StrainTerms(Shape):
         return type(self)(*map(rounding, (self.sigma_f, self.b, self.eps_f, self.c, self.modulus)))
 
 
+class CyclicConstants(NamedTuple):
+    """H and n, which solvers call K' and n'."""
+
+    strength: float
+    hardening: float
+    notes: list[Note]
+
+
 def strain_curve(target: Target) -> StrainLife:
     curve = target.fit.life_curve
     if not isinstance(curve, StrainLife):
         raise FitError(
-            f"this format needs total strain, and the curve gives {curve.load}; csv and python can hold it"
+            f"this format needs total strain, and the curve gives {curve.load}",
+            code="cannot-export",
+            advice="csv and python can hold it",
         )
     return curve
 
@@ -66,32 +76,39 @@ def nearest_terms(target: Target) -> StrainTerms:
     )
 
 
-def cyclic_curve(target: Target) -> tuple[float, float, list[Note]]:
+def cyclic_curve(target: Target) -> CyclicConstants:
     """H and n of the material, whatever the level: a shorter life is no softer metal."""
     curve = strain_curve(target)
     if "H" in curve.constants:
-        return float(curve["H"]), float(curve["n"]), []
-    sigma_f, b = (curve[name + "2" * curve.has_knee] for name in ("sigma_f", "b"))
+        return CyclicConstants(float(curve["H"]), float(curve["n"]), [])
+    # Yielding belongs to short lives, and so to the elastic segment before any knee.
+    sigma_f = curve["sigma_f2" if curve.has_knee else "sigma_f"]
+    b = curve["b2" if curve.has_knee else "b"]
     n = float(b / curve["c"])
     message = "The fit has no cyclic curve of its own, so K' and n' are those that its strain-life constants imply."
-    return float(sigma_f / curve["eps_f"] ** n), n, [Note("implied-cyclic-curve", message)]
+    return CyclicConstants(
+        float(sigma_f / curve["eps_f"] ** n), n, [Note("implied-cyclic-curve", message)]
+    )
 
 
 def _minimax(target: Target, start: StrainTerms, strongest: float) -> StrainTerms:
     """sigma_f may not rise, since solvers also use it for mean stress, which it would then play down."""
     from scipy.optimize import minimize
 
+    # The unknowns x are log sigma_f, b, log eps_f, c, and last the largest error.
     def terms(x: Array) -> StrainTerms:
         return StrainTerms(
             float(10 ** x[0]), float(x[1]), float(10 ** x[2]), float(x[3]), start.modulus
         )
 
     def errors(x: Array) -> tuple[Array, Array]:
-        return terms(x).log_life(upper[0]) - upper[1], lower[1] - terms(x).log_life(lower[0])
+        too_long = terms(x).log_life(upper.log_loads) - upper.log_lives
+        return too_long, lower.log_lives - terms(x).log_life(lower.log_loads)
 
     def slack(x: Array) -> Array:
         too_long, too_short = errors(x)
-        return np.append(x[4] * (not target.is_design) - too_long, x[4] - too_short)
+        longer_allowed = 0.0 if target.is_design else x[4]
+        return np.append(longer_allowed - too_long, x[4] - too_short)
 
     def spread(x: Array) -> float:
         return float(sum(each.max() for each in errors(x)))

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -18,7 +18,14 @@ Span = tuple[float, float]
 # Service loads reach far below the tests, so tables and safe sides carry on to this life.
 LONG_LIFE = 1e10
 _UNTESTED_SPAN = (10.0, 1e7)
-_POINTS = 300
+_POINTS, _FEWEST_POINTS = 300, 4
+# In decades: a life this far past the end of a span is still taken to be on it.
+_OVERSHOOT = 0.01
+
+
+class CurvePoints(NamedTuple):
+    log_loads: Array
+    log_lives: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,30 +62,34 @@ class Target:
         loads = np.where(points.limited_by == ULTIMATE, points.load * (1 - 1e-9), points.load)
         return np.unique(np.log10(loads[loads > 0]))[::-1]
 
-    def sample(self, span: Span, points: int = _POINTS) -> tuple[Array, Array]:
-        """Log loads and their log lives, spread evenly both in life and in load."""
+    def sample(self, span: Span, points: int = _POINTS) -> CurvePoints:
+        """Spread evenly both in life and in load."""
         loads = self.loads_at(np.geomspace(*span, points))
         if len(loads) > 1:
             loads = np.unique(np.append(loads, np.linspace(loads[0], loads[-1], points // 2)))[::-1]
         found = self.log_life(loads)
         # On a level stretch, one load may give any life on it.
-        kept = np.isfinite(found) & (found <= np.log10(span[1]) + 0.01)
-        if kept.sum() < 4:
+        kept = np.isfinite(found) & (found <= np.log10(span[1]) + _OVERSHOOT)
+        if kept.sum() < _FEWEST_POINTS:
             raise FitError(
                 f"at R = {self.ratio:g} there is no curve for {self.level} between {span[0]:g} and "
-                f"{span[1]:g} cycles: it lies above the ultimate strength, or the data cannot bound it"
+                f"{span[1]:g} cycles: it lies above the ultimate strength, or the data cannot bound it",
+                code="outside-curve",
             )
-        return loads[kept], found[kept]
+        return CurvePoints(loads[kept], found[kept])
 
     @cached_property
-    def matched(self) -> tuple[Array, Array]:
+    def matched(self) -> CurvePoints:
         return self.sample(self.span)
 
     @cached_property
-    def guarded(self) -> tuple[Array, Array]:
+    def guarded(self) -> CurvePoints:
         """Where a shape must give no longer a life than a design curve does."""
         further = self.sample(self.reach) if self.reach != self.span else self.matched
-        return np.append(self.matched[0], further[0]), np.append(self.matched[1], further[1])
+        return CurvePoints(
+            np.append(self.matched.log_loads, further.log_loads),
+            np.append(self.matched.log_lives, further.log_lives),
+        )
 
 
 class Shape(ABC):

@@ -12,6 +12,9 @@ from fitting.core.stress_cycle import ZERO_MEAN_SHARE, near_zero_mean, same_rati
 from fitting.fits.estimation import leave_out_static
 from fitting.fits.result import FitResult
 
+# The share of failures predicted within each of these factors is reported.
+FACTORS = (2, 3, 10)
+
 
 @dataclass(frozen=True, eq=False)
 class LifeError:
@@ -35,7 +38,7 @@ class LifeError:
             ** np.quantile(errors, 0.5, method="linear" if np.isfinite(errors).all() else "higher"),
             "lowest_ratio": 10 ** errors.min(),
             "highest_ratio": 10 ** errors.max(),
-            **{f"within_factor_{k}": np.mean(np.abs(errors) <= np.log10(k)) for k in (2, 3, 10)},
+            **{f"within_factor_{k}": np.mean(np.abs(errors) <= np.log10(k)) for k in FACTORS},
             "runouts": int((~failed).sum()),
             "runouts_predicted_to_fail": int((self.predicted < self.used["cycles"])[~failed].sum()),
         }
@@ -49,7 +52,9 @@ def life_error(
 ) -> LifeError:
     curve, selection = fit.life_curve, Selection(specimens, left_out)
     if "cycles" not in specimens.values:
-        raise FitError(f"{specimens.source.name} has no lives to compare with")
+        raise FitError(
+            f"{specimens.source.name} has no lives to compare with", code="missing-column"
+        )
     measure = curve.load
     if measure not in specimens.values and curve.load_at_stress(1.0) is not None:
         measure = "stress_amplitude"
@@ -69,7 +74,9 @@ def life_error(
         selection.leave_out(~alike, "other-ratio", f"the curve is for R = {curve.only_ratio:g}")
     used = selection.kept()
     if not used.failed.any():
-        raise FitError(f"there are no failures to compare with{selection.losses()}")
+        raise FitError(
+            ("there are no failures to compare with", selection.losses()), code="too-few-data"
+        )
     load: Numbers = used[measure] if measure == curve.load else curve.load_at_stress(used[measure])
     log_life = curve.log_life(np.log10(load), used["stress_ratio"], curve.distribution.deviate(0.5))
     with np.errstate(over="ignore"):

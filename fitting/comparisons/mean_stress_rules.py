@@ -6,20 +6,28 @@ import numpy as np
 
 from fitting.core.arrays import Array, Numbers
 from fitting.core.errors import FitError
-from fitting.core.notes import name_rows
+from fitting.core.notes import Note, name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Selection, Specimens
-from fitting.core.stress_cycle import ZERO_MEAN_SHARE, near_zero_mean
+from fitting.core.stress_cycle import near_zero_mean
+from fitting.core.wording import TERMINAL, Setting
 from fitting.fits.estimation import leave_out_static
+from fitting.fits.findings import as_warning
 from fitting.inference.sample import Sample
-from fitting.models.shared.broken_line import DEFAULT_SPLIT_CYCLES
 from fitting.models.shared.life_model import leave_out_compression
 from fitting.models.shared.line import Line, PowerLaw
 
-_STRENGTHS = {
-    "goodman": ("ultimate_strength", "--ultimate"),
-    "morrow-fracture": ("true_fracture_strength", "--true-fracture-strength"),
-}
+# The property of the material that is each rule's intercept.
+_STRENGTHS = {"goodman": "ultimate_strength", "morrow-fracture": "true_fracture_strength"}
+
+
+def unknown_strength(subject: str, strength: str) -> FitError:
+    option = "ultimate" if strength == "ultimate_strength" else strength
+    return FitError(
+        f"{subject} needs the {strength.replace('_', ' ')}",
+        code="missing-property",
+        advice=("give ", Setting(option)),
+    )
 
 
 @dataclass(frozen=True)
@@ -47,78 +55,91 @@ class RuleResult:
 
 @dataclass(frozen=True, eq=False)
 class RuleComparison:
-    """`results` are best first. `unavailable` says why each other rule could not be tried."""
+    """`results` are best first. `refusals` says why each other rule could not be tried."""
 
     specimens: Specimens
     left_out: tuple[LeftOut, ...]
     used: Specimens
     zero_mean: Array
     results: list[RuleResult]
-    unavailable: dict[str, str]
+    refusals: dict[str, FitError]
+
+    @property
+    def unavailable(self) -> dict[str, str]:
+        """The refusals, as JSON gives them."""
+        return {name: error.spelled(TERMINAL) for name, error in self.refusals.items()}
+
+    def notes(self) -> list[Note]:
+        return [
+            as_warning("rule-not-tried", f"{name} is not ranked: ", error)
+            for name, error in self.refusals.items()
+        ]
 
 
 def compare_rules(
     specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] = ()
 ) -> RuleComparison:
-    if specimens.kind not in ("stress-life", "strain-life"):
-        raise FitError(f"mean-stress rules need stresses and lives, not a {specimens.kind} table")
-    selection, split = (
-        Selection(specimens, left_out),
-        recipe.number("split_cycles", DEFAULT_SPLIT_CYCLES),
-    )
+    if not specimens.traits.has_stress_cycle:
+        raise FitError(
+            f"mean-stress rules need stresses and lives, not a {specimens.kind} table",
+            code="wrong-kind",
+        )
+    selection, split = Selection(specimens, left_out), recipe.number("split_cycles")
     selection.leave_out_blank("cycles", "stress_amplitude")
     leave_out_static(selection, recipe)
     leave_out_compression(selection)
     selection.leave_out(~specimens.failed, "runout", "not a failure")
     selection.leave_out(
-        specimens["cycles"] <= split, "short-life", f"life is not above --split-cycles {split:g}"
+        specimens["cycles"] <= split, "short-life", f"life is not above {split:g} cycles"
     )
     used = selection.kept()
-    zero_mean = near_zero_mean(
-        used["stress_ratio"], recipe.number("max_mean_share", ZERO_MEAN_SHARE)
-    )
+    zero_mean = near_zero_mean(used["stress_ratio"], recipe.number("max_mean_share"))
     if (~zero_mean).sum() < 2:
         raise FitError(
-            f"comparing mean-stress rules needs two or more failures with a mean stress{selection.losses()}"
+            (
+                "comparing mean-stress rules needs two or more failures with a mean stress",
+                selection.losses(),
+            ),
+            code="too-few-data",
         )
 
-    results = [_judged(Rule("walker", gamma=(line := _line(used, True))["gamma"]), line, used)]
-    rules, unavailable = [], {}
+    line = _line(used, with_gamma=True)
+    results = [_judged(Rule("walker", gamma=line["gamma"]), line, used)]
+    rules, refusals = [], {}
     try:
-        line = _line(used.take(zero_mean), False)
+        line = _line(used.take(zero_mean), with_gamma=False)
     except FitError as error:
         others = (*_STRENGTHS, "morrow-sigma-f", "swt")
-        unavailable = dict.fromkeys(
-            others, f"it needs a line through tests at zero mean stress, but {error}"
+        refusals = dict.fromkeys(
+            others, error.within("it needs a line through tests at zero mean stress, but ")
         )
     else:
         rules = [Rule("morrow-sigma-f", line["sigma_f"]), Rule("swt")]
-        for name, (strength, option) in _STRENGTHS.items():
+        for name, strength in _STRENGTHS.items():
             if strength in specimens.material:
                 rules.append(Rule(name, specimens.material[strength]))
             else:
-                unavailable[name] = f"it needs {option}"
+                refusals[name] = unknown_strength("it", strength)
     for rule in rules:
         beyond = used["stress_mean"] >= (rule.intercept or np.inf)
         if beyond.any():
-            unavailable[rule.name] = (
-                f"the mean stress reaches its intercept in {name_rows(used.rows[beyond])}"
+            refusals[rule.name] = FitError(
+                f"the mean stress reaches its intercept in {name_rows(used.rows[beyond])}",
+                code="outside-curve",
             )
         else:
             results.append(_judged(rule, line, used.take(~zero_mean)))
     results.sort(key=lambda result: result.stress_deviation)
-    return RuleComparison(
-        specimens, tuple(selection.left_out), used, zero_mean, results, unavailable
-    )
+    return RuleComparison(specimens, tuple(selection.left_out), used, zero_mean, results, refusals)
 
 
 def line_stress(line: PowerLaw, cycles: Array) -> Array:
     return np.asarray(10 ** line.log_load(np.log10(cycles), -1.0))
 
 
-def _line(specimens: Specimens, with_gamma: bool) -> PowerLaw:
+def _line(specimens: Specimens, *, with_gamma: bool) -> PowerLaw:
     if not len(specimens):
-        raise FitError("there are none")
+        raise FitError("there are none", code="too-few-data")
     sample = Sample.of(specimens, "stress_amplitude")
     return PowerLaw(Line(sample, {}, with_gamma=with_gamma).regress(sample).constants())
 

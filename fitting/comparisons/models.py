@@ -11,7 +11,7 @@ from fitting.core.caching import cached_property
 from fitting.core.errors import FitError, UsageError
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Specimens
-from fitting.core.wording import flag
+from fitting.core.wording import TERMINAL, Setting, flag, joined
 from fitting.fits.allowables import allowables, default_lives, default_ratios
 from fitting.fits.predict_life import Level, Points, strengths
 from fitting.fits.result import FitResult
@@ -19,16 +19,16 @@ from fitting.fits.run import fit_specimens
 from fitting.inference.family import Family
 from fitting.inference.grouping import load_levels
 from fitting.models import MODELS, model_named
-from fitting.models.shared.life_model import LifeModel
 
 NEAR_TIE = 2.0
 _MOST_FOLDS = 10
+_MOST_REFUSALS_QUOTED = 2
 
 
 def label(recipe: Recipe) -> str:
-    return " ".join(
-        [recipe.model, *(f"{flag(name)} {value}" for name, value in recipe.options.items())]
-    )
+    """The model with its options, as they would be typed to fit it alone."""
+    options = [f"{flag(name)} {value}" for name, value in recipe.options.items()]
+    return " ".join([recipe.model, *options])
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +60,16 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`candidates` are in order of AIC. `refused` says why each other model is not among them."""
+    """`candidates` are in order of AIC. `refusals` says why each other model is not among them."""
 
     candidates: list[Candidate]
-    refused: dict[str, str]
+    refusals: dict[str, FitError]
     recipe: Recipe
+
+    @property
+    def refused(self) -> dict[str, str]:
+        """The refusals, as JSON gives them."""
+        return {name: error.spelled(TERMINAL) for name, error in self.refusals.items()}
 
     @property
     def chosen(self) -> Candidate:
@@ -92,39 +97,52 @@ def compare(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] 
     """Each of the recipe's options goes to the models that take it."""
     if recipe.method != "ml" or recipe.fixed:
         raise UsageError(
-            "models are compared by likelihood with nothing fixed, so --method and --fix do not apply"
+            (
+                "models are compared by likelihood with nothing fixed, so ",
+                Setting("method"),
+                " and ",
+                Setting("fix"),
+                " do not apply",
+            ),
+            code="inapplicable-option",
         )
     recipes = _recipes(specimens.kind, recipe)
-    fits, refused = [], {}
+    fits, refusals = [], {}
     for done, each in enumerate(recipes):
         progress.report("Fitting models", done, len(recipes))
         try:
-            fits.append(fit_specimens(specimens, each, left_out))
+            fits.append(fit_specimens(specimens, each, left_out, brief=True))
         except FitError as error:
-            refused[label(each)] = str(error).partition(" (left out: ")[0]
+            refusals[label(each)] = error
     progress.report("Fitting models", len(recipes), len(recipes))
     if not fits:
-        raise FitError(
-            "no model fits: "
-            + "; ".join(f"{name}: {why}" for name, why in list(refused.items())[:2])
-        )
-    fits = _on_the_same_rows(fits, refused)
+        raise _none_fits(refusals)
+    fits = _on_the_same_rows(fits, refusals)
     if exact := [fit for fit in fits if fit.log_likelihood is None]:
         raise FitError(
-            f"the data lie on {exact[0].recipe.model} with no scatter, so there is nothing to compare: fit that model"
+            f"the data lie on {exact[0].recipe.model} with no scatter, so there is nothing to compare",
+            code="unsuitable-data",
+            advice="fit that model",
         )
-    return Comparison(sorted(map(Candidate, fits), key=lambda each: each.aic), refused, recipe)
+    return Comparison(sorted(map(Candidate, fits), key=lambda each: each.aic), refusals, recipe)
+
+
+def _none_fits(refusals: dict[str, FitError]) -> FitError:
+    quoted = dict(list(refusals.items())[:_MOST_REFUSALS_QUOTED])
+    reasons = [(f"{name}: ", error.stated) for name, error in quoted.items()]
+    advice = dict.fromkeys(error.advised for error in quoted.values() if error.advised)
+    return FitError(
+        ("no model fits: ", joined(reasons, "; ")),
+        code="no-model-fits",
+        advice=joined(advice, "; "),
+    )
 
 
 def _recipes(kind: str, recipe: Recipe) -> list[Recipe]:
     recipes, taken = [], set[str]()
     for name in MODELS:
         model = model_named(name)
-        if (
-            isinstance(model, LifeModel)
-            and kind == model.kinds[0]
-            and recipe.distribution in model.distributions
-        ):
+        if kind == model.compared_on and recipe.distribution in model.distributions:
             own = {n: v for n, v in recipe.options.items() if n in model.options.get("ml", ())}
             taken |= own.keys()
             variants = {tuple(({**variant, **own}).items()) for variant in model.variants}
@@ -132,19 +150,25 @@ def _recipes(kind: str, recipe: Recipe) -> list[Recipe]:
                 replace(recipe, model=name, options=dict(options)) for options in sorted(variants)
             ]
     if not recipes:
-        raise FitError(f"there are no {recipe.distribution} life models for a {kind} table")
+        raise FitError(
+            f"there are no {recipe.distribution} life models for a {kind} table", code="wrong-kind"
+        )
     if unused := recipe.options.keys() - taken:
-        raise UsageError(f"{flag(unused.pop())} applies to none of the models being compared")
+        raise UsageError(
+            (Setting(min(unused)), " applies to none of the models being compared"),
+            code="inapplicable-option",
+        )
     return recipes
 
 
-def _on_the_same_rows(fits: list[FitResult], refused: dict[str, str]) -> list[FitResult]:
+def _on_the_same_rows(fits: list[FitResult], refusals: dict[str, FitError]) -> list[FitResult]:
     """Likelihoods compare only on equal rows, so a model that cannot use them all stands aside."""
     widest = max((fit.used_mask for fit in fits), key=lambda mask: int(mask.sum()))
     for fit in fits:
         if (fit.used_mask != widest).any():
-            refused[label(fit.recipe)] = (
-                f"it can use only {fit.used_mask.sum():,} of the {widest.sum():,} rows"
+            refusals[label(fit.recipe)] = FitError(
+                f"it can use only {fit.used_mask.sum():,} of the {widest.sum():,} rows",
+                code="unsuitable-data",
             )
     return [fit for fit in fits if (fit.used_mask == widest).all()]
 
@@ -174,13 +198,20 @@ class SideBySide:
     cycles: list[float]
     ratio: float
     level: Level
-    allowables: list[Points | str]
+    outcomes: list[Points | FitError]
+
+    @property
+    def allowables(self) -> list[Points | str]:
+        """With each refusal as JSON gives it."""
+        return [
+            each.spelled(TERMINAL) if isinstance(each, FitError) else each for each in self.outcomes
+        ]
 
 
 def side_by_side(
     comparison: Comparison, cycles: Sequence[float] | None, ratio: float | None, level: Level
 ) -> SideBySide:
-    first, found = comparison.candidates[0].fit, list[Points | str]()
+    first, found = comparison.candidates[0].fit, list[Points | FitError]()
     lives = default_lives(first) if cycles is None else [float(each) for each in np.ravel(cycles)]
     ratio = (
         min(default_ratios(first), key=lambda each: abs(each + 1))
@@ -193,6 +224,6 @@ def side_by_side(
         try:
             found.append(allowables(candidate.fit, lives, [ratio], level))
         except FitError as error:
-            found.append(str(error))
+            found.append(error)
     progress.report("Comparing models", len(found), len(found))
     return SideBySide(lives, ratio, level, found)

@@ -2,15 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from fitting.core.arrays import Array, Numbers
 
-# Log-likelihood of z, its first derivative negated, and its second derivative negated.
-Contribution = tuple[Array, Array, Array]
 LOG_ROOT_2PI = float(np.log(2 * np.pi) / 2)
+# Its exponential can still be squared without overflow.
+_LARGEST_DEVIATE = 300
+
+
+class Contribution(NamedTuple):
+    """The log-likelihood of z, and its first and second derivatives, both negated."""
+
+    value: Array
+    slope: Array
+    curvature: Array
 
 
 @dataclass(frozen=True)
@@ -38,12 +47,12 @@ def _normal(z: Array, failed: Array) -> Contribution:
     value.put(censored, special.log_ndtr(-tail))
     slope.put(censored, hazard)
     curvature.put(censored, np.clip(hazard * (hazard - tail), 0, 1))
-    return value, slope, curvature
+    return Contribution(value, slope, curvature)
 
 
 def _smallest_extreme_value(z: Array, failed: Array) -> Contribution:
-    hazard = np.exp(np.minimum(z, 300))
-    return failed * z - hazard, hazard - failed, hazard
+    hazard = np.exp(np.minimum(z, _LARGEST_DEVIATE))
+    return Contribution(failed * z - hazard, hazard - failed, hazard)
 
 
 LOGNORMAL = Distribution("lognormal", 1.0, special.ndtri, special.ndtr, _normal)

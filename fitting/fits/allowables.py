@@ -13,6 +13,8 @@ DESIGN_LEVEL = Level(0.9, 0.95)
 _MOST_RATIOS = 8
 _USUAL_RATIOS = (-2.0, -1.0, -0.5, 0.0, 0.1, 0.5)
 _MOST_DECADES = 5
+# The lives that are shown for constants whose tests are not known.
+USUAL_LIVES = (1e3, 1e7)
 
 
 def allowables(
@@ -26,14 +28,16 @@ def allowables(
     lives = np.array(default_lives(fit) if cycles is None else cycles, float)
     rows = np.array(default_ratios(fit) if ratios is None else ratios, float)
     if not lives.size or not rows.size:
-        raise FitError("an allowables table needs at least one life and one stress ratio")
+        raise FitError(
+            "an allowables table needs at least one life and one stress ratio", code="bad-value"
+        )
     points = strengths(fit, lives.ravel(), rows.ravel()[:, None], level)
     return points.complete() if (points.limited_by == TOO_FEW_DATA).all() else points
 
 
 def default_lives(fit: FitResult) -> list[float]:
     """The longest whole decades within the tested lives, or failing that those around them."""
-    low, high = np.log10(fit.validity.cycles) if fit.validity else (3.0, 7.0)
+    low, high = np.log10(fit.validity.cycles if fit.validity else USUAL_LIVES)
     decades = np.arange(np.ceil(low), np.floor(high) + 1)[-_MOST_DECADES:]
     if len(decades) < 2:
         decades = np.arange(np.floor(low), np.ceil(high) + 1)

@@ -1,11 +1,12 @@
 """Everything that a fit is warned about on its own account."""
 
-import re
 from collections.abc import Mapping
 
+from fitting.core.errors import MatdbError
 from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
+from fitting.core.wording import DOCUMENT, Command, Setting, Wording, parts_of
 from fitting.curves.base import Curve, LifeCurve
 from fitting.inference.bounds import Interval
 from fitting.inference.diagnostics import Residuals
@@ -15,9 +16,20 @@ _FLATTEST_EXPONENT = -0.02
 _AUTOMATIC = Note(
     "chosen-automatically",
     "The model was chosen from these same data, and its bounds do not allow for that, so their "
-    "confidence can be lower than stated. Run matdb compare, and if the near ties disagree, take "
-    "the lowest allowable.",
+    "confidence can be lower than stated.",
+    ("Run ", Command("compare"), ", and if the near ties disagree, take the lowest allowable."),
 )
+
+
+def as_warning(code: str, lead: Wording, error: MatdbError) -> Note:
+    """An error that stops only a part of a result, with `lead` before its statement."""
+    ends_a_sentence = DOCUMENT.text(error.stated).endswith((".", "?"))
+    if ends_a_sentence:  # it quotes warnings, whose advice is in whole sentences too
+        return Note(code, (lead, error.stated), error.advised)
+    advice = list(parts_of(error.advised))
+    if advice and isinstance(first := advice[0], str):
+        advice[0] = first[0].upper() + first[1:]
+    return Note(code, (lead, error.stated, "."), (*advice, ".") if advice else "")
 
 
 def scrutinise(
@@ -28,16 +40,14 @@ def scrutinise(
     intervals: Mapping[str, Interval],
 ) -> tuple[Tables, list[Note]]:
     """The table of checks that were made, and the warnings."""
-    notes = [
-        *estimate.notes,
-        *_about_constants(curve, recipe, estimate, intervals),
-        *[_AUTOMATIC] * recipe.automatic,
-    ]
+    notes = [*estimate.notes, *_about_constants(curve, recipe, estimate, intervals)]
+    if recipe.automatic:
+        notes.append(_AUTOMATIC)
     if used is None or not isinstance(curve, LifeCurve) or estimate.bounds is None:
         return {}, notes
     scatters = sum(
-        n.startswith("scatter") and n not in recipe.fixed and not curve.glossary[n].given
-        for n in curve.constants
+        n not in recipe.fixed and not curve.glossary[n].given
+        for n in curve.names_with_role("scatter")
     )
     residuals = Residuals(curve, used, recipe, estimate.free_parameters - scatters)
     checks = residuals.checks()
@@ -53,30 +63,31 @@ def _about_constants(
     curve: Curve, recipe: Recipe, estimate: Estimate, intervals: Mapping[str, Interval]
 ) -> list[Note]:
     notes, constants = [], curve.constants
-    said = " ".join(note.message for note in estimate.notes if note.code == "unidentified")
-    if open_ended := [
-        n for n, ends in intervals.items() if None in ends and not re.search(rf"\b{n}\b[,:]", said)
-    ]:
-        message = (
-            f"The data do not identify {', '.join(open_ended)}: the interval is open-ended. "
-            "Test a wider range of loads, hold a constant with --fix, or choose a simpler model."
+    said = {name for note in estimate.notes if note.code == "unidentified" for name in note.about}
+    if open_ended := [n for n, ends in intervals.items() if None in ends and n not in said]:
+        statement = f"The data do not identify {', '.join(open_ended)}: the interval is open-ended."
+        advice = (
+            "Test a wider range of loads, hold a constant with ",
+            Setting("fix"),
+            ", or choose a simpler model.",
         )
-        notes.append(Note("unidentified", message))
+        notes.append(Note("unidentified", statement, advice, about=open_ended))
     if recipe.fixed and (estimate.bounds or estimate.lower_bound or estimate.draws):
         fixed = ", ".join(f"{name} = {value:.6g}" for name, value in recipe.fixed.items())
         notes.append(
             Note(
                 "fixed-constants",
                 f"Intervals and bounds hold only if what was fixed is true: {fixed}.",
+                about=recipe.fixed,
             )
         )
-    for name in {"gamma", "A3"} & constants.keys():
+    for name in curve.names_with_role("mean-stress"):
         if not 0 <= constants[name] <= 1:
-            message = f"{name} = {constants[name]:.3g} is outside 0 to 1. Are maximum stress and amplitude mixed up?"
-            notes.append(Note("implausible-constant", message))
-    if "eps_f" not in constants and constants.get("b", -1) > _FLATTEST_EXPONENT:
-        message = (
-            f"b = {constants['b']:.2g} is almost flat: the loads may be too close to give a slope."
-        )
-        notes.append(Note("implausible-constant", message))
+            statement = f"{name} = {constants[name]:.3g} is outside 0 to 1."
+            advice = "Are maximum stress and amplitude mixed up?"
+            notes.append(Note("implausible-constant", statement, advice, about=[name]))
+    slope = curve.stress_life_exponent
+    if slope is not None and constants[slope] > _FLATTEST_EXPONENT:
+        message = f"{slope} = {constants[slope]:.2g} is almost flat: the loads may be too close to give a slope."
+        notes.append(Note("implausible-constant", message, about=[slope]))
     return notes

@@ -10,6 +10,8 @@ from fitting.core.arrays import Array, Numbers
 from fitting.core.errors import DataError, FitError, UsageError
 from fitting.core.notes import Note, percent
 from fitting.core.stress_cycle import measures_at
+from fitting.core.wording import Setting, joined
+from fitting.fits.findings import as_warning
 from fitting.fits.result import FitResult
 from fitting.fits.tested_range import is_nominal
 from fitting.inference.bounds import BoundCurve, Claim
@@ -22,6 +24,13 @@ BANDS: Mapping[str, Literal["quantile", "specimen", "whole-curve"]] = {
 ULTIMATE, TOP_OF_CURVE, TOO_FEW_DATA = "ultimate_strength", "top_of_curve", "too_few_data"
 # How far past its ultimate strength a metal may harden under strain control.
 _HARDENING = 1.5
+# The first rise to the peak is a quarter of a cycle, so a shorter life is none.
+SHORTEST_LIFE = 0.25
+# Floats reach no further than about ten to this power.
+LARGEST_LOG = 300
+# Up to this many times the shortest tested life, an untested load is a high one.
+_SHORT_LIFE_FACTOR = 10
+_MOST_RATIOS_NAMED = 8
 _ASKED_ABOUT = {"load": "loads", "life": "lives", "stress_ratio": "stress ratios"}
 
 
@@ -76,7 +85,8 @@ class Points:
     def rows(self) -> Iterator[dict[str, Any]]:
         stresses, outside, unit = self.stresses(), self.outside(), self.fit.stress_unit
         method = None if self.level.confidence is None else self.fit.bounds.method
-        strain = {name: self.load for name in [self.fit.life_curve.load] if "strain" in name}
+        curve = self.fit.life_curve
+        strain = {curve.load: self.load} if curve.load_dimension == "strain" else {}
         for at in np.ndindex(self.load.shape):
             known, unbounded = bool(np.isfinite(self.load[at])), bool(np.isinf(self.cycles[at]))
             beyond = [name for name, mask in outside.items() if mask[at]]
@@ -112,18 +122,24 @@ class Points:
             broken = f"A load at or above {ultimate}, has no fatigue life."
             notes.append(Note("ultimate-strength", capped if self.found == "load" else broken))
         if cap is not None and (crushed := self.stresses()["stress_min"] < -cap).any():
-            ratios = ", ".join(f"{ratio:g}" for ratio in np.unique(self.ratio[crushed])[:8])
+            ratios = ", ".join(
+                f"{ratio:g}" for ratio in np.unique(self.ratio[crushed])[:_MOST_RATIOS_NAMED]
+            )
             message = f"At R = {ratios} the minimum stress goes beyond {ultimate}, in compression."
             notes.append(Note("compression-beyond-ultimate", message))
-        validity, by_stress = self.fit.validity, self.fit.life_curve.load == "stress_amplitude"
+        validity, by_stress = self.fit.validity, self.fit.life_curve.load_dimension == "stress"
         above_tests = (
-            validity and (self.outside()["load"] & (self.cycles < validity.cycles[0] * 10)).any()
+            validity
+            and (
+                self.outside()["load"] & (self.cycles < validity.cycles[0] * _SHORT_LIFE_FACTOR)
+            ).any()
         )
         if cap is None and by_stress and above_tests and not self.fit.source.curve_points:
             notes.append(
                 Note(
                     "no-ultimate",
-                    "No ultimate strength is known, so nothing is capped at it; give --ultimate.",
+                    "No ultimate strength is known, so nothing is capped at it.",
+                    ("Give ", Setting("ultimate"), "."),
                 )
             )
         material = self.fit.material
@@ -143,19 +159,19 @@ class Points:
                 Note("top-of-curve", "The load is above the top of the curve: it gives no life.")
             )
         if (self.limited_by == TOO_FEW_DATA).any():
-            notes.append(Note("no-bound", f"Some cells are empty: {_no_bound(self.level)}."))
+            notes.append(as_warning("no-bound", "Some cells are empty: ", _no_bound(self.level)))
         return notes
 
     def complete(self) -> "Points":
         if (self.limited_by == TOO_FEW_DATA).any():
-            raise FitError(_no_bound(self.level))
+            raise _no_bound(self.level)
         return self
 
 
 def lives(fit: FitResult, load: Numbers, ratio: Numbers, level: Level = MEDIAN) -> Points:
     load, ratio = _checked(fit, level, fit.life_curve.load, load, ratio)
     cycles = _cycles(_read(fit, level, "log_life", np.log10(load), ratio))
-    cycles = np.where(cycles < 0.25, 0.0, cycles)
+    cycles = np.where(cycles < SHORTEST_LIFE, 0.0, cycles)
     limited_by = np.where(cycles == 0, TOP_OF_CURVE, "")
     too_high = load >= _highest_amplitude(fit, ratio) * (1 - 1e-12)
     cycles, limited_by = np.where(too_high, 0.0, cycles), np.where(too_high, ULTIMATE, limited_by)
@@ -185,7 +201,9 @@ def uncapped_log_loads(fit: FitResult, log_life: Array, ratio: Array, level: Lev
 def band(points: Points, kind: str, confidence: float) -> tuple[Array, Array]:
     """The two-sided band about median points, in whichever of life and load was found."""
     if kind not in BANDS:
-        raise UsageError(f"--band must be {' or '.join(BANDS)}, not {kind!r}")
+        raise UsageError(
+            (Setting("band"), f" must be {' or '.join(BANDS)}, not {kind!r}"), code="unknown-choice"
+        )
     fit, about_life = points.fit, points.found == "life"
     highest = _highest_amplitude(fit, points.ratio)
     ends = []
@@ -200,16 +218,19 @@ def band(points: Points, kind: str, confidence: float) -> tuple[Array, Array]:
     return ends[0], ends[1]
 
 
-def _no_bound(level: Level) -> str:
-    return (
-        f"the data are too few, or too scattered, to bound the strength at {level} for so long a "
-        "life; test more specimens, at lower loads"
+def _no_bound(level: Level) -> FitError:
+    return FitError(
+        f"the data are too few, or too scattered, to bound the strength at {level} for so long a life",
+        code="no-bounds",
+        advice="test more specimens, at lower loads",
     )
 
 
 def _cycles(log_life: Array) -> Array:
     return np.where(
-        np.isinf(log_life), np.where(log_life > 0, np.inf, 0.0), 10 ** np.clip(log_life, -300, 300)
+        np.isinf(log_life),
+        np.where(log_life > 0, np.inf, 0.0),
+        10 ** np.clip(log_life, -LARGEST_LOG, LARGEST_LOG),
     )
 
 
@@ -244,34 +265,48 @@ def _checked(
     curve = fit.life_curve
     if ratio is None:
         if curve.only_ratio is None:
-            raise UsageError("this fit covers several stress ratios: give --stress-ratio")
+            raise UsageError(
+                "this fit covers several stress ratios",
+                code="missing-option",
+                advice=("give ", Setting("stress_ratio")),
+            )
         ratio = curve.only_ratio
     try:
         values, ratio = np.broadcast_arrays(np.asarray(values, float), np.asarray(ratio, float))
     except ValueError as error:
         raise DataError(
-            f"{name} and stress_ratio must be numbers, or arrays of one length"
+            f"{name} and stress_ratio must be numbers, or arrays of one length", code="bad-value"
         ) from error
     if not np.isfinite(ratio).all() or (ratio == 1).any():
         raise DataError(
-            "stress_ratio must be a finite number, and R = 1 is a steady load with no cycle"
+            "stress_ratio must be a finite number, and R = 1 is a steady load with no cycle",
+            code="bad-value",
         )
     if not (np.isfinite(values) & (values > 0)).all():
-        raise DataError(f"{name} must be a finite number above zero")
+        raise DataError(f"{name} must be a finite number above zero", code="bad-value")
     if curve.only_ratio is None and (ratio > 1).any():
         raise FitError(
-            "the Walker equation is undefined for R above 1, where the whole cycle is compressive"
+            "the Walker equation is undefined for R above 1, where the whole cycle is compressive",
+            code="outside-curve",
         )
     covered = fit.validity.covers if fit.validity else is_nominal
     if curve.only_ratio is not None and not covered(ratio, curve.only_ratio).all():
         raise FitError(
             f"this curve holds at R = {curve.only_ratio:g} only, and cannot predict at another stress "
-            "ratio: fit a model with gamma, such as walker"
+            "ratio",
+            code="outside-curve",
+            advice="fit a model with gamma, such as walker",
         )
     if level != MEDIAN and level.confidence is None and not curve.has_scatter:
-        raise FitError("this curve has no scatter, so it gives the median only")
+        raise FitError("this curve has no scatter, so it gives the median only", code="not-offered")
     if level.confidence is not None and fit.source.assumptions:
+        assumed = fit.source.assumptions
         raise FitError(
-            f"settle this before asking for a bound: {' '.join(note.message for note in fit.source.assumptions)}"
+            (
+                "settle this before asking for a bound: ",
+                joined((note.stated for note in assumed), " "),
+            ),
+            code="unsettled-assumption",
+            advice=joined((note.advised for note in assumed if note.advised), " "),
         )
     return values, ratio

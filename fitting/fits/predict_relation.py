@@ -7,11 +7,19 @@ import numpy as np
 
 from fitting.core.arrays import Array, Numbers
 from fitting.core.chart import Chart
+from fitting.core.dimensions import Dimension
 from fitting.core.errors import DataError, FitError, UsageError
+from fitting.core.fields import FIELD_DIMENSIONS
 from fitting.core.recipe import INTERVAL_CONFIDENCE
-from fitting.core.wording import flag
+from fitting.core.wording import Setting, joined
 from fitting.curves.relation import Relation
 from fitting.fits.result import FitResult
+
+# The ranges of a life curve that are not those of a column.
+_DERIVED_RANGES: Mapping[str, Dimension] = {
+    "equivalent_stress_amplitude": "stress",
+    "peak_stress": "stress",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +39,12 @@ def tested_ranges(fit: FitResult) -> dict[str, tuple[float, float]]:
 
 
 def range_unit(fit: FitResult, name: str) -> str:
-    return (
-        "Hz"
-        if name == "frequency"
-        else fit.stress_unit * ("stress" in name and "ratio" not in name)
-    )
+    """The unit of a quantity whose tested range is stated."""
+    if isinstance(fit.curve, Relation):
+        dimension = fit.curve.dimension_of(name)
+    else:
+        dimension = FIELD_DIMENSIONS.get(name) or _DERIVED_RANGES[name]
+    return {"stress": fit.stress_unit, "frequency": "Hz"}.get(dimension, "")
 
 
 def answer(
@@ -43,7 +52,13 @@ def answer(
 ) -> Answer:
     if unknown := given.keys() - curve.inputs.keys():
         raise UsageError(
-            f"{fit.recipe.model} takes {', '.join(map(flag, curve.inputs))}, not {flag(unknown.pop())}"
+            (
+                f"{fit.recipe.model} takes ",
+                joined(map(Setting, curve.inputs), ", "),
+                ", not ",
+                Setting(min(unknown)),
+            ),
+            code="inapplicable-option",
         )
     try:
         arrays = dict(
@@ -54,17 +69,22 @@ def answer(
             )
         )
     except ValueError as error:
-        raise DataError(f"{' and '.join(given)} must be arrays of one length") from error
+        raise DataError(
+            f"{' and '.join(given)} must be arrays of one length", code="bad-value"
+        ) from error
     for name, values in arrays.items():
-        if not (np.isfinite(values) & ((values > 0) | (name == "stress_mean"))).all():
-            raise DataError(f"{name} must be a finite number above zero")
+        if not (np.isfinite(values) & ((values > 0) | (name in curve.signed_inputs))).all():
+            raise DataError(f"{name} must be a finite number above zero", code="bad-value")
     with np.errstate(over="ignore"):
         found = {name: np.asarray(values) for name, values in curve.answer(arrays).items()}
     if not all(np.isfinite(values).all() for values in found.values()):
-        raise FitError("that is too far beyond the curve to give a finite answer")
-    if np.any(found.get("strain_amplitude", 0.0) > 1):
         raise FitError(
-            "that stress is far above the curve: the metal would break before reaching it"
+            "that is too far beyond the curve to give a finite answer", code="outside-curve"
+        )
+    if any((found[name] > 1).any() for name in found if curve.dimension_of(name) == "strain"):
+        raise FitError(
+            "that stress is far above the curve: the metal would break before reaching it",
+            code="outside-curve",
         )
     known, main = arrays | found, next(iter(found))
     outside = {
@@ -86,7 +106,7 @@ def answer_at_level(
     if confidence is None:
         return found
     if fit.estimate.lower_bound is None:
-        raise FitError("this fit has no specimens behind it, and so no bounds")
+        raise FitError("this fit has no specimens behind it, and so no bounds", code="no-bounds")
     ((name, best),) = found.found.items()
     bound = np.vectorize(fit.estimate.lower_bound)(reliability, confidence)
     given = {**found.given, "confidence": np.full(best.shape, confidence)}

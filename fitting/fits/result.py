@@ -14,7 +14,7 @@ from fitting.core.recipe import Recipe
 from fitting.core.specimens import NOT_SELECTED, LeftOut, Source, Specimens, scale_material
 from fitting.curves.base import Curve, LifeCurve
 from fitting.fits.estimation import estimate_again
-from fitting.fits.findings import scrutinise
+from fitting.fits.findings import as_warning, scrutinise
 from fitting.fits.tested_range import Validity
 from fitting.inference.bounds import BoundCurve, Bounds, Claim, Interval
 from fitting.models import model_behind
@@ -78,7 +78,9 @@ class FitResult:
     @property
     def life_curve(self) -> LifeCurve:
         if not isinstance(self.curve, LifeCurve):
-            raise FitError(f"{self.recipe.model} is not a curve of life against load")
+            raise FitError(
+                f"{self.recipe.model} is not a curve of life against load", code="wrong-kind"
+            )
         return self.curve
 
     def model_warned(self, code: str) -> bool:
@@ -98,7 +100,7 @@ class FitResult:
 
     @cached_property
     def selected_mask(self) -> Array:
-        """All but the rows that --where set aside, which belong to some other curve."""
+        """All but the rows that `where` set aside, which belong to some other curve."""
         aside = [group.mask for group in self.left_out if group.code == NOT_SELECTED]
         return ~aside[0] if aside else np.ones(len(self.used_mask), bool)
 
@@ -114,15 +116,15 @@ class FitResult:
 
     @cached_property
     def validity(self) -> Validity | None:
-        if self.used is None or not isinstance(self.curve, LifeCurve):
+        if self.used is None or not self.curve.gives_life:
             return None
-        return Validity.of(self.used, self.curve)
+        return Validity.of(self.used, self.life_curve)
 
     @property
     def strength_cap(self) -> float | None:
         """The ultimate strength, where it limits what the curve may promise."""
-        stress_life = self.specimens is None or self.specimens.kind == "stress-life"
-        applies = stress_life and self.life_curve.load == "stress_amplitude"
+        limited = self.specimens is None or self.specimens.traits.limited_by_ultimate
+        applies = limited and self.life_curve.load_dimension == "stress"
         return (
             self.material.get("ultimate_strength")
             if applies and not self.source.curve_points
@@ -146,18 +148,21 @@ class FitResult:
             return self.estimate.bounds()
         if self.specimens is None:
             raise FitError(
-                f"{self.origin} constants have no specimens behind them, and so no bounds"
+                f"{self.origin} constants have no specimens behind them, and so no bounds",
+                code="no-bounds",
             )
         if self.source.curve_points:
-            raise FitError("points read off a curve are not specimens, and give no bounds")
-        raise FitError("the data have no scatter, so no bound can be given")
+            raise FitError(
+                "points read off a curve are not specimens, and give no bounds", code="no-bounds"
+            )
+        raise FitError("the data have no scatter, so no bound can be given", code="no-bounds")
 
     def bound(self, claim: Claim) -> BoundCurve:
         bounds, curve = self.bounds, self.life_curve
         if self.converted_from is not None:
             original, factor = self.converted_from
-            return original.bound(claim).scaled(factor if curve.load == "stress_amplitude" else 1.0)
-        shape = [name for name in curve.constants if not name.startswith("scatter")]
+            return original.bound(claim).scaled(factor if curve.load_dimension == "stress" else 1.0)
+        shape = [name for name in curve.constants if not curve.glossary[name].is_scatter]
         same = all(
             np.isclose(curve[n], bounds.curve.constants.get(n, np.nan), 1e-9, 0) for n in shape
         )
@@ -180,7 +185,7 @@ class FitResult:
                 summary = self.bounds.summary()
                 notes += self.bounds.notes()
             except FitError as error:
-                notes.append(Note("no-bounds", f"No band or allowable can be given: {error}."))
+                notes.append(as_warning("no-bounds", "No band or allowable can be given: ", error))
         return Findings(
             intervals, tuple(notes), estimate.statistics, summary, {**estimate.tables, **checked}
         )
@@ -190,12 +195,13 @@ class FitResult:
             return self.estimate.intervals()
         (original, factor), found = self.converted_from, {}
         for name, (low, high) in original.findings.intervals.items():
-            unit = self.curve.glossary[name].unit
-            found[name] = (
-                (low and low * factor, high and high * factor) if unit == "stress" else (low, high)
-            )
-            if "stress" in unit and unit != "stress":
+            constant = self.curve.glossary[name]
+            if constant.shifts_with_unit:
                 found[name] = self.estimate.intervals()[name]
+            elif constant.dimension == "stress":
+                found[name] = (low and low * factor, high and high * factor)
+            else:
+                found[name] = (low, high)
         return found
 
     def in_unit(self, unit: str, factor: float) -> "FitResult":

@@ -7,10 +7,10 @@ from fitting.fits.result import FitResult
 
 
 def fit_specimens(
-    specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] = ()
+    specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] = (), *, brief: bool = False
 ) -> FitResult:
-    """`left_out` holds the rows that the caller has already set aside."""
-    estimate, recipe, left_out = estimate_from(specimens, recipe, left_out)
+    """The arguments are those of `estimate_from`."""
+    estimate, recipe, left_out = estimate_from(specimens, recipe, left_out, brief=brief)
     return FitResult(
         recipe,
         estimate.curve,

@@ -55,7 +55,7 @@ class Validity:
         with np.errstate(divide="ignore"):
             equivalent = 10 ** curve.collapse(np.log10(load), 0.0, ratio)[0]
         # A strain-life curve only estimates the stress, so it gets some room.
-        room = 1.0 if curve.load == "stress_amplitude" else _ESTIMATED_STRESS_ROOM
+        room = 1.0 if curve.load_dimension == "stress" else _ESTIMATED_STRESS_ROOM
         amplitude: Numbers = load if self.stress is None else curve.stress_amplitude(load)
         amplitude = amplitude / room
         stresses, (lowest, highest) = (

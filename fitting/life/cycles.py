@@ -7,6 +7,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
+from fitting.core.wording import Setting
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +39,14 @@ def counted(history: Array) -> Cycles:
     import rainflow
 
     if np.ptp(history) == 0:
-        raise DataError("the history has no reversals: the stress never changes")
+        raise DataError(
+            "the history has no reversals: the stress never changes", code="unsuitable-data"
+        )
     steps = np.diff(history)
     if len(history) > 2 and ((steps >= 0).all() or (steps <= 0).all()):
         raise DataError(
-            "the history has no reversals: it only rises or falls, as a column of times would"
+            "the history has no reversals: it only rises or falls, as a column of times would",
+            code="unsuitable-data",
         )
     start = int(np.argmax(history))
     loop = np.concatenate([history[start:], history[: start + 1]])
@@ -50,6 +54,7 @@ def counted(history: Array) -> Cycles:
     rising = np.diff(loop) > 0
     turns = loop[np.concatenate([[True], rising[1:] != rising[:-1], [True]])]
     found = chain.from_iterable(rainflow.extract_cycles(turns.tolist()))
+    # Each cycle comes as its range, mean, count, first index and last index.
     ranges, mean, count = np.fromiter(found, float).reshape(-1, 5).T[:3].copy()
     return Cycles(ranges / 2, mean, count)
 
@@ -61,13 +66,17 @@ def with_ground_air_ground(flight: Cycles, ground: float, flights: float) -> Cyc
     """
     if flight.count.sum() < flights * (1 - 1e-9):
         raise DataError(
-            f"the spectrum has {flight.count.sum():g} cycles, fewer than one for each of {flights:g} flights"
+            f"the spectrum has {flight.count.sum():g} cycles, fewer than one for each of {flights:g} flights",
+            code="inconsistent-values",
         )
     order = np.argsort(-flight.peak, kind="stable")
     taken = np.empty(len(order))
     taken[order] = np.diff(np.minimum(np.cumsum(flight.count[order]), flights), prepend=0)
     if ground >= flight.peak[taken > 0].min():
-        raise DataError("--ground-stress must be below the peaks of the flight loads")
+        raise DataError(
+            (Setting("ground_stress"), " must be below the peaks of the flight loads"),
+            code="inconsistent-values",
+        )
     count = np.append(taken, flight.count - taken)
     low, high = np.append(np.minimum(ground, flight.valley), flight.valley), np.tile(flight.peak, 2)
     kept = count > 1e-12 * flights

@@ -13,6 +13,8 @@ from fitting.life.cycles import Cycles
 from fitting.life.service_curve import Lives, ServiceCurve
 
 _MOST_LISTED, _CLASSES = 40, 16
+_FIRST_LOOK = 50 * _MOST_LISTED
+# A smaller share of the damage would print as 0%.
 _WORTH_SAYING = 0.005
 
 
@@ -48,7 +50,7 @@ class Damage:
         """Like cycles together, largest first; if there are many kinds, in equal steps of range."""
         cycles, kinds = self.cycles, self.cycles.amplitude + 1j * self.cycles.mean
         # The first few show cheaply that a long history has too many kinds.
-        few_at_first = len(np.unique(kinds[: 50 * _MOST_LISTED])) <= _MOST_LISTED
+        few_at_first = len(np.unique(kinds[:_FIRST_LOOK])) <= _MOST_LISTED
         if few_at_first and len(np.unique(np.round(kinds, 9))) <= _MOST_LISTED:
             group = np.unique(np.round(kinds, 9), return_inverse=True)[1]
         else:
@@ -102,13 +104,15 @@ def damage_of(curve: ServiceCurve, cycles: Cycles) -> Damage:
         which = f"peak of {peak:.5g}" if peak >= curve.ultimate else f"valley of {valley:.5g}"
         raise DataError(
             f"the {which} {unit} is at or beyond the ultimate strength, {curve.ultimate:.5g} {unit}: "
-            "that is a static failure, with no fatigue life"
+            "that is a static failure, with no fatigue life",
+            code="outside-curve",
         )
     found = Damage(cycles, curve(cycles.amplitude, cycles.mean))
     if np.isinf(found.total):
         worst = int(np.argmax(found.each))
         raise FitError(
             f"the cycle from {cycles.valley[worst]:.5g} to {cycles.peak[worst]:.5g} {unit} is above the top of the "
-            "curve, which gives it no life"
+            "curve, which gives it no life",
+            code="outside-curve",
         )
     return found

@@ -13,7 +13,9 @@ _AT_ZERO_RATIO = 0.7
 JOIN_CYCLES = 50_000.0
 # Smith chose this point to suit his notched 7075-T6.
 ANCHOR_CYCLES, ANCHOR_STRAIN_RANGE = 1500.0, 0.015
+# Manson's universal slopes.
 _ELASTIC_EXPONENT, _PLASTIC_EXPONENT = -0.12, -0.6
+_STRENGTH_FACTOR, _DUCTILITY_POWER = 3.5, 0.6
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,8 @@ class LewisCurve:
         if self._join >= ANCHOR_STRAIN_RANGE:
             raise FitError(
                 f"this material's strain range at {JOIN_CYCLES:,.0f} cycles is above the method's anchor of "
-                f"{ANCHOR_STRAIN_RANGE}, which was chosen for 7075-T6"
+                f"{ANCHOR_STRAIN_RANGE}, which was chosen for 7075-T6",
+                code="no-solution",
             )
 
     def strain_range(self, cycles: float) -> float:
@@ -46,9 +49,8 @@ class LewisCurve:
     @property
     def _coefficients(self) -> Array:
         ductility = -np.log1p(-self.reduction_of_area)
-        return np.array(
-            [_AT_ZERO_RATIO * each for each in (3.5 * self.ultimate_over_modulus, ductility**0.6)]
-        )
+        elastic = _STRENGTH_FACTOR * self.ultimate_over_modulus
+        return _AT_ZERO_RATIO * np.array([elastic, ductility**_DUCTILITY_POWER])
 
     def _long(self, cycles: float) -> float:
         return float(

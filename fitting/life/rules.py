@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.comparisons.mean_stress_rules import Rule
+from fitting.comparisons.mean_stress_rules import Rule, unknown_strength
 from fitting.core.arrays import Array
 from fitting.core.errors import FitError, UsageError
+from fitting.core.wording import Setting
 from fitting.curves.base import LifeCurve
 
 RULES = ("goodman", "morrow", "swt", "walker", "none")
@@ -33,7 +34,8 @@ class Conversion:
             )
         if (mean >= self.rule.intercept).any():
             raise FitError(
-                f"a mean stress of {mean.max():.5g} reaches the {self.rule.name} intercept, {self.rule.intercept:.5g}"
+                f"a mean stress of {mean.max():.5g} reaches the {self.rule.name} intercept, {self.rule.intercept:.5g}",
+                code="outside-curve",
             )
         reversed_ = self.rule.equivalent(amplitude, mean)
         return np.asarray(
@@ -51,15 +53,24 @@ def conversion(
     name: str, curve: LifeCurve, material: Mapping[str, float], gamma: float | None
 ) -> Conversion:
     if name not in RULES:
-        raise UsageError(f"--mean-stress-rule must be one of {', '.join(RULES)}, not {name!r}")
+        raise UsageError(
+            (Setting("mean_stress_rule"), f" must be one of {', '.join(RULES)}, not {name!r}"),
+            code="unknown-choice",
+        )
     if curve.reference_ratio > 1 and name != "none":
         raise FitError(
-            "this curve is for fully compressive cycles, which no mean-stress rule can convert"
+            "this curve is for fully compressive cycles, which no mean-stress rule can convert",
+            code="not-offered",
         )
     if name == "walker":
-        gamma = curve.constants.get("gamma", curve.constants.get("A3")) if gamma is None else gamma
+        if gamma is None and curve.mean_stress_exponent is not None:
+            gamma = curve[curve.mean_stress_exponent]
         if gamma is None:
-            raise FitError("this fit has no Walker exponent: give --gamma")
+            raise FitError(
+                "this fit has no Walker exponent",
+                code="missing-option",
+                advice=("give ", Setting("gamma")),
+            )
         return Conversion(Rule(name, gamma=float(gamma)), curve.reference_ratio)
     intercept = {
         "goodman": material.get("ultimate_strength"),
@@ -71,8 +82,8 @@ def conversion(
         "none": np.inf,
     }.get(name)
     if intercept is None and name != "swt":
-        raise FitError(
-            f"{name} needs {'--ultimate' if name == 'goodman' else '--true-fracture-strength'}"
+        raise unknown_strength(
+            name, "ultimate_strength" if name == "goodman" else "true_fracture_strength"
         )
     return Conversion(
         Rule(name, None if intercept is None else float(intercept)), curve.reference_ratio

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +11,32 @@ from fitting.core.caching import cached_property
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
 from fitting.core.stress_cycle import log_ratio_term, same_ratio
-from fitting.fits.predict_life import MEDIAN, Level, uncapped_log_lives, uncapped_log_loads
+from fitting.core.wording import Setting
+from fitting.fits.allowables import USUAL_LIVES
+from fitting.fits.predict_life import (
+    LARGEST_LOG,
+    MEDIAN,
+    SHORTEST_LIFE,
+    Level,
+    uncapped_log_lives,
+    uncapped_log_loads,
+)
 from fitting.fits.result import FitResult
 from fitting.life.rules import RULES, Conversion
 
 BELOW_LIMIT = ("extend", "haibach", "ignore")
-_UNTESTED_LIVES = (1e3, 1e7)
 # With more loads or ratios than these, the curve is read on a grid and interpolated.
 _MOST_LOADS, _MOST_RATIOS = 400, 12
+# Part of that grid follows the loads themselves: so many quantiles, of a sample of about this size.
+_QUANTILES, _SAMPLE = 100, 5000
+# The first few cycles show cheaply that a long history has too many ratios.
+_FIRST_LOOK = 50 * _MOST_RATIOS
+# Stands for an infinite log life while lives are interpolated.
+_ENDLESS = 400
+# A slope is measured between a stress and this multiple of it.
+_NUDGE = 1.001
+_SLOPES_MEASURED = 40
+# The grid of log((1 - R)/2), closest about R = -1.
 _RATIO_TERMS = 0.12 * np.sinh(0.6 * np.arange(-10, 11))
 _POINTWISE = Note(
     "bound-on-curve-only",
@@ -27,6 +46,14 @@ _BY_STRESS = Note(
     "strain-curve-by-stress",
     "Stress is turned into strain by the fit's elastic branch, and the bound does not allow for error in that.",
 )
+
+
+class _Knee(NamedTuple):
+    """Where the rule for below the limit takes over, once collapsed, and the slope k there."""
+
+    log_load: float
+    log_life: float
+    slope: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +84,23 @@ class ServiceCurve:
         curve = self.fit.life_curve
         if self.below_limit not in BELOW_LIMIT:
             raise UsageError(
-                f"--below-limit must be one of {', '.join(BELOW_LIMIT)}, not {self.below_limit!r}"
+                (
+                    Setting("below_limit"),
+                    f" must be one of {', '.join(BELOW_LIMIT)}, not {self.below_limit!r}",
+                ),
+                code="unknown-choice",
             )
         if curve.load_at_stress(1.0) is None:
-            raise FitError(f"this curve takes {curve.load}, and cannot give life from stress")
-        if curve.load != "stress_amplitude" and self.fit.model_warned(
+            raise FitError(
+                f"this curve takes {curve.load}, and cannot give life from stress",
+                code="not-offered",
+            )
+        if curve.load_dimension != "stress" and self.fit.model_warned(
             "elastic-branch-misses-stress"
         ):
             raise FitError(
-                "this curve's elastic branch misses the measured stresses, so it cannot give life from stress"
+                "this curve's elastic branch misses the measured stresses, so it cannot give life from stress",
+                code="not-offered",
             )
 
     @property
@@ -81,11 +116,10 @@ class ServiceCurve:
 
     @property
     def notes(self) -> list[Note]:
-        bounded, by_strain = (
-            self.level.confidence is not None,
-            self.fit.life_curve.load != "stress_amplitude",
-        )
-        return [_POINTWISE] * (self.level != MEDIAN) + [_BY_STRESS] * (bounded and by_strain)
+        notes = [] if self.level == MEDIAN else [_POINTWISE]
+        if self.level.confidence is not None and self.fit.life_curve.load_dimension != "stress":
+            notes.append(_BY_STRESS)
+        return notes
 
     def __call__(self, amplitude: Array, mean: Array) -> Lives:
         """Zero at the ultimate strength, and infinite for a cycle that does no damage."""
@@ -97,10 +131,10 @@ class ServiceCurve:
         log_life, below = self._log_lives(load, ratio)
         cycles, below_limit = np.full(len(peak), np.inf), np.zeros(len(peak), bool)
         cycles[active], below_limit[active] = (
-            10 ** np.minimum(log_life, 300) * np.where(log_life < np.inf, 1, np.inf),
+            10 ** np.minimum(log_life, LARGEST_LOG) * np.where(log_life < np.inf, 1, np.inf),
             below,
         )
-        cycles[(cycles < 0.25) | (np.maximum(peak, amplitude) >= self.ultimate)] = 0.0
+        cycles[(cycles < SHORTEST_LIFE) | (np.maximum(peak, amplitude) >= self.ultimate)] = 0.0
         outside = None
         if (validity := self.fit.validity) is not None:
             found = validity.outside(curve, load, cycles[active], ratio)
@@ -121,8 +155,9 @@ class ServiceCurve:
             amplitude = self.conversion.amplitudes(amplitude, mean)
         elif curve.only_ratio is not None and not same_ratio(ratio, curve.only_ratio).all():
             raise FitError(
-                f"this curve holds at R = {curve.only_ratio:g} only, and the cycles have other ratios: "
-                f"give --mean-stress-rule {'|'.join(RULES)}"
+                f"this curve holds at R = {curve.only_ratio:g} only, and the cycles have other ratios",
+                code="outside-curve",
+                advice=("give ", Setting("mean_stress_rule"), f" as one of {', '.join(RULES)}"),
             )
         if self.conversion is not None or curve.only_ratio is not None:
             ratio = np.full(len(amplitude), curve.reference_ratio)
@@ -138,7 +173,7 @@ class ServiceCurve:
             log_life, below = self._at_ratio(collapsed, curve.reference_ratio)
             return log_life - gain, below
         terms = log_ratio_term(ratio)
-        nodes = np.unique(np.round(terms[: 50 * _MOST_RATIOS], 9))
+        nodes = np.unique(np.round(terms[:_FIRST_LOOK], 9))
         if len(nodes) > _MOST_RATIOS or not np.isin(np.round(terms, 9), nodes).all():
             inside = _RATIO_TERMS[(terms.min() < _RATIO_TERMS) & (terms.max() > _RATIO_TERMS)]
             nodes = np.concatenate([[terms.min()], inside, [terms.max()]])
@@ -153,30 +188,32 @@ class ServiceCurve:
                     else float(1 - 2 * 10**term)
                 )
                 found, under = self._at_ratio(collapsed[near], node)
-                log_life[near] += (1 - np.abs(position[near] - at)) * np.clip(found, -300, np.inf)
+                log_life[near] += (1 - np.abs(position[near] - at)) * np.clip(
+                    found, -LARGEST_LOG, np.inf
+                )
                 below[near] |= under
         return log_life - gain, below
 
     def _at_ratio(self, collapsed: Array, ratio: float) -> tuple[Array, Array]:
         """Collapsed lives by the curve for one ratio, with the rule for below the limit."""
         curve, knee = self.fit.life_curve, self._knee(ratio)
-        below = collapsed < (-np.inf if knee is None else knee[0])
+        below = collapsed < (-np.inf if knee is None else knee.log_load)
         as_drawn = ~below | (self.below_limit == "ignore" and self.limit is None)
         log_life = np.full(len(collapsed), np.inf)
         for part in (as_drawn & ~below, as_drawn & below):
             log_life[part] = self._read(collapsed[part], ratio)
         if knee is not None and self.below_limit != "ignore":
-            slope = knee[2] if self.below_limit == "extend" else 2 * knee[2] - 1
+            slope = knee.slope if self.below_limit == "extend" else 2 * knee.slope - 1
             stresses = np.asarray(
-                curve.stress_amplitude(10 ** np.append(knee[0], collapsed[below]))
+                curve.stress_amplitude(10 ** np.append(knee.log_load, collapsed[below]))
             )
-            log_life[below] = knee[1] + slope * np.log10(stresses[0] / stresses[1:])
+            log_life[below] = knee.log_life + slope * np.log10(stresses[0] / stresses[1:])
         return log_life, below
 
     def _read(self, collapsed: Array, ratio: float) -> Array:
         curve, many = self.fit.life_curve, len(collapsed) > _MOST_LOADS
         at = (
-            np.quantile(collapsed[:: len(collapsed) // 5000 + 1], np.linspace(0, 1, 100))
+            np.quantile(collapsed[:: len(collapsed) // _SAMPLE + 1], np.linspace(0, 1, _QUANTILES))
             if many
             else collapsed
         )
@@ -192,27 +229,30 @@ class ServiceCurve:
         )[1]
         if not many:
             return np.asarray(found)
-        between = np.interp(collapsed, at, np.clip(found, -300, 400))
-        return np.where(between > 300, np.inf, between)
+        between = np.interp(collapsed, at, np.clip(found, -LARGEST_LOG, _ENDLESS))
+        return np.where(between > LARGEST_LOG, np.inf, between)
 
-    def _knee(self, ratio: float) -> tuple[float, float, float] | None:
-        """The collapsed log load and log life where the rule for below the limit takes over, and the slope k."""
+    def _knee(self, ratio: float) -> _Knee | None:
         curve = self.fit.life_curve
         if self.limit is not None:
             log_load = np.log10(
-                np.asarray(curve.load_at_stress(self.limit * np.array([1.0, 1.001])))
+                np.asarray(curve.load_at_stress(self.limit * np.array([1.0, _NUDGE])))
             )
             lives = self._read(log_load, ratio)
             if not np.isfinite(lives).all():
                 raise FitError(
-                    "--fatigue-limit must be a stress at which the curve gives a finite life"
+                    (
+                        Setting("fatigue_limit"),
+                        " must be a stress at which the curve gives a finite life",
+                    ),
+                    code="outside-curve",
                 )
             slope = (
                 self.steepest_slope
                 if curve.has_fatigue_limit
-                else (lives[0] - lives[1]) / np.log10(1.001)
+                else (lives[0] - lives[1]) / np.log10(_NUDGE)
             )
-            return float(log_load[0]), float(lives[0]), float(slope)
+            return _Knee(float(log_load[0]), float(lives[0]), float(slope))
         if not curve.has_fatigue_limit:
             return None
         life = np.log10([self.knee_cycles])
@@ -220,7 +260,7 @@ class ServiceCurve:
             self.fit, life, np.array([ratio]), self.level
         ) + curve.ratio_shift(ratio)
         return (
-            (float(log_load[0]), float(life[0]), self.steepest_slope)
+            _Knee(float(log_load[0]), float(life[0]), self.steepest_slope)
             if np.isfinite(log_load[0])
             else None
         )
@@ -233,11 +273,14 @@ class ServiceCurve:
     @cached_property
     def steepest_slope(self) -> float:
         """The least k, in N ~ S^-k, along the tested part of the curve."""
-        curve, lives = self.fit.life_curve, np.log10(np.geomspace(*self._tested_lives, 40))
+        curve, lives = (
+            self.fit.life_curve,
+            np.log10(np.geomspace(*self._tested_lives, _SLOPES_MEASURED)),
+        )
         return float(
             (lives[1] - lives[0]) / np.max(-np.diff(curve.log_load(lives, curve.reference_ratio)))
         )
 
     @property
     def _tested_lives(self) -> tuple[float, float]:
-        return self.fit.validity.cycles if self.fit.validity else _UNTESTED_LIVES
+        return self.fit.validity.cycles if self.fit.validity else USUAL_LIVES

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Notch:
     def cycles(self, loads: Array, highest_before: Array, count: Array) -> Cycles:
         """The local cycles at these loads, after the highest that each has been preceded by."""
         if (loads <= self.min_load).any():
-            raise DataError("every load must be above the minimum load")
+            raise DataError("every load must be above the minimum load", code="inconsistent-values")
         left = np.maximum(
             self._valley(np.maximum(highest_before, self.min_load)), -self.cutoff.most_retained
         )
@@ -61,13 +62,24 @@ class SpectrumLife:
     breaks: bool
 
 
+class _PlannedStage(NamedTuple):
+    """The blocks are numbered as in `Stage`."""
+
+    first: int
+    last: int | None
+    loads: Array
+    highest_before: Array
+    counts: Array
+
+
 def constant_amplitude(notch: Notch, life_of: LifeOf, loads: Array, preload: float = 0.0) -> Damage:
     if preload > notch.min_load and np.isinf(
         constant_amplitude(notch, life_of, np.array([preload])).total
     ):
         raise FitError(
             "the preload breaks the part: it takes the local stress to the ultimate strength, "
-            "or above the top of the curve"
+            "or above the top of the curve",
+            code="outside-curve",
         )
     return _damage(life_of, notch.cycles(loads, np.full(len(loads), preload), np.ones(len(loads))))
 
@@ -101,17 +113,13 @@ def spectrum_life(
     )
 
 
-def _schedule(
-    loads: Array, counts: Array, preload: float
-) -> list[tuple[int, int | None, Array, Array, Array]]:
-    """For each stage: its blocks, its loads, the highest load before each, and their counts."""
-
+def _schedule(loads: Array, counts: Array, preload: float) -> list[_PlannedStage]:
     def applied(blocks: int) -> Array:
         return np.asarray(np.floor(counts * blocks + 1 - _DUE + 1e-9))
 
-    stages: list[tuple[int, int | None, Array, Array, Array]] = []
+    stages = []
     if preload:
-        stages.append((0, 0, np.array([preload]), np.zeros(1), np.ones(1)))
+        stages.append(_PlannedStage(0, 0, np.array([preload]), np.zeros(1), np.ones(1)))
     debuts, highest = np.ceil(_DUE / counts - 1e-9).astype(int), preload
     record = [
         int(block)
@@ -125,11 +133,15 @@ def _schedule(
         count = applied(last) - applied(done)
         if (present := count > 0).any():
             before = np.maximum.accumulate(np.append(highest, loads[present]))
-            stages.append((done + 1, last, loads[present], before[:-1], count[present]))
+            stages.append(
+                _PlannedStage(done + 1, last, loads[present], before[:-1], count[present])
+            )
             highest = float(before[-1])
     return [
         *stages,
-        (edges[-1] + 1, None, loads, np.full(len(loads), max(highest, loads.max())), counts),
+        _PlannedStage(
+            edges[-1] + 1, None, loads, np.full(len(loads), max(highest, loads.max())), counts
+        ),
     ]
 
 

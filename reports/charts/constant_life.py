@@ -8,37 +8,36 @@ from fitting.core.arrays import Array
 from fitting.core.chart import Axis, Chart, Layer, Trace
 from fitting.core.errors import FitError, UsageError
 from fitting.core.stress_cycle import measures_at
-from fitting.curves.base import LifeCurve
 from fitting.fits.allowables import default_lives, default_ratios
 from fitting.fits.predict_life import ULTIMATE, Level, strengths
 from fitting.fits.result import FitResult
 from reports.charts.traces import MOST_SERIES, Ray, backed, curve_name, split_traces, unbacked_key
 from reports.layout.numbers import significant
 
-_HIGHEST_RATIO = 0.9
+_LOWEST_RATIO, _HIGHEST_RATIO = -2.0, 0.9
+# A bound is calibrated afresh at each ratio, so it gets fewer of them.
+_RATIOS, _RATIOS_OF_A_BOUND = 160, 48
 
 
 def has_constant_life(fit: FitResult) -> bool:
-    curve = fit.curve
-    return (
-        isinstance(curve, LifeCurve)
-        and curve.only_ratio is None
-        and curve.load == "stress_amplitude"
-    )
+    covers_ratios = fit.curve.gives_life and fit.curve.only_ratio is None
+    return covers_ratios and fit.life_curve.load_dimension == "stress"
 
 
 def constant_life(fit: FitResult, level: Level, cycles: Sequence[float] | None = None) -> Chart:
     if not has_constant_life(fit):
         raise FitError(
             "a constant-life diagram needs a stress-life curve with a mean-stress term, such as "
-            f"walker on several stress ratios; this {fit.recipe.model} fit is not one"
+            f"walker on several stress ratios; this {fit.recipe.model} fit is not one",
+            code="not-offered",
         )
     lives = sorted(set(default_lives(fit) if cycles is None else cycles))
     if not 0 < len(lives) <= MOST_SERIES:
-        raise UsageError(f"a constant-life diagram takes from 1 to {MOST_SERIES} lives")
+        raise UsageError(
+            f"a constant-life diagram takes from 1 to {MOST_SERIES} lives", code="bad-value"
+        )
     rays = [] if fit.validity is None else default_ratios(fit)
-    # A bound is calibrated afresh at each ratio, so it gets fewer of them.
-    ratios = _ratios(fit, rays, 160 if level.confidence is None else 48)
+    ratios = _ratios(fit, rays, _RATIOS if level.confidence is None else _RATIOS_OF_A_BOUND)
     points = strengths(fit, np.array(lives)[:, None], ratios, level)
     if np.isnan(points.load).all():
         points.complete()
@@ -47,9 +46,11 @@ def constant_life(fit: FitResult, level: Level, cycles: Sequence[float] | None =
     mean, solid = np.asarray(measures_at(amplitude, ratios)["stress_mean"]), backed(points)
     layers: list[Layer] = []
     for at, life in enumerate(lives):
-        remark = " (no bound)" * bool(np.isnan(points.load[at]).all())
-        remark += " (capped)" * bool(capped[at].all())
-        label = f"{significant(life)} cycles{remark}"
+        label = f"{significant(life)} cycles"
+        if np.isnan(points.load[at]).all():
+            label += " (no bound)"
+        if capped[at].all():
+            label += " (capped)"
         layers += split_traces(mean[at], amplitude[at], solid[at], label, at)
     layers.append(unbacked_key([fit]))
     cap, top = fit.strength_cap, float(np.nanmax(points.load))
@@ -77,7 +78,7 @@ def constant_life(fit: FitResult, level: Level, cycles: Sequence[float] | None =
 def _ratios(fit: FitResult, rays: Sequence[float], count: int) -> Array:
     """Evenly spaced in angle, and with the tested ends, where solid lines stop."""
     tested = () if fit.validity is None else fit.validity.stress_ratio
-    ends = np.array([min([-2.0, *tested]), max([_HIGHEST_RATIO, *tested])])
+    ends = np.array([min([_LOWEST_RATIO, *tested]), max([_HIGHEST_RATIO, *tested])])
     first, last = np.arctan((1 + ends) / (1 - ends))
     slopes = np.tan(np.linspace(first, last, count))
     return np.unique([*((slopes - 1) / (slopes + 1)), *tested, *rays])

@@ -16,6 +16,7 @@ from matplotlib.path import Path
 
 from fitting.core.chart import Axis, Band, Chart, Markers, Trace
 from fitting.core.errors import UsageError
+from fitting.core.wording import Command
 from reports.charts.traces import Ray
 from reports.layout.numbers import significant
 from reports.layout.terminal import printable
@@ -28,6 +29,10 @@ _MANY_POINTS = 3000
 FIGURE_SIZE = (9.6, 5.4)
 _AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _NEVER_CUT = ("SYNTHETIC", "ESTIMATE", "STALE")
+# Enough characters for all of those, with the dots before them.
+_ROOM_FOR_MARKS = 35
+# A log axis of fewer decades than each of these gets plain numbers, more of them, and even steps.
+_FEW_DECADES, _ABOUT_A_DECADE, _NEARLY_LINEAR = 2.7, 1.3, 0.45
 _OURS = "matdb"
 _ARROW = Path(
     [(0.3, 0), (1, 0), (0.75, 0.16), (1, 0), (0.75, -0.16)],
@@ -73,8 +78,9 @@ def draw_on(axes: Axes, chart: Chart, subject: str) -> Axes:
     if again:
         if (axes.get_xlabel(), axes.get_ylabel()) != (chart.x.label, chart.y.label):
             raise UsageError(
-                f"these axes already show {axes.get_ylabel()}, and this plot is of {chart.y.label}; "
-                "give the fits to matdb.plot together"
+                f"these axes already show {axes.get_ylabel()}, and this plot is of {chart.y.label}",
+                code="conflicting-options",
+                advice=("give the fits to ", Command("plot"), " together"),
             )
         lines = [*axes.get_title("left").split("\n"), *lines]
         if (box := axes.get_legend()) is not None:
@@ -94,7 +100,7 @@ def _shortened(text: str, longest: int) -> str:
     text = printable(text)
     if len(text) <= longest:
         return text
-    marks = "".join(f" {mark}" for mark in _NEVER_CUT if mark in text[longest - 35 :])
+    marks = "".join(f" {mark}" for mark in _NEVER_CUT if mark in text[longest - _ROOM_FOR_MARKS :])
     return f"{text[: longest - 3 - len(marks)]}...{marks}"
 
 
@@ -193,11 +199,11 @@ def _axis(target: PlotAxis, axis: Axis, limits: tuple[float, float]) -> None:
     target.set_label_text(printable(axis.label), **_AS_TYPED)
     if axis.ticks:
         target.set_ticks(axis.ticks[0], axis.ticks[1])
-    elif axis.log and (decades := np.log10(limits[1] / limits[0])) < 2.7:
-        if decades < 0.45:
+    elif axis.log and (decades := np.log10(limits[1] / limits[0])) < _FEW_DECADES:
+        if decades < _NEARLY_LINEAR:
             target.set_major_locator(ticker.MaxNLocator(7))
         else:
-            steps = (1, 1.5, 2, 3, 4, 5, 6, 8) if decades < 1.3 else (1, 2, 5)
+            steps = (1, 1.5, 2, 3, 4, 5, 6, 8) if decades < _ABOUT_A_DECADE else (1, 2, 5)
             target.set_major_locator(ticker.LogLocator(subs=steps, numticks=30))
         target.set_major_formatter(ticker.FuncFormatter(lambda value, _: significant(value, 4)))
         target.set_minor_formatter(ticker.NullFormatter())

@@ -10,16 +10,20 @@ from fitting.core.errors import FitError
 from fitting.core.notes import percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
 from fitting.core.stress_cycle import measures_at
+from fitting.core.wording import DOCUMENT
+from fitting.fits.findings import as_warning
 from fitting.fits.predict_life import ULTIMATE, Level, strengths
 from fitting.fits.result import FitResult
 from fitting.inference.bounds import Claim
 from reports.charts.specimens import Marks, RatioGroup
-from reports.charts.traces import backed, split_traces, unbacked_key
+from reports.charts.traces import GREY_SERIES, backed, split_traces, unbacked_key
 from reports.text.fit import load_label
 
 _LIFE = "Life [cycles]"
 _SHARES = (0.001, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.99, 0.999)
 _BRANCH_STYLES: tuple[Literal["dashdot", "dotted"], ...] = ("dashdot", "dotted")
+# Stands for a log load of minus infinity, so that a band runs off the foot of the plot.
+_OFF_THE_PLOT = -30
 _BANDS = {"specimen": "prediction band", "quantile": "confidence band"}
 
 
@@ -27,7 +31,7 @@ def life_charts(fit: FitResult, level: Level) -> list[Chart]:
     marks = Marks.of(fit)
     charts = []
     if fit.life_curve.only_ratio is None:
-        by_stress = fit.life_curve.load == "stress_amplitude"
+        by_stress = fit.life_curve.load_dimension == "stress"
         charts.append(by_ratio(fit, marks) if by_stress else elastic_branch(fit, marks))
     charts.append(collapsed(fit, marks, level))
     if marks.used.any() and fit.life_curve.has_scatter:
@@ -66,7 +70,7 @@ def by_ratio(fit: FitResult, marks: Marks) -> Chart:
         label, solid = "" if marks.load.size else group.label, backed(points)
         layers += split_traces(lives, curve, solid, label, series)
         dashed = dashed or bool((np.isfinite(curve) & ~solid).any())
-    layers += [unbacked_key([fit])] * dashed
+    layers += [unbacked_key([fit])] if dashed else []
     caption = (
         "Median curves; where tests at nearby ratios are grouped, at the group's middle ratio."
     )
@@ -89,7 +93,8 @@ def by_ratio(fit: FitResult, marks: Marks) -> Chart:
 def elastic_branch(fit: FitResult, marks: Marks) -> Chart:
     """The stress side of a strain-life curve, with mean stress taken out by Walker's equation."""
     curve, lives = fit.life_curve, life_grid(marks.cycles)
-    stresses = marks.stress * ((1 - marks.ratio) / 2) ** (curve["gamma"] - 1)
+    assert curve.mean_stress_exponent is not None
+    stresses = marks.stress * ((1 - marks.ratio) / 2) ** (curve[curve.mean_stress_exponent] - 1)
     line = curve.stress_amplitude(10 ** curve.log_load(np.log10(lives), -1.0))
     return Chart(
         "Stress-life, all stress ratios on one curve",
@@ -102,14 +107,14 @@ def elastic_branch(fit: FitResult, marks: Marks) -> Chart:
 def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
     curve = fit.life_curve
     ratio = curve.reference_ratio
-    if curve.only_ratio is None and marks.used.any() and curve.load == "stress_amplitude":
+    if curve.only_ratio is None and marks.used.any() and curve.load_dimension == "stress":
         ratio = float(np.quantile(marks.ratio[marks.used], 0.5, method="nearest"))
     log_load, log_life = curve.collapse(np.log10(marks.load), np.log10(marks.cycles), marks.ratio)
     lives = life_grid(10**log_life)
     grid, shift = np.log10(lives), curve.ratio_shift(ratio)
 
     def bound(claim: Claim) -> Array:
-        return np.asarray(10 ** np.maximum(fit.bound(claim).log_load(grid) + shift, -30))
+        return np.asarray(10 ** np.maximum(fit.bound(claim).log_load(grid) + shift, _OFF_THE_PLOT))
 
     median = curve.log_load(grid, curve.reference_ratio, curve.distribution.deviate(0.5))
     layers: list[Layer] = [
@@ -117,7 +122,7 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
         Trace(lives, 10**median, "Median"),
     ]
     for (name, part), style in zip(curve.branches(grid).items(), _BRANCH_STYLES, strict=False):
-        layers.append(Trace(lives, part, name, 7, style))
+        layers.append(Trace(lives, part, name, GREY_SERIES, style))
     tail, confidence = (1 + INTERVAL_CONFIDENCE) / 2, level.confidence or INTERVAL_CONFIDENCE
     try:
         for about in ("specimen", "quantile"):
@@ -146,14 +151,14 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
             + (", before the cap at the ultimate strength." if fit.strength_cap else ".")
         )
     except FitError as error:
-        caption = f"Bands are not drawn: {error}."
+        caption = as_warning("no-bounds", "Bands are not drawn: ", error).spelled(DOCUMENT)
     y = Axis(
         load_label(fit, collapsed=True),
         limits=around(10 ** (log_load if log_load.size else median), 1.45, 1.25),
     )
     life = (
         "Equivalent life N* [cycles]"
-        if "strain" in curve.load and curve.only_ratio is None
+        if curve.load_dimension == "strain" and curve.only_ratio is None
         else _LIFE
     )
     title = (

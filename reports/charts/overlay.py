@@ -1,6 +1,7 @@
 """Several life curves on one pair of axes, at one stress ratio and one level."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,13 +9,21 @@ from fitting.core.arrays import Array
 from fitting.core.chart import Axis, Chart, Layer, Markers
 from fitting.core.errors import FitError, UsageError
 from fitting.core.stress_cycle import same_ratio
-from fitting.curves.base import LifeCurve
+from fitting.fits.allowables import USUAL_LIVES
 from fitting.fits.predict_life import Level, Points, strengths
 from fitting.fits.result import FitResult
 from reports.charts.life import around, life_grid
 from reports.charts.specimens import Marks
 from reports.charts.traces import MOST_SERIES, backed, curve_name, split_traces, unbacked_key
 from reports.layout.numbers import words
+
+
+class _Tests(NamedTuple):
+    """`owners` are the positions of the fits that used these specimens."""
+
+    marks: Marks
+    chosen: Array
+    owners: list[int]
 
 
 def overlay(
@@ -25,20 +34,22 @@ def overlay(
 ) -> Chart:
     """The fits are in one unit already."""
     if len(fits) > MOST_SERIES:
-        raise UsageError(f"more than {MOST_SERIES} curves cannot be told apart in one plot")
+        raise UsageError(
+            f"more than {MOST_SERIES} curves cannot be told apart in one plot", code="too-large"
+        )
     names = _names(fits, labels)
     load = _shared_load(fits, names)
     if ratio is None:
         only = (fit.life_curve.only_ratio for fit in fits)
         ratio = next((each for each in only if each is not None), -1.0)
-    spans = [fit.validity.cycles if fit.validity else (1e3, 1e7) for fit in fits]
+    spans = [fit.validity.cycles if fit.validity else USUAL_LIVES for fit in fits]
     lives, layers = life_grid(np.ravel(spans)), list[Layer]()
     curves = [_curve(fit, name, lives, ratio, level) for fit, name in zip(fits, names, strict=True)]
     for series, (points, name) in enumerate(zip(curves, names, strict=True)):
         layers += split_traces(lives, points.load, backed(points), name, series)
     specimens = _specimens(fits, ratio)
     heights = [*(points.load for points in curves), *(each.y for each in specimens)]
-    unit = fits[0].stress_unit if load == "stress_amplitude" else "-"
+    unit = fits[0].stress_unit if fits[0].life_curve.load_dimension == "stress" else "-"
     return Chart(
         f"Life at R = {ratio:g}: {curve_name(level)}",
         Axis("Life [cycles]", limits=(lives[0], lives[-1])),
@@ -50,15 +61,21 @@ def overlay(
 
 def _names(fits: Sequence[FitResult], labels: Sequence[str] | None) -> list[str]:
     if labels is not None and len(labels) != len(fits):
-        raise UsageError(f"give one label for each fit: {len(fits)}, not {len(labels)}")
+        raise UsageError(
+            f"give one label for each fit: {len(fits)}, not {len(labels)}", code="bad-value"
+        )
     names = []
     for position, fit in enumerate(fits):
         chosen = f", where {fit.recipe.where}" if fit.recipe.where else ""
         name = f"{fit.recipe.model}: {fit.source.name}{chosen}"
         name = f"{fit.standing.address} ({fit.recipe.model})" if fit.standing else name
         # The marks come first, where shortening a long name cannot lose them.
-        marks = ["SYNTHETIC"] * fit.source.synthetic + ["ESTIMATE"] * (fit.origin == "estimated")
-        marks += ["STALE"] * bool(fit.standing and fit.standing.stale)
+        applies = {
+            "SYNTHETIC": fit.source.synthetic,
+            "ESTIMATE": fit.origin == "estimated",
+            "STALE": fit.standing is not None and fit.standing.stale,
+        }
+        marks = [mark for mark in applies if applies[mark]]
         names.append(" ".join([*marks, labels[position] if labels else name]))
     if len(set(names)) < len(names) or not all(names):
         return [f"{number}. {name}" for number, name in enumerate(names, 1)]
@@ -68,12 +85,16 @@ def _names(fits: Sequence[FitResult], labels: Sequence[str] | None) -> list[str]
 def _shared_load(fits: Sequence[FitResult], names: Sequence[str]) -> str:
     loads = {}
     for fit, name in zip(fits, names, strict=True):
-        if not isinstance(fit.curve, LifeCurve):
-            raise FitError(f"{name} is not a curve of life against load; plot it alone, as it is")
-        loads[fit.curve.load] = name
+        if not fit.curve.gives_life:
+            raise FitError(
+                f"{name} is not a curve of life against load",
+                code="wrong-kind",
+                advice="plot it alone, as it is",
+            )
+        loads[fit.life_curve.load] = name
     if len(loads) > 1:
         each = ", and ".join(f"{name} gives {load}" for load, name in loads.items())
-        raise FitError(f"these fits cannot share axes: {each}")
+        raise FitError(f"these fits cannot share axes: {each}", code="wrong-kind")
     return next(iter(loads))
 
 
@@ -82,22 +103,22 @@ def _curve(fit: FitResult, name: str, lives: Array, ratio: float, level: Level) 
         points = strengths(fit, lives, ratio, level)
         return points.complete() if np.isnan(points.load).all() else points
     except FitError as error:
-        raise FitError(f"{name} cannot be drawn at R = {ratio:g}: {error}") from error
+        raise error.within(f"{name} cannot be drawn at R = {ratio:g}: ") from error
 
 
 def _specimens(fits: Sequence[FitResult], ratio: float) -> list[Markers]:
     """In their fit's colour; tests that several fits share are drawn once, in black."""
-    sets: dict[bytes, tuple[Marks, Array, list[int]]] = {}
+    sets: dict[bytes, _Tests] = {}
     for series, fit in enumerate(fits):
         marks = Marks.of(fit)
         at = marks.used & same_ratio(marks.ratio, ratio)
         key = np.array([marks.cycles[at], marks.load[at]], np.float32).tobytes()
-        sets.setdefault(key, (marks, at, []))[2].append(series)
+        sets.setdefault(key, _Tests(marks, at, [])).owners.append(series)
     return [
         Markers(
             marks.cycles[shown],
             marks.load[shown],
-            "Specimens of several fits" * (len(owners) > 1),
+            "Specimens of several fits" if len(owners) > 1 else "",
             owners[0] if len(owners) == 1 else None,
             arrow=None if failed else "right",
         )

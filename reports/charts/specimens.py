@@ -10,9 +10,9 @@ from fitting.core.arrays import Array, distinct
 from fitting.core.chart import Markers
 from fitting.core.stress_cycle import same_ratio
 from fitting.fits.result import FitResult
+from reports.charts.traces import MOST_SERIES
 from reports.layout.numbers import span
 
-_MOST_SERIES = 8
 _RATIO_BINS = (-np.inf, -3.0, -1.25, -0.8, -0.2, 0.2, 1.0, np.inf)
 
 
@@ -36,7 +36,7 @@ class Marks:
 
     @classmethod
     def of(cls, fit: FitResult) -> "Marks":
-        """Rows that belong to some other curve, by --where or by their ratio, are not drawn."""
+        """Rows that belong to some other curve, by `where` or by their ratio, are not drawn."""
         specimens, curve = fit.specimens, fit.life_curve
         if specimens is None:
             none, no = np.zeros(0), np.zeros(0, bool)
@@ -68,7 +68,7 @@ class Marks:
         ratios = distinct(rounded)
         if ratios.size and self.one_group:
             masks = [np.ones(len(rounded), bool)]
-        elif len(ratios) <= _MOST_SERIES:
+        elif len(ratios) <= MOST_SERIES:
             masks = [rounded == ratio for ratio in ratios]
         else:
             masks = [(low <= rounded) & (rounded < high) for low, high in pairwise(_RATIO_BINS)]

@@ -11,6 +11,8 @@ from fitting.fits.result import FitResult
 
 # As many as there are colours.
 MOST_SERIES = 8
+# The last colour, for what is no series of its own.
+GREY_SERIES = MOST_SERIES - 1
 
 
 class Ray(Trace):
@@ -30,11 +32,15 @@ def backed(points: Points) -> Array:
 
 def split_traces(x: Array, y: Array, solid: Array, label: str, series: int) -> list[Trace]:
     dashed = Trace(x, y, "" if solid.any() else label, series, "dashed")
-    return [dashed, *[Trace(x, np.where(solid, y, np.nan), label, series)] * bool(solid.any())]
+    if not solid.any():
+        return [dashed]
+    return [dashed, Trace(x, np.where(solid, y, np.nan), label, series)]
 
 
 def unbacked_key(fits: Sequence[FitResult]) -> Trace:
     """An empty line, for the legend to explain the dashes."""
     known = [fit.validity is not None for fit in fits]
-    reasons = ["extrapolated or capped"] * any(known) + ["tested range unknown"] * (not all(known))
+    reasons = ["extrapolated or capped"] if any(known) else []
+    if not all(known):
+        reasons.append("tested range unknown")
     return Trace(np.zeros(0), np.zeros(0), ", or ".join(reasons).capitalize(), style="dashed")

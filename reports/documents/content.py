@@ -10,16 +10,18 @@ from fitting.comparisons.against_tests import LifeError
 from fitting.core.errors import FitError
 from fitting.core.notes import Note
 from fitting.core.specimens import STRESS_COLUMNS, Source, Specimens
+from fitting.core.wording import DOCUMENT
 from fitting.curves.relation import Relation
 from fitting.fits.allowables import allowables
+from fitting.fits.findings import as_warning
 from fitting.fits.predict_life import MEDIAN, Level, Points
 from fitting.fits.predict_relation import answer_at_level
 from fitting.fits.result import FitResult
 from fitting.inference.basis import Basis
 from reports.layout.blocks import Block
 from reports.layout.numbers import significant, words
-from reports.text import fit as summary
 from reports.text.allowables import allowables_blocks, basis_blocks
+from reports.text.fit import conditions, fit_title, provenance_facts, source_facts, source_label
 
 Row = Mapping[str, Any]
 Pairs = Sequence[tuple[str, str]]
@@ -57,7 +59,11 @@ class Dossier:
     def caution_texts(self) -> list[str]:
         """For a single list, where those about the table must not be read as about the curve."""
         of_cells = () if self.allowables is None else self.allowables.notes
-        return ["In the allowables: " * (note in of_cells) + note.message for note in self.cautions]
+        notes = [
+            note.within("In the allowables: ") if note in of_cells else note
+            for note in self.cautions
+        ]
+        return [note.spelled(DOCUMENT) for note in notes]
 
 
 def fit_dossier(
@@ -71,10 +77,10 @@ def fit_dossier(
     cautions = [*fit.findings.warnings, *(values.notes if values else ())]
     cautions += [] if against is None else against.specimens.source.all_warnings
     return Dossier(
-        summary.fit_title(fit),
+        fit_title(fit),
         list(dict.fromkeys(cautions)),
-        summary.conditions(fit),
-        summary.provenance_facts(fit),
+        conditions(fit),
+        provenance_facts(fit),
         values,
         fit,
         level,
@@ -91,10 +97,10 @@ def basis_dossier(
     recipe: Pairs,
 ) -> Dossier:
     return Dossier(
-        f"Basis values: {summary.source_label(source)}",
+        f"Basis values: {source_label(source)}",
         cautions,
         [(words(name), text) for name, text in source.details.items()],
-        [*summary.source_facts(source), *recipe],
+        [*source_facts(source), *recipe],
         DesignValues(basis_blocks(source, unit, values)[1:], rows),
     )
 
@@ -127,11 +133,13 @@ def strength_values(fit: FitResult, level: Level) -> DesignValues:
 
 def _tested_grid(fit: FitResult, level: Level) -> DesignValues | None:
     try:
-        if not isinstance(fit.curve, Relation):
+        if fit.curve.gives_life:
             return grid_values(allowables(fit, level=level))
-        return strength_values(fit, level) if "reliability" in fit.curve.inputs else None
+        return strength_values(fit, level) if fit.curve.gives_strength else None
     except FitError as error:
-        return DesignValues([f"None can be given: {error}."])
+        return DesignValues(
+            [as_warning("no-bounds", "None can be given: ", error).spelled(DOCUMENT)]
+        )
 
 
 def constant_rows(fit: FitResult) -> list[Row]:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from fitting.core.wording import DOCUMENT
 from reports.documents.content import Dossier, Row, constant_rows
 from reports.layout.csv_rows import rows_csv
 from reports.studies.against_tests import life_error_facts, life_error_subject
-from reports.text import fit as summary
+from reports.text.fit import statistics_facts
 
 _OF_A_CELL = ("cycles", "stress_ratio", "reliability", "confidence", "extrapolated", "limited_by")
 _COLUMNS = ("section", "name", "value", "unit", "lower", "upper", *_OF_A_CELL, "text")
@@ -27,14 +28,14 @@ def _lines(dossier: Dossier) -> Iterator[Row]:
     fit, values, against = dossier.fit, dossier.allowables, dossier.against
     facts = {
         "title": [("Title", dossier.title)],
-        "warning": [(note.code, note.message) for note in dossier.cautions],
+        "warning": [(note.code, note.spelled(DOCUMENT)) for note in dossier.cautions],
         "condition": dossier.conditions,
         "provenance": dossier.provenance,
     }
     if fit is not None:
         lines = [*fit.curve.equation(), fit.curve.legend(fit.stress_unit)]
         facts["equation"] = [("Equation", line) for line in lines]
-        facts["statistic"] = summary.statistics_facts(fit)
+        facts["statistic"] = statistics_facts(fit)
     if against is not None:
         facts["against"] = [("Tests", life_error_subject(against)), *life_error_facts(against)]
     for section, pairs in facts.items():

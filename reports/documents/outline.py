@@ -12,7 +12,14 @@ from reports.documents.html import Cautions, Part, fragment, picture
 from reports.layout.blocks import Facts, Heading, Table
 from reports.layout.numbers import cell, significant
 from reports.studies.against_tests import life_error_blocks, life_error_charts, life_error_subject
-from reports.text import fit as summary
+from reports.text.fit import (
+    constants_blocks,
+    evidence,
+    figure_subject,
+    fit_title,
+    own_tables,
+    stored_facts,
+)
 
 _MOST_SPECIMENS = 5000
 
@@ -26,10 +33,10 @@ def report_parts(dossier: Dossier, *, figures: bool = True) -> list[Part]:
     of_cells = () if values is None else values.notes
     parts.append(Cautions([note for note in dossier.cautions if note not in of_cells]))
     if fit is not None:
-        parts += [Heading("Constants"), *summary.constants_blocks(fit)]
-        parts += [Facts(summary.evidence(fit)), *summary.own_tables(fit)]
+        parts += [Heading("Constants"), *constants_blocks(fit)]
+        parts += [Facts(evidence(fit)), *own_tables(fit)]
         if figures:
-            subject = summary.figure_subject(fit)
+            subject = figure_subject(fit)
             charts = fit_charts(fit, dossier.level)
             parts += [Heading("Figures"), *(picture(chart, subject) for chart in charts)]
     if against is not None:
@@ -46,11 +53,11 @@ def report_parts(dossier: Dossier, *, figures: bool = True) -> list[Part]:
 
 
 def notebook_html(fit: FitResult) -> str:
-    parts: list[Part] = [Cautions(fit.findings.warnings, PYTHON), *summary.constants_blocks(fit)]
-    parts.append(Facts([*summary.evidence(fit), *summary.stored_facts(fit)]))
+    parts: list[Part] = [Cautions(fit.findings.warnings, PYTHON), *constants_blocks(fit)]
+    parts.append(Facts([*evidence(fit), *stored_facts(fit)]))
     if (chart := main_chart(fit, DESIGN_LEVEL)) is not None:
-        parts.append(picture(chart, summary.figure_subject(fit)))
-    return fragment(summary.fit_title(fit), parts)
+        parts.append(picture(chart, figure_subject(fit)))
+    return fragment(fit_title(fit), parts)
 
 
 def _specimens(fit: FitResult, specimens: Specimens) -> list[Part]:

@@ -1,7 +1,7 @@
 """The PDF data sheet: a handbook figure with what is needed to use it, on one or two pages."""
 
 import io
-from typing import Any
+from typing import Any, NamedTuple
 
 from reportlab.lib.pagesizes import A4
 from reportlab.platypus import CondPageBreak, Flowable, Image, SimpleDocTemplate
@@ -17,18 +17,34 @@ from reports.documents.pdf_typesetting import BOLD, REGULAR, Typesetter, drawabl
 from reports.layout.blocks import Block, Facts, Heading
 from reports.layout.terminal import printable
 from reports.studies.against_tests import life_error_blocks
-from reports.text import fit as summary
+from reports.text.fit import constants_blocks, figure_subject, statistics_facts
 
 _MOST_PAGES = 2
 _MARGIN = 40
-_WIDTH = A4[0] - 2 * _MARGIN - 12  # a frame keeps six points on each side
-# Tried in turn: pages, size of type, the figure's share of the width, and the longest description.
+_PADDING = 6  # what a frame keeps on each side
+_WIDTH = A4[0] - 2 * _MARGIN - 2 * _PADDING
+_FOOTER_SIZE, _FOOTER_HEIGHT, _LONGEST_FOOTER = 6.5, 26, 90
+
+
+class _Layout(NamedTuple):
+    pages: int
+    type_size: float
+    figure_share: float
+    longest_text: int
+
+
+class _Figure(NamedTuple):
+    png: bytes
+    caption: str
+
+
+# Tried in turn, until the sheet fits.
 _LAYOUTS = (
-    (1, 8.0, 1.0, 1500),
-    (1, 7.5, 0.85, 1500),
-    (_MOST_PAGES, 8.0, 1.0, 1500),
-    (_MOST_PAGES, 7.2, 0.85, 600),
-    (_MOST_PAGES, 6.4, 0.65, 250),
+    _Layout(pages=1, type_size=8.0, figure_share=1.0, longest_text=1500),
+    _Layout(pages=1, type_size=7.5, figure_share=0.85, longest_text=1500),
+    _Layout(pages=_MOST_PAGES, type_size=8.0, figure_share=1.0, longest_text=1500),
+    _Layout(pages=_MOST_PAGES, type_size=7.2, figure_share=0.85, longest_text=600),
+    _Layout(pages=_MOST_PAGES, type_size=6.4, figure_share=0.65, longest_text=250),
 )
 _CUT = "... [cut short; the HTML report has it all]"
 _UNTESTED_RATIOS = (
@@ -39,30 +55,26 @@ _NOT_ALLOWABLES = "The equation and its curve describe typical behaviour, and ar
 
 def data_sheet(dossier: Dossier) -> bytes:
     figure = None if dossier.fit is None else _figure(dossier.fit, dossier.level)
-    for pages, size, share, longest in _LAYOUTS:
-        story = _story(dossier, Typesetter(size, _WIDTH), figure, share, longest)
-        if (content := _set_in(pages, dossier, story)) is not None:
+    for layout in _LAYOUTS:
+        story = _story(dossier, figure, layout)
+        if (content := _set_in(layout.pages, dossier, story)) is not None:
             return content
     raise DataError(
         f"this does not fit a data sheet of {_MOST_PAGES} pages, and no caution or allowable may be "
-        "left out: ask for fewer lives or ratios, or write .html or .xlsx"
+        "left out",
+        code="too-large",
+        advice="ask for fewer lives or ratios, or write .html or .xlsx",
     )
 
 
-def _figure(fit: FitResult, level: Level) -> tuple[bytes, str] | None:
+def _figure(fit: FitResult, level: Level) -> _Figure | None:
     if (chart := main_chart(fit, level)) is None:
         return None
-    return image(chart, summary.figure_subject(fit), "png", dpi=220), chart.caption
+    return _Figure(image(chart, figure_subject(fit), "png", dpi=220), chart.caption)
 
 
-def _story(
-    dossier: Dossier,
-    setter: Typesetter,
-    figure: tuple[bytes, str] | None,
-    share: float,
-    longest: int,
-) -> list[Flowable]:
-    fit = dossier.fit
+def _story(dossier: Dossier, figure: _Figure | None, layout: _Layout) -> list[Flowable]:
+    fit, setter = dossier.fit, Typesetter(layout.type_size, _WIDTH)
     story: list[Flowable] = [setter.text(dossier.title, BOLD, 1.5, spaceAfter=4)]
 
     def section(name: str, *blocks: Block, lines: int = 6) -> None:
@@ -70,21 +82,24 @@ def _story(
         story.extend(setter.blocks([Heading(name), *blocks]))
 
     if figure is not None:
-        width = _WIDTH * share
-        story.append(Image(io.BytesIO(figure[0]), width, width * FIGURE_SIZE[1] / FIGURE_SIZE[0]))
-        story.append(setter.text(figure[1], scale=0.9))
+        width = _WIDTH * layout.figure_share
+        story.append(Image(io.BytesIO(figure.png), width, width * FIGURE_SIZE[1] / FIGURE_SIZE[0]))
+        story.append(setter.text(figure.caption, scale=0.9))
     if cautions := [*dossier.caution_texts, *_standing_cautions(fit)]:
         section("Cautions")
         story += setter.cautions(cautions)
     if fit is not None:
-        section("Equation", *summary.constants_blocks(fit))
-        section("Statistics", Facts(summary.statistics_facts(fit)))
+        section("Equation", *constants_blocks(fit))
+        section("Statistics", Facts(statistics_facts(fit)))
     if dossier.conditions:
-        section("Material and test conditions", Facts(_shortened(dossier.conditions, longest)))
+        section(
+            "Material and test conditions",
+            Facts(_shortened(dossier.conditions, layout.longest_text)),
+        )
     if dossier.allowables is not None:
         # The table may be on the second page, and be copied without the first.
         warned = bool(dossier.cautions and dossier.allowables.rows)
-        reminder = ["Use these values only with the cautions above."] * warned
+        reminder = ["Use these values only with the cautions above."] if warned else []
         section("Allowables", *dossier.allowables.blocks, *reminder, lines=10)
     if dossier.against is not None:
         story += setter.blocks(life_error_blocks(dossier.against))
@@ -96,8 +111,9 @@ def _standing_cautions(fit: FitResult | None) -> list[str]:
     """What a handbook prints under every curve."""
     if fit is None:
         return []
-    by_ratio = "gamma" in fit.curve.constants or "A3" in fit.curve.constants
-    return [_NOT_ALLOWABLES, *[_UNTESTED_RATIOS] * by_ratio]
+    if fit.curve.mean_stress_exponent is None:
+        return [_NOT_ALLOWABLES]
+    return [_NOT_ALLOWABLES, _UNTESTED_RATIOS]
 
 
 def _shortened(pairs: Pairs, longest: int) -> Pairs:
@@ -119,10 +135,13 @@ def _set_in(pages: int, dossier: Dossier, story: list[Flowable]) -> bytes | None
         if canvas.getPageNumber() > pages:
             raise LayoutError("too many pages")
         name = drawable(dossier.title)
-        canvas.setFont(REGULAR, 6.5)
-        canvas.drawString(_MARGIN + 6, 26, name if len(name) <= 90 else f"{name[:87]}...")
-        label = "SYNTHETIC data  |  " * synthetic + f"Page {canvas.getPageNumber()}"
-        canvas.drawRightString(A4[0] - _MARGIN - 6, 26, label)
+        if len(name) > _LONGEST_FOOTER:
+            name = name[: _LONGEST_FOOTER - len("...")] + "..."
+        canvas.setFont(REGULAR, _FOOTER_SIZE)
+        canvas.drawString(_MARGIN + _PADDING, _FOOTER_HEIGHT, name)
+        page = f"Page {canvas.getPageNumber()}"
+        label = f"SYNTHETIC data  |  {page}" if synthetic else page
+        canvas.drawRightString(A4[0] - _MARGIN - _PADDING, _FOOTER_HEIGHT, label)
 
     try:
         sheet.build(story, onFirstPage=footer, onLaterPages=footer)

@@ -21,12 +21,13 @@ from reports.documents.content import (
 )
 from reports.layout.csv_rows import flattened
 from reports.studies.against_tests import life_error_facts, life_error_subject
-from reports.text import fit as summary
+from reports.text.fit import statistics_facts
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 # A General cell this wide shows ten digits, so that display does not round an allowable up.
 _NARROWEST, _WIDEST = 14, 48
 _PROSE_WIDTH, _LINE_HEIGHT, _TALLEST_ROW = 110, 15, 409
+_PROSE_COLUMNS = 8
 _STYLES = {
     "title": {"bold": True, "font_size": 13},
     "header": {"bold": True, "bottom": 1, "bg_color": "#E6EAEE"},
@@ -66,7 +67,11 @@ class _Sheet:
     def put(self, column: int, value: object, style: str = "") -> None:
         look = self.styles.get(style)
         if self.row >= _MOST_ROWS or column >= _MOST_COLUMNS:
-            raise DataError("the table is too large for a worksheet; the fit's JSON holds it all")
+            raise DataError(
+                "the table is too large for a worksheet",
+                code="too-large",
+                advice="the fit's JSON holds it all",
+            )
         if isinstance(value, bool):
             self.sheet.write_boolean(self.row, column, value, look)
         elif isinstance(value, int | float) and math.isfinite(value):
@@ -105,27 +110,29 @@ class _Sheet:
         for name, text in pairs:
             self.put(0, name, "name")
             self.widen(0, len(name))
-            self.sheet.merge_range(self.row, 1, self.row, 8, "", self.styles[style])
+            self.sheet.merge_range(self.row, 1, self.row, _PROSE_COLUMNS, "", self.styles[style])
             self.put(1, text, style)
             lines = sum(len(line) // _PROSE_WIDTH + 1 for line in text.split("\n"))
             self.sheet.set_row(self.row, min(lines * _LINE_HEIGHT, _TALLEST_ROW))
             self.row += 1
-        for column in range(1, 9):
+        for column in range(1, _PROSE_COLUMNS + 1):
             self.widen(column, 0)
-        self.row += bool(pairs)
+        if pairs:
+            self.row += 1
 
     def heading(self, dossier: Dossier) -> None:
         self.put(0, dossier.title, "title")
         self.row += 1
         self.facts([("Warning", text) for text in dossier.caution_texts], "caution")
-        self.row += not dossier.cautions
+        if not dossier.cautions:
+            self.row += 1
 
 
 def _storable(text: str) -> str:
     if len(text) >= _LONGEST_TEXT:
-        return text[: _LONGEST_TEXT - 6] + " [cut]"
+        return text[: _LONGEST_TEXT - len(" [cut]")] + " [cut]"
     # XlsxWriter copies text of this shape into the file as XML.
-    return text + " " * (text.startswith("<r>") and text.endswith("</r>"))
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
 
 
 def _constants(sheet: _Sheet, dossier: Dossier, fit: FitResult) -> None:
@@ -136,7 +143,7 @@ def _constants(sheet: _Sheet, dossier: Dossier, fit: FitResult) -> None:
     if fit.findings.intervals:
         interval = f"lower and upper are the ends of a {percent(INTERVAL_CONFIDENCE)} interval"
         facts.append(("Intervals", f"{interval}; a blank end is open or unknown."))
-    sheet.facts([*facts, *summary.statistics_facts(fit)])
+    sheet.facts([*facts, *statistics_facts(fit)])
     for rows in filter(None, fit.findings.tables.values()):
         sheet.records(rows)
     if (against := dossier.against) is not None:
@@ -153,7 +160,11 @@ def _allowables(sheet: _Sheet, dossier: Dossier) -> None:
         return
     marked = [bool(row.get("extrapolated") or row.get("limited_by")) for row in values.rows]
     sheet.records(values.rows, marked)
-    shaded = " Shaded rows are extrapolated or limited; their last columns say how." * any(marked)
+    shaded = (
+        " Shaded rows are extrapolated or limited; their last columns say how."
+        if any(marked)
+        else ""
+    )
     sheet.facts([("Note", f"Values are not rounded: round allowables down.{shaded}")])
 
 

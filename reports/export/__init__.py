@@ -13,6 +13,10 @@ FORMATS = ("pylife", "fatpack", "nastran", "optistruct", "ansys", "ls-dyna", "sa
 
 def format_named(name: str) -> "Format":
     if name not in FORMATS:
-        raise UsageError(f"there is no format {name!r}; choose from {', '.join(FORMATS)}")
+        raise UsageError(
+            f"there is no format {name!r}",
+            code="unknown-choice",
+            advice=f"choose from {', '.join(FORMATS)}",
+        )
     found: Format = import_module(f"{__name__}.{name.replace('-', '_')}").FORMAT
     return found

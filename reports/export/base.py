@@ -7,6 +7,7 @@ from fitting.approximation.target import Mismatch, Span, Target
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
+from fitting.core.wording import Setting
 from fitting.fits.allowables import default_ratios
 from fitting.fits.predict_life import Level
 from fitting.fits.result import FitResult
@@ -29,14 +30,14 @@ class Request:
 
     @property
     def by_stress(self) -> bool:
-        return self.fit.life_curve.load == "stress_amplitude"
+        return self.fit.life_curve.load_dimension == "stress"
 
     @property
     def name(self) -> str:
         """What the other tool calls the material."""
         source, standing = self.fit.source, self.fit.standing
         name = standing.address if standing else source.details.get("material", source.name)
-        return "SYNTHETIC " * source.synthetic + name
+        return f"SYNTHETIC {name}" if source.synthetic else name
 
     def factor_to(self, unit: str) -> float:
         return self.unit_sizes[self.fit.stress_unit] / self.unit_sizes[unit]
@@ -47,7 +48,9 @@ class Request:
             if abs(self.factor_to(unit) - 1) < 1e-9:
                 return unit
         raise FitError(
-            f"{tool} takes {', '.join(units)}, and not {self.fit.stress_unit}; give --unit"
+            f"{tool} takes {', '.join(units)}, and not {self.fit.stress_unit}",
+            code="cannot-export",
+            advice=("give ", Setting("unit", units[0])),
         )
 
     def at(self, ratio: float) -> Target:
@@ -58,7 +61,9 @@ class Request:
         """For a file that holds one curve: by default the fully reversed one."""
         if self.ratios is not None and len(self.ratios) > 1:
             raise UsageError(
-                "this format holds a curve at one stress ratio; export each to a file of its own"
+                "this format holds a curve at one stress ratio",
+                code="cannot-export",
+                advice="export each to a file of its own",
             )
         return self.at(self.ratios[0] if self.ratios else self.fit.life_curve.reference_ratio)
 
@@ -70,7 +75,8 @@ class Request:
     def need_stress(self, tool: str) -> None:
         if not self.by_stress:
             raise FitError(
-                f"{tool} takes a stress-life curve, and this one gives life from {self.fit.life_curve.load}"
+                f"{tool} takes a stress-life curve, and this one gives life from {self.fit.life_curve.load}",
+                code="cannot-export",
             )
 
 
@@ -100,8 +106,8 @@ class Format:
 def ratio_unsaid(target: Target, tool: str) -> list[Note]:
     """For a format with no field for R."""
     message = (
-        f"This curve is for R = {target.ratio:g}, which {tool} cannot be told. Use it at that ratio with "
-        "mean-stress correction switched off, or mean stress will count twice."
+        f"This curve is for R = {target.ratio:g}, which {tool} cannot be told. It holds only at that ratio, "
+        "with mean-stress correction switched off: otherwise mean stress will count twice."
     )
     return (
         mean_stress_unsaid(target.fit)
@@ -113,4 +119,4 @@ def ratio_unsaid(target: Target, tool: str) -> list[Note]:
 def mean_stress_unsaid(fit: FitResult) -> list[Note]:
     """For a file with one curve."""
     message = "The fit's own mean-stress rule is not in this file; at other stress ratios the tool will use its own."
-    return [Note("mean-stress-not-in-file", message)] * (fit.life_curve.only_ratio is None)
+    return [Note("mean-stress-not-in-file", message)] if fit.life_curve.only_ratio is None else []

@@ -41,7 +41,7 @@ def _rows(target: Target, table: PointTable) -> list[dict[str, Any]]:
     )
     stresses = points.stresses()
     columns = {"cycles": table.cycles}
-    if load != "stress_amplitude":
+    if fit.life_curve.load_dimension == "strain":
         columns |= {load: table.loads, load.replace("amplitude", "range"): 2 * table.loads}
     columns |= {
         f"{name} [{fit.stress_unit}]": stresses[name] for name in _STRESSES if name in stresses

@@ -19,9 +19,8 @@ class Columns:
 
     def real(self, value: float) -> str:
         """The plainest spelling that is exact enough. It has a point, or it would be read as an integer."""
-        styles = [
-            self._spellings(value, style) for style in ("f", "E", "")[: 2 + self.bare_exponent]
-        ]
+        marks = ("f", "E", "") if self.bare_exponent else ("f", "E")
+        styles = [self._spellings(value, mark) for mark in marks]
         best = [min(each, key=lambda text: abs(_read(text) - value)) for each in styles if each]
         allowed = max(min(abs(_read(text) - value) for text in best), _PLAIN_ENOUGH * abs(value))
         return next(text for text in best if abs(_read(text) - value) <= allowed)
@@ -66,7 +65,8 @@ def refuse_out_of_range(
         low, high = limits[name]
         if value is not None and not low <= value <= high:
             raise FitError(
-                f"{name} would be {value:.5g}, outside the range that {tool} documents, {low:.5g} to {high:.5g}"
+                f"{name} would be {value:.5g}, outside the range that {tool} documents, {low:.5g} to {high:.5g}",
+                code="cannot-export",
             )
 
 

@@ -6,14 +6,17 @@ from collections.abc import Sequence
 
 from fitting.approximation.target import Mismatch
 from fitting.core.notes import Note
+from fitting.core.wording import DOCUMENT
 from fitting.fits.predict_life import MEDIAN
 from reports.export.base import Draft, Header, Request
 from reports.layout.numbers import span
 from reports.layout.terminal import printable
-from reports.text import fit as summary
+from reports.text.fit import evidence, fit_title, stored_facts
 from reports.text.store import inputs_text
 
 _WIDTH = 72
+# A smaller error would be printed as 0.00%.
+_NEGLIGIBLE = 5e-5
 
 
 def overall(draft: Draft) -> Mismatch:
@@ -24,7 +27,7 @@ def overall(draft: Draft) -> Mismatch:
 
 def accuracy(mismatch: Mismatch) -> str:
     lives = f"from {span(*mismatch.cycles, 3)} cycles"
-    if mismatch.largest < 5e-5:
+    if mismatch.largest < _NEGLIGIBLE:
         return f"largest error in life under 0.01%, {lives}"
     ratios = f"{mismatch.least:.4g} to {mismatch.greatest:.4g} times the fit's"
     return f"largest error in life {mismatch.largest * 100:.3g}% (lives are {ratios}), {lives}"
@@ -32,33 +35,34 @@ def accuracy(mismatch: Mismatch) -> str:
 
 def header_of(request: Request, draft: Draft, notes: Sequence[Note]) -> list[tuple[str, str]]:
     fit, source = request.fit, request.fit.source
-    spent = "; scatter is already taken off, so apply no survival probability" * (
-        request.level != MEDIAN
-    )
+    curve, units = str(request.level), f"stress in {draft.unit or fit.stress_unit}"
+    if request.level != MEDIAN:
+        curve += "; scatter is already taken off, so apply no survival probability"
+    if not request.by_stress:
+        units += ", strain as a fraction"
     inputs = [{"name": each.name, "revision": each.revision} for each in source.inputs]
     facts = [
-        ("Fit", summary.fit_title(fit)),
-        *summary.stored_facts(fit),
+        ("Fit", fit_title(fit)),
+        *stored_facts(fit),
         ("Material", source.details.get("material", "")),
         ("Source", source.details.get("source", "")),
         ("Data", inputs_text(inputs)),
         ("Data hash", source.content_hash or "none: there are no specimens"),
-        ("Curve", f"{request.level}{spent}"),
+        ("Curve", curve),
         ("Stress ratio", ", ".join(f"{ratio:g}" for ratio in draft.mismatches)),
-        (
-            "Units",
-            f"stress in {draft.unit or fit.stress_unit}"
-            + ", strain as a fraction" * (not request.by_stress),
-        ),
+        ("Units", units),
         ("Convention", draft.convention),
         (
             "Valid for",
-            dict(summary.evidence(fit)).get("Valid for", "not known: there are no specimens"),
+            dict(evidence(fit)).get("Valid for", "not known: there are no specimens"),
         ),
         ("Accuracy", accuracy(overall(draft))),
         ("Software", fit.software or ""),
     ]
-    return [*(pair for pair in facts if pair[1]), *(("Warning", note.message) for note in notes)]
+    return [
+        *(pair for pair in facts if pair[1]),
+        *(("Warning", note.spelled(DOCUMENT)) for note in notes),
+    ]
 
 
 def plain_ascii(text: str) -> str:

@@ -24,7 +24,7 @@ _FATIGUE = [
 def draft(request: Request) -> Draft:
     if not request.by_stress:
         if request.card is not None:
-            raise FitError("LS-DYNA takes no table for a strain-life curve")
+            raise FitError("LS-DYNA takes no table for a strain-life curve", code="cannot-export")
         return _strain_life(request)
     target = request.target
     exact = None if request.card else exact_lines(target)

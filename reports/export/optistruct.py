@@ -55,7 +55,9 @@ def draft(request: Request) -> Draft:
     def render(header: Header) -> str:
         return "\n".join([*comments(header, "$"), *bulk_entry("MATFAT", rows), ""])
 
-    notes += [*scatter.notes, *[_NO_ULTIMATE] * ("ultimate_strength" not in material)]
+    notes += scatter.notes
+    if "ultimate_strength" not in material:
+        notes.append(_NO_ULTIMATE)
     return Draft(card, convention, {target.ratio: mismatch}, render, notes)
 
 

@@ -44,9 +44,9 @@ def draft(request: Request) -> Draft:
         return Template(template).substitute(about=about, constants=constants)
 
     mismatches = {target.ratio: mismatch for target, (_, mismatch) in tables.items()}
-    convention = "every load is given by its name; life is in cycles" + "; any R below 1" * (
-        exponent is not None
-    )
+    convention = "every load is given by its name; life is in cycles"
+    if exponent is not None:
+        convention += "; any R below 1"
     return Draft("module", convention, mismatches, render)
 
 

@@ -9,10 +9,12 @@ from fitting.approximation.strain_terms import strain_curve
 from fitting.core.errors import FitError
 from fitting.core.notes import Note
 from fitting.core.stress_cycle import measures_at
+from fitting.core.wording import Setting
 from reports.export.base import Draft, Format, Header, Request, ratio_unsaid
 from reports.export.header import comments, plain_ascii
 
-_MOST_POINTS = 250
+_MOST_POINTS, _LONGEST_NAME = 250, 30
+# For each property, its tag and the factor into that tag's unit.
 _TAGS = {
     "modulus": ("E", 1),
     "ultimate_strength": ("Su", 1),
@@ -23,19 +25,24 @@ _TAGS = {
 }
 _STRESS_IN_DOUBT = Note(
     "stress-column-doubtful",
-    "The stress column comes from an elastic branch that misses the measured stresses, so do not use it for a notch.",
+    "The stress column comes from an elastic branch that misses the measured stresses, so it is unfit for a notch.",
 )
 
 
 def draft(request: Request) -> Draft:
     if request.by_stress:
-        raise FitError("an SAE file holds a strain-life curve, and this one gives life from stress")
+        raise FitError(
+            "an SAE file holds a strain-life curve, and this one gives life from stress",
+            code="cannot-export",
+        )
     target, unit = request.target, request.unit_among(("MPa", "ksi", "psi"), "an SAE file")
     curve = strain_curve(target)
     table, mismatch = tabulated(target, _rounding)
     if len(table.loads) > _MOST_POINTS:
         raise FitError(
-            f"this curve needs more than the {_MOST_POINTS} points of an SAE file; narrow it with --cycles"
+            f"this curve needs more than the {_MOST_POINTS} points of an SAE file",
+            code="cannot-export",
+            advice=("narrow it with ", Setting("cycles")),
         )
     stress, modulus = np.asarray(curve.stress_amplitude(table.loads)), float(curve["modulus"])
     columns = [
@@ -47,7 +54,7 @@ def draft(request: Request) -> Draft:
         np.full(len(stress), modulus),
     ]
     material = {**request.fit.material, "modulus": modulus}
-    name = re.sub(r"[^\w.-]+", "_", plain_ascii(request.name))[:30]
+    name = re.sub(r"[^\w.-]+", "_", plain_ascii(request.name))[:_LONGEST_NAME]
     tags = {"FileType": "strain_life", "DataType": "fitted", "NAME": name, "UNITS": unit.lower()}
     tags |= {"Strain_units": "strain", "Life_units": "reversals"}
     tags |= {
@@ -70,7 +77,8 @@ def draft(request: Request) -> Draft:
         return "\n".join([*lines, ""])
 
     notes = ratio_unsaid(target, "a reader of SAE files")
-    notes += [_STRESS_IN_DOUBT] * request.fit.model_warned("elastic-branch-misses-stress")
+    if request.fit.model_warned("elastic-branch-misses-stress"):
+        notes.append(_STRESS_IN_DOUBT)
     return Draft(
         "fitted",
         "strain and stress amplitudes against reversals",

@@ -5,6 +5,9 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fitting.core.notes import Note
+from fitting.core.wording import DOCUMENT
+
 _NOT_CELLS = ("band", "fit", "model", "origin", "source", "warnings")
 
 
@@ -19,7 +22,9 @@ def result_csv(document: Mapping[str, Any]) -> str:
         "fit": document.get("fit"),
         # Extrapolation has a column of its own, being true of some rows only.
         "warnings": " | ".join(
-            w["message"] for w in document["warnings"] if w["code"] != "extrapolated"
+            Note.from_dict(w).spelled(DOCUMENT)
+            for w in document["warnings"]
+            if w["code"] != "extrapolated"
         ),
     }
     shared = {name: value for name, value in shared.items() if value is not None}

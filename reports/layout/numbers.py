@@ -3,6 +3,9 @@
 import math
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+# Numbers outside these powers of ten are written with an exponent.
+_SMALLEST_PLAIN, _LARGEST_PLAIN = -6, 11
+
 
 def significant(value: float, digits: int = 6, *, down: bool = False) -> str:
     """With thousands separators. `down` is for allowables, which must never print too high."""
@@ -12,7 +15,7 @@ def significant(value: float, digits: int = 6, *, down: bool = False) -> str:
     exact = Decimal(f"{value:.14g}")
     step = Decimal(1).scaleb(exact.adjusted() - digits + 1)
     rounded = exact.quantize(step, ROUND_FLOOR if down else ROUND_HALF_EVEN)
-    if not -6 <= exact.adjusted() <= 11:
+    if not _SMALLEST_PLAIN <= exact.adjusted() <= _LARGEST_PLAIN:
         return f"{rounded.normalize():e}"
     return f"{rounded if down else rounded.normalize():,f}"
 

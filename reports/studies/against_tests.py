@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.comparisons.against_tests import LifeError
+from fitting.comparisons.against_tests import FACTORS, LifeError
 from fitting.core.chart import Axis, Chart, Layer, Trace
 from reports.charts.life import around, life_grid
 from reports.charts.specimens import Marks
@@ -25,7 +25,7 @@ def life_error_facts(error: LifeError) -> list[tuple[str, str]]:
         "unbounded" if (ratio := figures[f"{name}_ratio"]) is None else significant(ratio, 3)
         for name in ("median", "lowest", "highest")
     )
-    within = ", ".join(f"{figures[f'within_factor_{k}']:.0%} within {k} times" for k in (2, 3, 10))
+    within = ", ".join(f"{figures[f'within_factor_{k}']:.0%} within {k} times" for k in FACTORS)
     facts = [
         (
             "Predicted/tested life",

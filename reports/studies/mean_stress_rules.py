@@ -97,6 +97,7 @@ def _curved_rules(comparison: RuleComparison) -> Chart:
         next(r.line for r in results if r.rule.name == "walker"), used["cycles"]
     )
     mean, amplitude = used["stress_mean"] / reference, used["stress_amplitude"] / reference
+    # From upright: nearly as far as a cycle with no tension, and the other way to a steady load.
     angles = np.linspace(-0.78, 1.55, 200)
     layers: list[Layer] = [Markers(mean, amplitude, "Tests")]
     for series, result in enumerate(results):

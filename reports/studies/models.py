@@ -9,10 +9,13 @@ from fitting.comparisons.models import NEAR_TIE, Comparison, SideBySide, label
 from fitting.core.arrays import Array
 from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
 from fitting.core.errors import FitError
+from fitting.core.wording import DOCUMENT, Spelling
+from fitting.fits.findings import as_warning
 from fitting.fits.result import FitResult
 from fitting.fits.tested_range import is_nominal
 from reports.charts.life import around, life_grid
 from reports.charts.specimens import Marks
+from reports.charts.traces import GREY_SERIES
 from reports.layout.blocks import Block, Facts, Heading, Table
 from reports.layout.numbers import significant
 from reports.text.allowables import legend, marked
@@ -21,7 +24,9 @@ from reports.text.fit import load_label, row_facts, source_label
 _STYLES: tuple[Literal["dashed", "dashdot"], ...] = ("dashed", "dashdot")
 
 
-def ranking_blocks(comparison: Comparison, grid: SideBySide) -> list[Block]:
+def ranking_blocks(
+    comparison: Comparison, grid: SideBySide, spelling: Spelling = DOCUMENT
+) -> list[Block]:
     first = comparison.candidates[0]
     scores = [
         [
@@ -45,25 +50,29 @@ def ranking_blocks(comparison: Comparison, grid: SideBySide) -> list[Block]:
         "Its rank",
     ]
     choice = f"{label(comparison.chosen.fit.recipe)}, the simplest within {NEAR_TIE:g} of the best small-sample AIC"
-    refusals = [("Not fitted", f"{name}: {why}") for name, why in comparison.refused.items()]
+    refusals = [
+        ("Not fitted", f"{name}: {error.spelled(spelling)}")
+        for name, error in comparison.refusals.items()
+    ]
     return [
         Heading(f"Life models: {source_label(first.fit.source)}"),
         Table(headers, scores),
         "Lower AIC is better. Cross-validation is the log-likelihood of load levels that were left out "
         "of the fit, and higher is better.",
-        *_allowables(comparison, grid),
-        Facts([("Chosen", choice), *row_facts(first.fit), *refusals]),
+        *_allowables(comparison, grid, spelling),
+        Facts([("Chosen", choice), *row_facts(first.fit, spelling), *refusals]),
     ]
 
 
-def _allowables(comparison: Comparison, grid: SideBySide) -> list[Block]:
+def _allowables(comparison: Comparison, grid: SideBySide, spelling: Spelling) -> list[Block]:
     fit = comparison.candidates[0].fit
-    by_stress = fit.life_curve.load == "stress_amplitude"
+    by_stress = fit.life_curve.load_dimension == "stress"
     name, unit = ("stress_max", f" [{fit.stress_unit}]") if by_stress else (fit.life_curve.load, "")
     table, cells, gaps = [], [], []
-    for candidate, points in zip(comparison.candidates, grid.allowables, strict=True):
-        if isinstance(points, str):
-            gaps.append(f"{label(candidate.fit.recipe)} gives none: {points}.")
+    for candidate, points in zip(comparison.candidates, grid.outcomes, strict=True):
+        if isinstance(points, FitError):
+            lead = f"{label(candidate.fit.recipe)} gives none: "
+            gaps.append(as_warning("no-bounds", lead, points).spelled(spelling))
             continue
         rows = list(points.rows())
         warned = ", ".join(dict.fromkeys(note.code for note in candidate.fit.findings.warnings))
@@ -87,7 +96,7 @@ def overlay(comparison: Comparison, beside: Sequence[FitResult]) -> Chart:
     x, y = 10**log_life, 10**log_load
     lives = life_grid(x[marks.used])
     layers: list[Layer] = [
-        Markers(x[at], y[at], "Specimens", 7, arrow=None if failed else "right")
+        Markers(x[at], y[at], "Specimens", GREY_SERIES, arrow=None if failed else "right")
         for failed in (True, False)
         if (at := marks.used & (marks.failed == failed)).any()
     ]
@@ -98,7 +107,8 @@ def overlay(comparison: Comparison, beside: Sequence[FitResult]) -> Chart:
             curve.only_ratio is None or is_nominal(np.array(ratio), curve.only_ratio)
         ):
             raise FitError(
-                f"{fit.source.name} does not give {load} at R = {ratio:g}, so it cannot be drawn here"
+                f"{fit.source.name} does not give {load} at R = {ratio:g}, so it cannot be drawn here",
+                code="not-offered",
             )
         return np.asarray(
             10 ** curve.log_load(np.log10(lives), ratio, curve.distribution.deviate(0.5))

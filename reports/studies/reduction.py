@@ -78,7 +78,8 @@ def peak_rows(test: Reduced, unit: str) -> list[Row]:
 
 def blocks(tests: Sequence[Reduced], unit: str) -> list[Block]:
     headers, rows = flattened(strain_life_rows(tests, unit))
-    return [Table(headers, [[cell(value, 5) for value in row] for row in rows], (0, 7, 9))]
+    text_columns = [headers.index(name) for name in ("specimen", "status", "life_from")]
+    return [Table(headers, [[cell(value, 5) for value in row] for row in rows], text_columns)]
 
 
 def charts(test: Reduced, unit: str) -> list[Chart]:
@@ -101,7 +102,7 @@ def charts(test: Reduced, unit: str) -> list[Chart]:
         Trace(
             100 * loops.strain[loops.cycle == n],
             loops.stress[loops.cycle == n],
-            f"Cycle {n:,.0f}" + " (used)" * int(n == peaks.cycle[test.at]),
+            f"Cycle {n:,.0f}" + (" (used)" if n == peaks.cycle[test.at] else ""),
             i,
         )
         for i, n in enumerate(np.unique(peaks.cycle[[0, test.at, -1]]))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fitting.core.fields import FIELD_DIMENSIONS
 from fitting.core.notes import percent
 from fitting.core.specimens import Source
 from fitting.fits.predict_life import TOO_FEW_DATA, ULTIMATE, Points
@@ -26,8 +27,8 @@ def allowables_blocks(points: Points, *, heading: bool = True) -> list[Block]:
     blocks: list[Block] = [Heading(fit_title(points.fit))] if heading else []
     blocks.append(f"Allowables at {points.level} ({points.fit.bounds.method}), rounded down.")
     lives = [f"{significant(row['cycles'])}\u00a0\u00a0" for row in rows[:width]]
-    load = points.fit.life_curve.load
-    for name in _LOADS if load == "stress_amplitude" else (load,):
+    curve = points.fit.life_curve
+    for name in _LOADS if curve.load_dimension == "stress" else (curve.load,):
         cells = [
             [
                 f"R = {rows[at]['stress_ratio']:g}",
@@ -65,11 +66,11 @@ def prediction_blocks(points: Points, rows: Sequence[Row]) -> list[Block]:
         bound = row["confidence"] is not None
         facts = [("Life", _life(row, down=bound and points.found == "life"))]
         for name, value in row.items():
-            if name.endswith("strain_amplitude"):
+            if FIELD_DIMENSIONS.get(name) == "strain":
                 facts.append(
                     (words(name), significant(value, 5, down=bound and points.found == "load"))
                 )
-            if name.startswith("stress_") and isinstance(value, dict):
+            if FIELD_DIMENSIONS.get(name) == "stress" and isinstance(value, dict):
                 down = bound and points.found == "load" and value["value"] > 0
                 facts.append(
                     (words(name), f"{significant(value['value'], 5, down=down)} {value['unit']}")

@@ -28,7 +28,7 @@ def catalogue_blocks(catalogue: Mapping[str, Sequence[Entry]]) -> list[Block]:
             each["model"],
             each["origin"],
             _home(each, "version"),
-            each["source"] + f" ({_SYNTHETIC})" * each["synthetic"],
+            each["source"] + (f" ({_SYNTHETIC})" if each["synthetic"] else ""),
         ]
         for each in catalogue["fits"]
     ]
@@ -51,26 +51,28 @@ def catalogue_blocks(catalogue: Mapping[str, Sequence[Entry]]) -> list[Block]:
 def material_blocks(material: Entry) -> list[Block]:
     facts = [(words(name), _fact(value)) for name, value in material["metadata"].items()]
     revised = ", ".join(f"{each['name']}@{each['revision']}" for each in material["revised"])
-    facts = [("Revision", f"{material['revision']}{', just stored' * material['changed']}"), *facts]
-    return [Heading(material["name"]), Facts(facts + [("Sets revised", revised)] * bool(revised))]
+    just_stored = ", just stored" if material["changed"] else ""
+    facts = [("Revision", f"{material['revision']}{just_stored}"), *facts]
+    if revised:
+        facts.append(("Sets revised", revised))
+    return [Heading(material["name"]), Facts(facts)]
 
 
 def _home(entry: Entry, number: str) -> str:
     if entry["bundled"]:
         return "bundled"
-    released = entry.get("released_version")
-    marks = (
-        [f"store @{entry[number]}"]
-        + ["STALE"] * entry.get("stale", False)
-        + ["retired"] * entry["retired"]
-    )
-    return ", ".join(
-        marks + ["released" if entry.get("released") else f"@{released} released"] * bool(released)
-    )
+    marks = [f"store @{entry[number]}"]
+    if entry.get("stale"):
+        marks.append("STALE")
+    if entry["retired"]:
+        marks.append("retired")
+    if released := entry.get("released_version"):
+        marks.append("released" if entry.get("released") else f"@{released} released")
+    return ", ".join(marks)
 
 
 def _described(metadata: Entry) -> list[str]:
-    parts = [_SYNTHETIC] * metadata.get("synthetic", False) + [metadata.get("description")]
+    parts = [_SYNTHETIC if metadata.get("synthetic") else "", metadata.get("description")]
     return [metadata.get("material", ""), cell(metadata.get("kt")), ": ".join(filter(None, parts))]
 
 
@@ -104,23 +106,23 @@ def dataset_blocks(summary: Entry) -> list[Block]:
 
 
 def _file(file: Entry) -> str:
-    rows = [file["first_row"], file["last_row"]]
-    own = " (its rows {}-{})".format(*(row - file["row_offset"] for row in rows)) * bool(
-        file["row_offset"]
-    )
-    return "rows {}-{}: ".format(*rows) + (file["name"] or "a table with no file") + own
+    first, last, offset = file["first_row"], file["last_row"], file["row_offset"]
+    own = f" (its rows {first - offset}-{last - offset})" if offset else ""
+    return f"rows {first}-{last}: {file['name'] or 'a table with no file'}{own}"
 
 
 def _column(column: Entry) -> str:
     header = column["name"] + (f" [{column['unit']}]" if column["unit"] else "")
     origin = "" if column["read_from"] in (header, "") else f" from {column['read_from']!r}"
-    return str(header + origin + " (assumed)" * column["assumed"])
+    assumed = " (assumed)" if column["assumed"] else ""
+    return f"{header}{origin}{assumed}"
 
 
 def _fact(value: object) -> str:
     if isinstance(value, dict):
         return ", ".join(
-            f"{name}{':' * isinstance(v, dict)} {_fact(v)}" for name, v in value.items()
+            f"{name}: {_fact(v)}" if isinstance(v, dict) else f"{name} {_fact(v)}"
+            for name, v in value.items()
         )
     if isinstance(value, list):
         return ", ".join(value)
@@ -147,4 +149,4 @@ def _table(rows: Sequence[Entry], unit: str) -> list[Block]:
         headers, [[cell(value) for value in row.values()] for row in rows[:_MOST_ROWS]], text
     )
     more = len(rows) - _MOST_ROWS
-    return [table, f"{more:,} more rows are in --json."] if more > 0 else [table]
+    return [table, f"{more:,} more rows are in the JSON."] if more > 0 else [table]

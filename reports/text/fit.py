@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from fitting.core.notes import name_rows, percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
 from fitting.core.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
-from fitting.core.wording import flag
-from fitting.curves.base import LifeCurve
+from fitting.core.wording import DOCUMENT, TERMINAL, Setting, Spelling
+from fitting.fits.estimation import HOW_TO_KEEP
 from fitting.fits.json_format import describe_stopping
 from fitting.fits.predict_relation import range_unit, tested_ranges
 from fitting.fits.result import FitResult
+from fitting.models import AUTOMATIC
 from reports.layout.blocks import Block, Equation, Facts, Heading, Table
 from reports.layout.numbers import cell, significant, span, words
 
@@ -18,6 +19,9 @@ _METHODS = {
     "ols": "least squares",
     "dixon-mood": "Dixon and Mood",
 }
+# The recipe states these on lines of their own.
+_STATED_APART = ("distribution", "seed", "resamples")
+_MOST_RUNS_OF_ROWS = 8
 
 
 def source_label(source: Source) -> str:
@@ -37,20 +41,20 @@ def figure_subject(fit: FitResult) -> str:
     return fit_title(fit) + "".join(f" [{text}]" for _, text in stored_facts(fit))
 
 
-def fit_blocks(fit: FitResult) -> list[Block]:
-    facts = Facts([*evidence(fit), *stored_facts(fit)])
+def fit_blocks(fit: FitResult, spelling: Spelling = TERMINAL) -> list[Block]:
+    facts = Facts([*evidence(fit, spelling), *stored_facts(fit)])
     return [Heading(fit_title(fit)), *constants_blocks(fit), facts, *own_tables(fit)]
 
 
 def stored_facts(fit: FitResult) -> list[tuple[str, str]]:
     if (standing := fit.standing) is None:
         return []
-    return [
-        (
-            "Stored as",
-            standing.address + ", released" * standing.released + ", STALE" * standing.stale,
-        )
-    ]
+    marks = [standing.address]
+    if standing.released:
+        marks.append("released")
+    if standing.stale:
+        marks.append("STALE")
+    return [("Stored as", ", ".join(marks))]
 
 
 def own_tables(fit: FitResult) -> list[Block]:
@@ -65,12 +69,17 @@ def records_table(rows: Sequence[Mapping[str, object]], digits: int) -> Table:
     )
 
 
-def left_out_facts(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[tuple[str, str]]:
-    rows = [specimens.rows[group.mask] for group in left_out]
-    return [
-        ("Left out", f"{len(each):,} ({name_rows(each, 8)}): {group.reason}")
-        for each, group in zip(rows, left_out, strict=True)
-    ]
+def left_out_facts(
+    specimens: Specimens, left_out: Sequence[LeftOut], spelling: Spelling = DOCUMENT
+) -> list[tuple[str, str]]:
+    facts = []
+    for group in left_out:
+        rows = specimens.rows[group.mask]
+        reason = spelling.message(group.reason, HOW_TO_KEEP.get(group.code, ""))
+        facts.append(
+            ("Left out", f"{len(rows):,} ({name_rows(rows, _MOST_RUNS_OF_ROWS)}): {reason}")
+        )
+    return facts
 
 
 def constants_blocks(fit: FitResult) -> list[Block]:
@@ -90,30 +99,34 @@ def constants_blocks(fit: FitResult) -> list[Block]:
     return [Equation([*fit.curve.equation(), legend]), Table(headers, rows, (0, 2, 3, 4))]
 
 
-def row_facts(fit: FitResult) -> list[tuple[str, str]]:
+def row_facts(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tuple[str, str]]:
     counts = fit.counts
-    if fit.source.curve_points or not isinstance(fit.curve, LifeCurve):
+    if fit.source.curve_points or not fit.curve.gives_life:
         used = f"{counts['failed'] + counts['censored']:,} used"
     else:
         used = f"{counts['failed']:,} failed, {counts['censored']:,} censored"
-    reasons = [] if fit.specimens is None else left_out_facts(fit.specimens, fit.left_out)
+    if fit.saved is not None:
+        spelling = DOCUMENT  # its rows were chosen for good when it was saved
+    reasons = [] if fit.specimens is None else left_out_facts(fit.specimens, fit.left_out, spelling)
     return [("Rows", f"{used}, {counts['excluded']:,} left out"), *reasons]
 
 
-def evidence(fit: FitResult) -> list[tuple[str, str]]:
+def evidence(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tuple[str, str]]:
     """What the constants rest on, and how far they reach."""
-    return statistics_facts(fit) + (conditions(fit) if fit.specimens is None else [])
+    return statistics_facts(fit, spelling) + (conditions(fit) if fit.specimens is None else [])
 
 
-def statistics_facts(fit: FitResult) -> list[tuple[str, str]]:
+def statistics_facts(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tuple[str, str]]:
     if fit.specimens is None:
         return [("Origin", f"{fit.origin} constants, with no specimens")]
     recipe = fit.recipe
-    method = f"{_METHODS.get(recipe.method, recipe.method)}, {recipe.distribution}"
-    if not isinstance(fit.curve, LifeCurve):
-        method = _METHODS[recipe.method].removeprefix("censored ")
+    method = _METHODS.get(recipe.method, recipe.method)
+    if fit.curve.gives_life:
+        method += f", {recipe.distribution}"
+    else:
+        method = method.removeprefix("censored ")
     facts = [("Method", method)]
-    facts += row_facts(fit)
+    facts += row_facts(fit, spelling)
     if fit.log_likelihood is not None:
         facts.append(("Log-likelihood", f"{fit.log_likelihood:.4f}"))
     if statistics := fit.findings.statistics:
@@ -121,10 +134,10 @@ def statistics_facts(fit: FitResult) -> list[tuple[str, str]]:
             ("Statistics", ", ".join(f"{n} {significant(v, 4)}" for n, v in statistics.items()))
         )
     if (bounds := fit.findings.bounds) is not None:
-        simulated = "; {resamples:,} resamples, {unfitted:,} could not be fitted" * (
-            "resamples" in bounds
-        )
-        facts.append(("Bounds", ("{method}" + simulated).format(**bounds)))
+        text = str(bounds["method"])
+        if "resamples" in bounds:
+            text += "; {resamples:,} resamples, {unfitted:,} could not be fitted".format(**bounds)
+        facts.append(("Bounds", text))
     if (validity := fit.validity) is not None:
         load = load_label(fit, collapsed=True)
         reach = [f"{span(*validity.cycles)} cycles", f"R {span(*validity.stress_ratio, 3)}"]
@@ -147,7 +160,7 @@ def statistics_facts(fit: FitResult) -> list[tuple[str, str]]:
 
 def load_label(fit: FitResult, *, collapsed: bool) -> str:
     curve = fit.life_curve
-    if curve.load != "stress_amplitude":
+    if curve.load_dimension != "stress":
         return f"{words(curve.load)} [-]"
     if curve.only_ratio is not None:
         return f"Stress amplitude [{fit.stress_unit}]"
@@ -179,26 +192,30 @@ def source_facts(source: Source) -> list[tuple[str, str]]:
 def recipe_facts(fit: FitResult) -> list[tuple[str, str]]:
     recipe, source = fit.recipe, fit.source
     fixed = [f"{n} = {v:.10g}" for n, v in recipe.fixed.items()]
-    options = [flag(n) + ("" if v is True else f" {v}") for n, v in recipe.options.items()]
-    options += ["--keep-static"] * recipe.keep_static + [
-        "--normalise-ultimate"
-    ] * recipe.normalise_ultimate
-    options += [f"--lot {recipe.lot}"] * (recipe.lot is not None) + [
-        "--model auto"
-    ] * recipe.automatic
-    options += [f"--runout-at {recipe.runout_at:g}"] if recipe.runout_at else []
-    options += [f"--pool-different {','.join(source.pool_different)}"] * bool(source.pool_different)
     facts = {
         "Model": f"{recipe.model}, {recipe.method}, {recipe.distribution}",
         "Rows chosen": recipe.where,
         "Fixed": ", ".join(fixed),
-        "Options": " ".join(options),
+        "Options": " ".join(map(TERMINAL.setting, _settings(fit))),
         "Seed": f"{recipe.seed}, {recipe.resamples:,} resamples",
         "Stopping rule": describe_stopping(fit),
         "Software": fit.software,
     }
     found = [(name, text) for name, text in facts.items() if text]
     return [*stored_facts(fit), *source_facts(source), *found]
+
+
+def _settings(fit: FitResult) -> list[Setting]:
+    """What must be typed, besides the model and the seed, to make this fit again."""
+    recipe = fit.recipe
+    settings = [each for each in recipe.settings() if each.name not in _STATED_APART]
+    if recipe.automatic:
+        settings.append(Setting("model", AUTOMATIC))
+    if recipe.runout_at:
+        settings.append(Setting("runout_at", recipe.runout_at))
+    if fit.source.pool_different:
+        settings.append(Setting("pool_different", fit.source.pool_different))
+    return settings
 
 
 def _input_facts(source: Source) -> list[tuple[str, str]]:

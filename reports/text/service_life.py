@@ -67,7 +67,7 @@ def smith_blocks(found: Entry) -> list[Block]:
         rows = [[row[0], *row[2:-1]] for row in (_step(each, down) for each in found["rows"])]
         return [
             heading,
-            Facts(facts + _rules(found)[:2]),
+            Facts(facts + _curve_facts(found)),
             Table([headers[0], *headers[2:-1]], rows),
             *_legend(found["rows"]),
         ]
@@ -129,18 +129,16 @@ def _duration(blocks: float, hours: float | None, down: bool) -> str:
 
 
 def _loading(found: Entry) -> list[tuple[str, str]]:
-    compressive = found["compressive_cycles_per_block"]
-    counted = (
-        f"{significant(found['cycles_per_block'], 8)} cycles"
-        + f", {significant(compressive, 8)} fully compressive" * bool(compressive)
-    )
+    counted = f"{significant(found['cycles_per_block'], 8)} cycles"
+    if compressive := found["compressive_cycles_per_block"]:
+        counted += f", {significant(compressive, 8)} fully compressive"
     return [
         ("Loading", f"{found['loading']['name']}: {counted}"),
         ("Sum of n/N", significant(found["damage"], 5)),
     ]
 
 
-def _rules(found: Entry) -> list[tuple[str, str]]:
+def _curve_facts(found: Entry) -> list[tuple[str, str]]:
     return [
         (
             "Curve",
@@ -148,6 +146,12 @@ def _rules(found: Entry) -> list[tuple[str, str]]:
             + (f" ({found['fit']})" if found["fit"] else ""),
         ),
         ("Mean stress", found["mean_stress_rule"]),
+    ]
+
+
+def _rules(found: Entry) -> list[tuple[str, str]]:
+    return [
+        *_curve_facts(found),
         ("Compression", f"fully compressive cycles {found['compressive_cycles']}"),
         ("Below the limit", found["below_limit"]),
     ]
@@ -160,10 +164,10 @@ def _shares(found: Entry) -> list[tuple[str, str]]:
         if outside is None
         else f"{outside:.1%} of the damage"
     )
-    return [
-        ("Outside the tests", text),
-        *[("Below the knee", f"{below:.1%} of the damage")] * bool(below),
-    ]
+    facts = [("Outside the tests", text)]
+    if below:
+        facts.append(("Below the knee", f"{below:.1%} of the damage"))
+    return facts
 
 
 def _classes(classes: Sequence[Entry]) -> list[Block]:
@@ -196,13 +200,9 @@ def _stage(stage: Entry) -> str:
     first, last = stage["first_block"], stage["last_block"]
     if last is None:
         return f"Each block from {first} on" if first > 1 else "Each block"
-    return (
-        "Preload"
-        if first == 0
-        else f"Block {first}"
-        if first == last
-        else f"Blocks {first} to {last} together"
-    )
+    if first == 0:
+        return "Preload"
+    return f"Block {first}" if first == last else f"Blocks {first} to {last} together"
 
 
 def _step(row: Entry, down: bool) -> list[str]:
@@ -238,4 +238,4 @@ def _stress(stress: Entry) -> str:
 
 
 def _legend(rows: Sequence[Entry]) -> list[Block]:
-    return [_OUTSIDE] * any(row["extrapolated"] for row in rows)
+    return [_OUTSIDE] if any(row["extrapolated"] for row in rows) else []

@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fitting.core.notes import count, name_rows
+from fitting.core.options import GENERAL_OPTIONS
+from fitting.core.wording import TERMINAL, Command, Spelling
 from fitting.fits.predict_life import Level
 from reports.layout.blocks import Block, Facts, Heading, Table
 from reports.layout.numbers import significant, words
 
 Entry = Mapping[str, Any]
-_SWITCHES = ("automatic", "keep_static", "normalise_ultimate", "lot")
+# A history gives these on its line for the recipe, or not at all.
+_NOT_OPTIONS = ("distribution", "seed", "resamples")
 
 
 def difference_blocks(found: Entry) -> list[Block]:
@@ -18,7 +21,7 @@ def difference_blocks(found: Entry) -> list[Block]:
     blocks.append(Table(["Constant", "Unit", "Old", "New", "Change"], rows, (0, 1)))
     if cells := found["allowables"]:
         level = Level(found["reliability"], found["confidence"])
-        unit = f" [{cells[0]['unit']}]" * bool(cells[0]["unit"])
+        unit = f" [{cells[0]['unit']}]" if cells[0]["unit"] else ""
         rows = [
             [
                 _number(each["stress_ratio"], 4),
@@ -34,7 +37,7 @@ def difference_blocks(found: Entry) -> list[Block]:
     return [*blocks, _outcome(found) + "."] if "changed" in found else blocks
 
 
-def refits_blocks(found: Entry) -> list[Block]:
+def refits_blocks(found: Entry, spelling: Spelling = TERMINAL) -> list[Block]:
     rows = [
         [each["name"], _outcome(each), *_extremes(each["allowables"]), _codes(each)]
         for each in found["refits"]
@@ -45,8 +48,10 @@ def refits_blocks(found: Entry) -> list[Block]:
     changed = sum(each["changed"] for each in found["refits"])
     return [
         Table(["Fit", "Outcome", "Allowables from", "to", "Warnings"], rows, (0, 1, 4)),
-        f"{count(changed, 'new version')}; {len(found['failed']):,} failed. "
-        "For one fit in full: matdb diff NAME@1 NAME@2.",
+        spelling.message(
+            f"{count(changed, 'new version')}; {len(found['failed']):,} failed.",
+            ("For one fit in full: ", Command("diff", ("NAME@1", "NAME@2")), "."),
+        ),
     ]
 
 
@@ -77,7 +82,7 @@ def history_blocks(found: Entry) -> list[Block]:
         facts = [
             ("Message", entry["message"]),
             *_details(entry),
-            ("Fits", ", ".join(fits) * ("rows" in entry)),
+            ("Fits", ", ".join(fits) if "rows" in entry else ""),
         ]
         blocks.append(
             Facts(
@@ -117,28 +122,30 @@ def _details(entry: Entry) -> list[tuple[str, str]]:
             for n, each in entry["constants"].items()
         ]
         recipe, fitted = entry["recipe"], any(entry["counts"].values())
-        chosen = (
-            f", where {recipe['where']}" * bool(recipe["where"])
-            + f", seed {recipe['seed']}" * fitted
-        )
+        chosen = f", where {recipe['where']}" if recipe["where"] else ""
         data = inputs_text(entry["inputs"]) or entry["source"] or ""
+        if entry["synthetic"]:
+            data += " (SYNTHETIC)"
+        if fitted:
+            data += f": {_counts(entry['counts'])}"
+            chosen += f", seed {recipe['seed']}"
         facts += [
-            (
-                "Data",
-                data
-                + " (SYNTHETIC)" * entry["synthetic"]
-                + f": {_counts(entry['counts'])}" * fitted,
-            ),
+            ("Data", data),
             (
                 "Recipe",
                 f"{entry['model']}, {recipe['method']}, {recipe['distribution']}{chosen}; {entry['software']}",
             ),
             ("Fixed", _pairs(recipe["fixed"])),
-            ("Options", _pairs(recipe["options"] | {name: recipe[name] for name in _SWITCHES})),
+            ("Options", _pairs(_options(recipe))),
             *(("Stated", _pairs(each["read_with"] or {})) for each in entry["inputs"]),
             ("Constants", ", ".join(constants)),
         ]
     return facts
+
+
+def _options(recipe: Entry) -> Entry:
+    general = [name for name in GENERAL_OPTIONS if name not in _NOT_OPTIONS]
+    return {**recipe["options"], **{name: recipe.get(name) for name in ("automatic", *general)}}
 
 
 def _pairs(values: Entry) -> str:
@@ -154,15 +161,15 @@ def _counts(counts: Entry) -> str:
 
 
 def _side(side: Entry) -> str:
-    address = (
-        f"{side['name']}@{side['version']}{' (released)' * side['released']}: "
-        if side["version"]
-        else ""
-    )
-    data = (inputs_text(side["inputs"]) or side["source"]) + " (SYNTHETIC)" * side["synthetic"]
-    return f"{address}{side['model']} of {data}" + f"; {_counts(side['counts'])}" * any(
-        side["counts"].values()
-    )
+    text = f"{side['model']} of {inputs_text(side['inputs']) or side['source']}"
+    if side["version"]:
+        released = " (released)" if side["released"] else ""
+        text = f"{side['name']}@{side['version']}{released}: {text}"
+    if side["synthetic"]:
+        text += " (SYNTHETIC)"
+    if any(side["counts"].values()):
+        text += f"; {_counts(side['counts'])}"
+    return text
 
 
 def _outcome(refit: Entry) -> str:
