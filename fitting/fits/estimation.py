@@ -62,7 +62,7 @@ def estimate_from(
 
 def _with_losses(error: FitError, selection: Selection) -> FitError:
     # An empty selection has said this itself.
-    told = error if error.code == "no-rows" else error.within(after=selection.losses())
+    told = error.within(after=selection.losses()) if selection.mask.any() else error
     if error.advised or not any(group.code == STATIC for group in selection.left_out):
         return told
     advice = (Setting("keep_static", True), " keeps those at the ultimate strength")

@@ -1,5 +1,7 @@
 """Seeded properties that every stress-life fit must have, on synthetic campaigns."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -24,9 +26,10 @@ DESIGN = {"reliability": 0.9, "confidence": 0.95}
 pytestmark = [pytest.mark.parametrize("seed", range(3)), pytest.mark.parametrize("case", CASES)]
 
 
-def fitted(case, seed, change=lambda frame: frame, **options):
+@cache
+def fitted(case, seed, change=lambda frame: frame):
     model, make, own = CASES[case]
-    return matdb.fit(change(make(seed)), model, resamples=400, **own, **options)
+    return matdb.fit(change(make(seed)), model, resamples=400, **own)
 
 
 def allowable(fit):

@@ -1,6 +1,7 @@
 """Each document is read back by a reader that did not write it. Generated tables are synthetic."""
 
 import csv
+import html
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +17,8 @@ from fitting.core.notes import Note
 from matdb.results.fit import core_of
 from reports.layout.csv_rows import rows_csv
 from reports.layout.numbers import significant
-from tests.support import XIII, synthetic_line
+from reports.text.fit import recipe_facts
+from tests.support import in_terminal, synthetic_knee, synthetic_line
 
 MARKDOWN = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 GRID = ("--cycles", "100,2e4,3e8", "--stress-ratio", "-1,0.1", "--reliability", "99%")
@@ -49,7 +51,7 @@ def text_of(path):
     return " ".join(text.split())
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def awkward():
     data = synthetic_line(1).assign(
         lot=AWKWARD, link="https://example.org", **{"=A1+1": "<r>&</r>"}
@@ -102,7 +104,7 @@ def test_report_csv_is_one_table(quick_walker):
 @pytest.mark.parametrize(
     ("source", "model"),
     [
-        (XIII, "stussi"),
+        ("smith-1966-unnotched", "stussi"),
         ("synthetic-7075-t6511", "walker-strain-life"),
         ("synthetic-7075-t6511-cyclic", "ramberg-osgood"),
         ("synthetic-7075-t6511-relaxation", "landgraf"),
@@ -118,9 +120,40 @@ def test_every_kind_of_fit_keeps_its_constants_and_warnings(source, model):
     for suffix in (".pdf", ".md", ".xlsx", ".csv"):
         text = text_of(fit.report(f"r{suffix}"))
         assert ("SYNTHETIC" in text) == source.startswith("synthetic")
-        assert [note.code for note in fit.warnings if note.message not in text] == []
+        assert [note.code for note in fit.warnings if note.statement not in text] == []
         if suffix in (".pdf", ".md"):
             assert all(significant(each.value) in text for each in fit.parameters.values())
+
+
+def test_nothing_that_is_written_gives_advice_or_names_a_flag():
+    """With static failures, and an assumption that bars any bound."""
+    table = synthetic_line(1).drop(columns="stress_ratio")
+    fit = matdb.fit(table, "basquin", ultimate="390 MPa", synthetic=True, resamples=200)
+    advised = [note for note in fit.warnings if note.advice]
+    assert "assumed-stress-ratio" in {note.code for note in advised}
+    assert fit.counts["excluded"] == 3
+    paths = [fit.report(f"r{suffix}") for suffix in (".html", ".pdf", ".xlsx", ".md", ".csv")]
+    paths += [fit.strength(1e5).write("p.csv"), fit.export("csv").write("e.csv")]
+    for path in paths:
+        text = html.unescape(re.sub(r'src="[^"]*"', "", text_of(path)))
+        assert re.findall(r"--[a-z]+|`\w+[`=]", text) == []
+        assert [note.code for note in advised if note.statement not in text] == []
+        assert [note.code for note in advised if note.advice[:12] in text] == []
+
+
+def test_a_card_states_its_warnings_without_their_advice():
+    export = matdb.load_fit("mil-hdbk-5j-7075-t6-sheet").export("nastran")
+    (note,) = (each for each in export.warnings if each.code == "mmpds-unconfirmed")
+    assert "--card table" in in_terminal(note)
+    text = export.text.replace("\n$ | ", " ")
+    assert note.statement in text
+    assert "Check one life" not in text
+
+
+def test_the_recipe_names_every_option_that_was_changed():
+    options = {"keep_static": True, "split_cycles": 3000, "distribution": "lognormal"}
+    fit = matdb.fit(synthetic_knee(1), "walker-two-segment", resamples=200, **options)
+    assert dict(recipe_facts(core_of(fit)))["Options"] == "--split-cycles 3000 --keep-static"
 
 
 def test_basis_values_and_staircase(cli):

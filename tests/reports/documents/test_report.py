@@ -13,8 +13,8 @@ from reports.layout.numbers import significant
 from tests.support import synthetic_line
 
 
-def test_report_is_one_self_contained_page(cli, walker):
-    cli("report", walker.write("f.json"), "-o", "r.html")
+def test_report_is_one_self_contained_page(cli, quick_walker):
+    cli("report", quick_walker.write("f.json"), "-o", "r.html")
     page = Path("r.html").read_text()
     assert re.findall("<h2>(.*?)</h2>", page) == [
         "Constants",
@@ -28,8 +28,8 @@ def test_report_is_one_self_contained_page(cli, walker):
     assert matdb.load("smith-1965-unnotched").content_hash in page
 
 
-def test_every_specimen_is_drawn_as_what_it_is(walker):
-    charts = life_charts(core_of(walker), Level(0.9, 0.95))
+def test_every_specimen_is_drawn_as_what_it_is(quick_walker):
+    charts = life_charts(core_of(quick_walker), Level(0.9, 0.95))
     for chart in charts:
         assert re.search(r"\[.+\]$", chart.x.label)
         assert re.search(r"\[.+\]$", chart.y.label)
@@ -41,7 +41,7 @@ def test_every_specimen_is_drawn_as_what_it_is(walker):
 
 
 def test_drawn_bands_are_the_ones_predicted():
-    fit = matdb.fit(synthetic_line(1), "basquin")
+    fit = matdb.fit(synthetic_line(1), "basquin", resamples=200)
     layers = life_charts(core_of(fit), Level(0.9, 0.95))[0].layers
     for band, kind in zip(
         (x for x in layers if isinstance(x, Band)), ("prediction", "confidence"), strict=True
@@ -57,7 +57,7 @@ def test_drawn_bands_are_the_ones_predicted():
 def test_users_text_stays_text():
     text = r"<script>alert(1)</script> $\nonsense{$ {{ 7*7 }} [red]"
     data = synthetic_line(1).assign(lot=text, **{text: 1})
-    fit = matdb.fit(data, "basquin", material=text, synthetic=True, where=f"lot == '{text}'")
+    fit = matdb.fit(data, "basquin", material=text, synthetic=True, where=f"lot == '{text}'", resamples=200)
     page = fit.report("r.html").read_text()
     assert "<script>" not in page
     assert page.count("&lt;script&gt;alert(1)&lt;/script&gt; $\\nonsense{$ {{ 7*7 }} [red]") > 12

@@ -55,6 +55,11 @@ def fitted(model):
     return matdb.fit(data, model, resamples=200, **options)
 
 
+@cache
+def document(model):
+    return fitted(model).to_dict()
+
+
 def refusal(model, to):
     if model in NOT_LIFE:
         return "not a curve of life"
@@ -81,9 +86,9 @@ def test_lives_arrive_as_they_left(model, to, level, read_back):
         with pytest.raises(matdb.FitError, match=reason):
             fit.export(to, **asked)
         return
-    ratio = 0.0 if fit.to_dict()["only_stress_ratio"] is None and model not in BY_STRAIN else -1.0
+    ratio = 0.0 if document(model)["only_stress_ratio"] is None and model not in BY_STRAIN else -1.0
     export = fit.export(to, stress_ratio=ratio, **asked)
-    stated, tested = export.to_dict(), fit.to_dict()["validity"]["cycles"]
+    stated, tested = export.to_dict(), document(model)["validity"]["cycles"]
     low, high = max(stated["cycles"][0], tested["lower"]), min(stated["cycles"][1], tested["upper"])
     assert high / low > 30
     cycles = np.exp(np.random.default_rng(1).uniform(np.log(low * 1.01), np.log(high / 1.01), 60))
