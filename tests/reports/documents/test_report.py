@@ -57,7 +57,9 @@ def test_drawn_bands_are_the_ones_predicted():
 def test_users_text_stays_text():
     text = r"<script>alert(1)</script> $\nonsense{$ {{ 7*7 }} [red]"
     data = synthetic_line(1).assign(lot=text, **{text: 1})
-    fit = matdb.fit(data, "basquin", material=text, synthetic=True, where=f"lot == '{text}'", resamples=200)
+    fit = matdb.fit(
+        data, "basquin", material=text, synthetic=True, where=f"lot == '{text}'", resamples=200
+    )
     page = fit.report("r.html").read_text()
     assert "<script>" not in page
     assert page.count("&lt;script&gt;alert(1)&lt;/script&gt; $\\nonsense{$ {{ 7*7 }} [red]") > 12
