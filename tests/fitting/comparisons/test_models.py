@@ -75,7 +75,7 @@ def test_strain_life_models_that_cannot_use_every_row_stand_aside():
 def test_options_that_cannot_apply_are_refused(cli):
     assert "--method" in cli.error("fit", XIII, "--model", "auto", "--method", "ols", status=2)
     assert "none of the models" in cli.error("compare", XIII, "--split-cycles", 100, status=2)
-    assert "mean-stress rules" in cli.error(
+    assert "--lot does not apply to --mean-stress-rules" in cli.error(
         "compare", XIII, "--mean-stress-rules", "--lot", "yield_lot", status=2
     )
     assert "tensile table" in cli.error("compare", "smith-1966-tensile")
