@@ -49,15 +49,19 @@ class Export(Result):
     """
 
     def __init__(self, to: str, request: Request, draft: Draft, inputs: Sequence[Path]) -> None:
-        self._to, self._request, self._draft, self._inputs = to, request, draft, inputs
+        self._to, self._inputs = to, inputs
+        self._fit, self._level = request.fit, request.level
         self._notes = [*_notes_on(request, draft), *draft.notes, *request.fit.findings.warnings]
         self._header = header_of(request, draft, self._notes)
         self.text = draft.render(self._header)
+        # The draft itself is not kept: it holds a local function, which cannot be pickled.
+        self._card, self._unit, self._convention = draft.card, draft.unit, draft.convention
+        self._ratios, self._mismatch = list(draft.mismatches), overall(draft)
 
     @property
     def largest_life_error(self) -> float:
         """As a share of the fit's own life, over the lives that `to_dict` gives as `cycles`."""
-        return overall(self._draft).largest
+        return self._mismatch.largest
 
     @property
     def warnings(self) -> list[Note]:
@@ -91,14 +95,14 @@ class Export(Result):
         return write_file(path, self.text)
 
     def to_dict(self) -> dict[str, Any]:
-        fit, level, mismatch = self._request.fit, self._request.level, overall(self._draft)
+        fit, level, mismatch = self._fit, self._level, self._mismatch
         return {
             "format": self._to,
-            "card": self._draft.card,
+            "card": self._card,
             "model": fit.recipe.model,
-            "unit": self._draft.unit or fit.stress_unit,
-            "convention": self._draft.convention,
-            "stress_ratios": list(self._draft.mismatches),
+            "unit": self._unit or fit.stress_unit,
+            "convention": self._convention,
+            "stress_ratios": list(self._ratios),
             "reliability": level.reliability,
             "confidence": level.confidence,
             "cycles": list(mismatch.cycles),
@@ -109,7 +113,7 @@ class Export(Result):
 
     def _blocks(self) -> list[Block]:
         facts = [pair for pair in self._header if pair[0] in _SHOWN]
-        return [Facts([("Format", f"{self._to}, {self._draft.card}"), *facts])]
+        return [Facts([("Format", f"{self._to}, {self._card}"), *facts])]
 
 
 def export(

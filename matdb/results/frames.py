@@ -45,7 +45,7 @@ def _is_quantity(cell: object) -> bool:
 
 
 def _flat(row: Row, prefix: str = "") -> dict[str, Any]:
-    found = {}
+    found: dict[str, Any] = {}
     for name, cell in row.items():
         if isinstance(cell, Mapping) and not _is_quantity(cell):
             found |= _flat(cell, f"{prefix}{name}_")

@@ -12,10 +12,13 @@ from fitting.core.notes import Note
 from fitting.core.specimens import LeftOut, Specimens
 from fitting.fits.json_format import cells_of
 from matdb.common.files import PathLike, as_json, check_output, write_file
-from matdb.results.base import Tabular
+from matdb.results.base import Tabular, notebook_html
 from matdb.results.frames import Row
-from reports.layout.blocks import Block, Heading
+from reports.layout.blocks import Block, Heading, Table
+from reports.layout.numbers import cell
 from reports.studies import against_tests, mean_stress_rules
+
+_ROWS_SHOWN = 20
 
 
 class Illustrated(Tabular):
@@ -88,6 +91,23 @@ class LifeComparison(Illustrated):
             | {"left_out": left_out_rows(error.specimens, error.left_out)}
             | self._about(used.source)
         )
+
+    def _repr_html_(self) -> str:
+        rows = self.to_dict()["rows"]
+        cells = [
+            [
+                str(row["row"]),
+                row["status"],
+                cell(row["cycles"]),
+                cell(row["predicted_cycles"], 4) or "unbounded",
+            ]
+            for row in rows[:_ROWS_SHOWN]
+        ]
+        headers = ["Row", "Status", "Tested [cycles]", "Predicted [cycles]"]
+        blocks = [*self._blocks(), Table(headers, cells, text_columns=(1,))]
+        if len(rows) > _ROWS_SHOWN:
+            blocks.append(f"The first {_ROWS_SHOWN} rows are shown; to_frame() gives them all.")
+        return notebook_html(blocks, self.warnings)
 
     def _frame_rows(self) -> list[Row]:
         # JSON has no infinity, so the rows hold None for a life that is unbounded.
