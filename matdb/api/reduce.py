@@ -29,6 +29,7 @@ from reports.layout import csv_rows
 from reports.layout.blocks import Block
 from reports.studies import reduction
 
+_COLUMN_FORM = Setting("columns", {"HEADER": "CHANNEL [UNIT]"})
 _LIFE_OF_EACH = Setting("life", {"SPECIMEN": "CYCLES"})
 
 
@@ -188,7 +189,7 @@ def reduce(
     """
     paths = [files] if isinstance(files, str | os.PathLike) else list(files)
     options = ReadingOptions(
-        {k: str(v) for k, v in pairs(columns, "--column 'HEADER=CHANNEL [UNIT]'").items()},
+        {k: str(v) for k, v in pairs(columns, _COLUMN_FORM).items()},
         **reading,
     )
     area_mm2 = None if area is None else _positive(magnitude(area, AREA, "area"), "area")
@@ -251,7 +252,7 @@ def _lives(given: "float | Pairs", specimens: list[str]) -> dict[str, float]:
         if len(specimens) > 1:
             raise UsageError(("with several specimens, write ", _LIFE_OF_EACH), code="bad-value")
         given = {specimens[0]: alone}
-    named = pairs(None if isinstance(given, int | float) else given, "--life SPECIMEN=CYCLES")
+    named = pairs(None if isinstance(given, int | float) else given, _LIFE_OF_EACH)
     return {
         name: _positive(magnitude(cycles, COUNT, "life"), "life") for name, cycles in named.items()
     }
