@@ -9,7 +9,6 @@ import numpy as np
 from fitting.core.arrays import LOG_2, Numbers
 from fitting.core.errors import FitError
 from fitting.core.notes import Note
-from fitting.core.options import OPTIONS
 from fitting.core.recipe import Recipe
 from fitting.core.stress_cycle import log_ratio_term
 from fitting.core.wording import Setting
@@ -18,7 +17,6 @@ from fitting.inference.sample import Sample
 from fitting.models.shared.life_model import ratio_without_gamma
 from fitting.models.shared.line import ELASTIC, Line, LineFit
 
-DEFAULT_SPLIT_CYCLES = OPTIONS["split_cycles"].default
 SHORT_SEGMENT = {
     "sigma_f2": positive("fatigue strength coefficient of the shorter-life segment", "stress"),
     "b2": exponent("exponent of the shorter-life segment"),
