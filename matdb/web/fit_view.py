@@ -62,7 +62,8 @@ def view_of(bench: Workbench, subject: Subject, form: Form) -> FitView:
         # An assumed ratio is settled in the recipe, not among the ratios of the table.
         assumed = any(note.code == RATIO_ASSUMED for note in core_of(fit).source.assumptions)
         fields = GRID | {"stress_ratio": "stress_ratio"} if assumed and not form["fit"] else GRID
-        with form.blaming("cycles", fields):
+        usual = "ratios" if form["ratios"] and not form["cycles"] else "cycles"
+        with form.blaming(usual, fields):
             asked = level_in(form)
             level = level_of(**asked)
             view.reports = [
@@ -105,7 +106,7 @@ def _outline(fit: Fit, subject: Subject, form: Form) -> FitView:
     core = core_of(fit)
     gives_life = core.curve.gives_life
     gives_strength = gives_life or core.curve.gives_strength
-    parts: list[Part] = [*summary.fit_blocks(core)[1:]]
+    parts: list[Part] = [*summary.fit_blocks(core, form.controls)[1:]]
     if core.specimens is not None and (conditions := summary.conditions(core)):
         parts.append(Facts(conditions))
     converted = [command_line("show", subject.reference, unit=unit, db=subject.db)] if unit else []

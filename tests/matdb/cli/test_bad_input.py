@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import matdb
-from tests.support import XIII, assert_constants, codes, synthetic_line, table, values
+from tests.support import XIII, assert_constants, codes, in_terminal, synthetic_line, table, values
 
 HEAD = "stress_max [MPa],stress_ratio,cycles,status\n"
 
@@ -169,8 +169,9 @@ def test_stresses_in_pascals():
 
 
 def test_walker_on_one_ratio_needs_gamma():
-    with pytest.raises(matdb.FitError, match="--fix gamma"):
+    with pytest.raises(matdb.FitError) as caught:
         matdb.fit(synthetic_line(1), "walker")
+    assert "--fix gamma" in in_terminal(caught.value)
     fit = matdb.fit(synthetic_line(1), "walker", fix={"gamma": 0.5})
     assert "stress_ratio" in fit.predict(cycles=1e5, stress_ratio=0).to_dict()["extrapolated_in"]
     with pytest.raises(matdb.FitError, match="R = -1 only"):
