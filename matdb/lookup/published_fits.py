@@ -1,6 +1,7 @@
 """Constants from a handbook, a paper or a supplier, in a small TOML file."""
 
 import codecs
+import json
 import math
 import tomllib
 from collections.abc import Mapping
@@ -14,6 +15,7 @@ from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Source
+from fitting.core.wording import Setting, Spelling
 from fitting.curves.base import Curve, LifeCurve
 from fitting.fits.result import FitResult
 from fitting.models import model_behind
@@ -44,6 +46,15 @@ _LARGEST = 1e300
 _UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
+class _AsKeys(Spelling):
+    """In a file of constants, what would elsewhere be an option is a key."""
+
+    def setting(self, setting: Setting) -> str:
+        if setting.value is None:
+            return setting.name
+        return f"{setting.name} = {json.dumps(setting.value)}"
+
+
 def read_constants(content: bytes, file_name: str, name: str | None = None) -> FitResult:
     """The fit is called `name`, or else after its file."""
     try:
@@ -57,11 +68,12 @@ def read_constants(content: bytes, file_name: str, name: str | None = None) -> F
         raise DataError(
             f"{file_name}: this is not valid TOML: {error}", code="bad-constants"
         ) from error
-    except DataError as error:
-        raise error.within(f"{file_name}: ") from error
     except MatdbError as error:
+        keys = _AsKeys()
         raise DataError(
-            (f"{file_name}: ", error.stated), code="bad-constants", advice=error.advised
+            f"{file_name}: {keys.text(error.stated)}",
+            code="bad-constants",
+            advice=keys.text(error.advised),
         ) from error
 
 
@@ -92,7 +104,7 @@ def _published(name: str, entry: Mapping[str, Any]) -> FitResult:
         else _number(entry["stress_ratio"], "stress_ratio", "plain", unit)
     )
     if ratio == 1:
-        raise DataError("stress_ratio is 1, a steady load with no cycle", code="impossible-value")
+        raise DataError("stress_ratio is 1, a steady load with no cycle", code="bad-constants")
     source = Source(
         name, details=metadata.details(), synthetic=metadata.synthetic, warnings=(_PUBLISHED,)
     )
@@ -117,7 +129,7 @@ def _constants(
             limit = glossary[name].high if side == "below" else glossary[name].low
             raise DataError(
                 f"{name} ({glossary[name].meaning}) must be {side} {limit:g}, not {value}",
-                code="impossible-value",
+                code="bad-constants",
             )
     if "modulus" in glossary and metadata.modulus is not None:
         stated = metadata.properties(unit)["modulus"]
@@ -134,7 +146,7 @@ def _number(value: object, name: str, measures: Dimension, unit: str) -> float:
         dimension = {"stress": load_dimension(unit), "cycles": COUNT}.get(measures, PLAIN)
         return float(magnitude(value, dimension, name, unit if measures == "stress" else None))
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < _LARGEST:
-        raise DataError(f"{name} must be a finite number, not {value!r}", code="bad-value")
+        raise DataError(f"{name} must be a finite number, not {value!r}", code="bad-constants")
     return float(value)
 
 
@@ -180,7 +192,7 @@ def _check_life_curve(curve: LifeCurve) -> None:
     ):
         raise DataError(
             "with these constants the curve does not fall as life grows",
-            code="implausible-curve",
+            code="bad-constants",
             advice="check their signs and order",
         )
     if curve.only_ratio is None and np.array_equal(*loads) and not curve.mean_stress_exponent:

@@ -73,7 +73,9 @@ class Loads:
         self.table.refuse(found <= 0, "the load must be above zero")
         self.table.refuse(
             (found > LARGEST_SHARE) & (self.table.units["load"] != "%"),
-            "if load is a percentage, head it 'load [%]'",
+            f"the load is over {LARGEST_SHARE} times the limit load",
+            code="bad-unit",
+            advice="if load is a percentage, head it 'load [%]'",
         )
         return found
 
@@ -183,7 +185,11 @@ def _listed(loads: Loads, unit: str, limit_stress: float | None, min_load: float
         error = (
             column * cycles.peak - cycles.valley if name == "stress_ratio" else column - found[name]
         )
-        table.refuse(np.abs(error) > _AGREEMENT * size, f"{name} contradicts the other columns")
+        table.refuse(
+            np.abs(error) > _AGREEMENT * size,
+            f"{name} contradicts the other columns",
+            code="inconsistent-values",
+        )
     return cycles
 
 

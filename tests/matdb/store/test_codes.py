@@ -20,8 +20,7 @@ def test_clearing_a_field_of_no_material_is_refused(cli, store):
     matdb.material("m", alloy="7075", ultimate="82 ksi")
     assert code_of(matdb.material, "nosuch", clear=["alloy"]) == "not-found"
     assert code_of(matdb.material, "m", clear=["kt"]) == "inapplicable-option"
-    with pytest.raises(matdb.UsageError, match="aloy"):
-        matdb.material("m", clear=["aloy"])
+    assert code_of(matdb.material, "m", clear=["aloy"]) == "unknown-option"
     assert matdb.material("m", clear="ultimate")["metadata"] == {"alloy": "7075"}
 
 
