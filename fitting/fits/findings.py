@@ -84,8 +84,8 @@ def _about_constants(
     for name in curve.names_with_role("mean-stress"):
         if not 0 <= constants[name] <= 1:
             statement = f"{name} = {constants[name]:.3g} is outside 0 to 1."
-            advice = "Are maximum stress and amplitude mixed up?"
-            notes.append(Note("implausible-constant", statement, advice, about=[name]))
+            question = "Are maximum stress and amplitude mixed up?"
+            notes.append(Note("implausible-constant", statement, question, about=[name]))
     slope = curve.stress_life_exponent
     if slope is not None and constants[slope] > _FLATTEST_EXPONENT:
         message = f"{slope} = {constants[slope]:.2g} is almost flat: the loads may be too close to give a slope."

@@ -50,7 +50,7 @@ class LewisCurve:
     def _coefficients(self) -> Array:
         ductility = -np.log1p(-self.reduction_of_area)
         elastic = _STRENGTH_FACTOR * self.ultimate_over_modulus
-        return _AT_ZERO_RATIO * np.array([elastic, ductility**_DUCTILITY_POWER])
+        return np.array([_AT_ZERO_RATIO * elastic, _AT_ZERO_RATIO * ductility**_DUCTILITY_POWER])
 
     def _long(self, cycles: float) -> float:
         return float(

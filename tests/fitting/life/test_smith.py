@@ -94,7 +94,7 @@ def test_the_limits_of_the_method_are_said(stussi):
     assert "the part breaks" in str(broken)
     with pytest.raises(matdb.FitError, match="no local stress"):
         matdb.smith(stussi, 5)
-    with pytest.raises(matdb.FitError, match="give its own with --cutoff"):
+    with pytest.raises(matdb.FitError, match="give its own with `cutoff"):
         matdb.smith(
             matdb.fit(
                 synthetic_line(1, ratios=(-1, 0)), "walker", material="2024-T3", synthetic=True
@@ -105,7 +105,7 @@ def test_the_limits_of_the_method_are_said(stussi):
         matdb.smith(stussi, 1000, loads=[85])
     with pytest.raises(matdb.DataError, match="load \\[%\\]"):
         matdb.smith(stussi, 1000, spectrum=pd.DataFrame({"load": [100, 85], "cycles": [3, 17]}))
-    with pytest.raises(matdb.FitError, match="--modulus"):
+    with pytest.raises(matdb.FitError, match="`modulus"):
         matdb.nasa_lewis(1250, "smith-1966-tensile")
 
 

@@ -15,7 +15,7 @@ from pypdf import PdfReader
 import matdb
 from fitting.core.notes import Note
 from matdb.results.fit import core_of
-from reports.layout.csv_rows import rows_csv
+from reports.layout.csv_rows import result_csv, rows_csv
 from reports.layout.numbers import significant
 from reports.text.fit import recipe_facts
 from tests.support import in_terminal, synthetic_knee, synthetic_line
@@ -133,7 +133,8 @@ def test_nothing_that_is_written_gives_advice_or_names_a_flag():
     assert "assumed-stress-ratio" in {note.code for note in advised}
     assert fit.counts["excluded"] == 3
     paths = [fit.report(f"r{suffix}") for suffix in (".html", ".pdf", ".xlsx", ".md", ".csv")]
-    paths += [fit.strength(1e5).write("p.csv"), fit.export("csv").write("e.csv")]
+    Path("p.csv").write_text(result_csv(fit.strength(1e5).to_dict()), "utf-8")
+    paths += ["p.csv", fit.export("csv").write("e.csv")]
     for path in paths:
         text = html.unescape(re.sub(r'src="[^"]*"', "", text_of(path)))
         assert re.findall(r"--[a-z]+|`\w+[`=]", text) == []
