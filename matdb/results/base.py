@@ -10,7 +10,7 @@ import numpy as np
 from fitting.core.arrays import Array, Numbers
 from fitting.core.notes import Note
 from fitting.core.specimens import Source
-from fitting.core.wording import DOCUMENT, PYTHON
+from fitting.core.wording import PYTHON
 from fitting.fits.result import Standing
 from matdb.common.files import PathLike, as_json, check_output, write_file
 from matdb.results.frames import Row, frame_of
@@ -132,10 +132,7 @@ class TableResult(Tabular):
         if suffix == ".json":
             return write_file(path, as_json(self.to_dict()))
         if suffix == ".csv" or dossier is None:
-            statements = [
-                note.to_dict() | {"message": note.spelled(DOCUMENT)} for note in self.warnings
-            ]
-            return write_file(path, csv_rows.result_csv(self.to_dict() | {"warnings": statements}))
+            return write_file(path, csv_rows.result_csv(self.to_dict()))
         return write_file(path, document(dossier, suffix))
 
     def _frame_rows(self) -> Sequence[Row]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from fitting.comparisons.models import Comparison, SideBySide
 from fitting.core.chart import Chart
+from fitting.core.errors import FitError
 from fitting.core.notes import Note
 from fitting.fits.result import FitResult
 from matdb.results.fit import Fit
@@ -56,10 +57,10 @@ class ModelRanking(Illustrated):
                 "cross_validation": each.cross_validation,
                 "cross_validation_rank": comparison.validation_rank(each),
                 "chosen": each is comparison.chosen,
-                "allowables": [] if isinstance(points, str) else list(points.rows()),
+                "allowables": [] if isinstance(points, FitError) else list(points.rows()),
                 "warnings": [note.to_dict() for note in each.fit.findings.warnings],
             }
-            for each, points in zip(comparison.candidates, self._grid.allowables, strict=True)
+            for each, points in zip(comparison.candidates, self._grid.outcomes, strict=True)
         ]
         first = comparison.candidates[0].fit
         return {

@@ -137,11 +137,7 @@ class MeanStressRanking(Illustrated):
 
     @property
     def warnings(self) -> list[Note]:
-        untried = [
-            Note("rule-not-tried", f"{name} is not ranked: {why}.")
-            for name, why in self._comparison.unavailable.items()
-        ]
-        return [*self._comparison.specimens.source.all_warnings, *untried]
+        return [*self._comparison.specimens.source.all_warnings, *self._comparison.notes()]
 
     def to_dict(self) -> dict[str, Any]:
         comparison = self._comparison
