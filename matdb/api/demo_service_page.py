@@ -69,7 +69,7 @@ def spectrum_checks(sheet: Fit) -> list[Check]:
             usable[stress],
             stress_max=f"{stress} ksi",
             limit_stress=f"{limit} ksi",
-            spectrum=spectrum,
+            spectrum=str(spectrum),
             min_load=_ONE_G if spectrum == "IV" else 0.0,
             test_min_load=0.0,
         )

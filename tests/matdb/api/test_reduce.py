@@ -11,7 +11,7 @@ import matdb
 from matdb.common.files import as_json
 from matdb.datasets.dataset import table_of
 from tests.matdb.reading.test_dialects import mutated
-from tests.support import codes
+from tests.support import codes, in_terminal
 
 MODULUS = 70_000
 
@@ -84,8 +84,9 @@ def test_mts_blocks_with_force_and_decimal_commas():
             for _, strain, stress in block.values
         ] + [""]
     Path("specimen.dat").write_text("\r\n".join(lines), encoding="latin-1")
-    with pytest.raises(matdb.DataError, match="give --area"):
+    with pytest.raises(matdb.DataError) as refusal:
         matdb.reduce("specimen.dat")
+    assert "give --area" in in_terminal(refusal.value)
     assert_reduced(matdb.reduce("specimen.dat", area="20 mm²").to_dict()["specimens"][0])
 
 
