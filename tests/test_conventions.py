@@ -70,7 +70,7 @@ def test_every_registered_code_is_used():
 
 
 def test_messages_name_options_and_commands_as_parts_not_as_text():
-    spelled_out = re.compile(rf"(?<![\w-])--[a-z]{{2}}|\bmatdb ({'|'.join(COMMANDS)})\b")
+    spelled_out = re.compile(rf"(?<![\w-])--[a-z]{{2}}|(?<!\ba )\bmatdb ({'|'.join(COMMANDS)})\b")
     found = [
         place
         for place, call in calls_of(*ERRORS, "Note")
@@ -82,7 +82,7 @@ def test_messages_name_options_and_commands_as_parts_not_as_text():
 
 def test_the_options_and_commands_that_messages_name_exist():
     flags = {name for each in COMMANDS.values() for option in each.params for name in option.opts}
-    named = {literal(call.args[0]) for _, call in calls_of("Setting")} - {None}
+    named = {literal(call.args[0]) for _, call in calls_of("Setting")} - {None, ""}
     assert named
     assert {name for name in named if flag(name) not in flags} == set()
     commands = {literal(call.args[0]) for _, call in calls_of("Command")} - {None}

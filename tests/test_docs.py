@@ -90,8 +90,7 @@ def test_the_readme_lists_every_page():
 def test_the_files_that_the_manual_names_exist():
     folders = r"`((?:docs|fitting|matdb|raw_data|reports|tests)/[\w/.]*)`"
     named = set(re.findall(folders, "".join(PAGES.values())))
-    # The store's default place, and files for the reader to write.
-    named -= {"matdb/matdb.db", "fitting/models/my_model.py", "reports/export/my_format.py"}
+    named -= {"matdb/matdb.db"}  # the store's default place
     assert named
     assert sorted(each for each in named if not (ROOT / each).exists()) == []
 

@@ -68,7 +68,15 @@ class Note:
         return Note(self.code, (before, self.stated), self.advised, self.about)
 
     def to_dict(self) -> dict[str, Any]:
-        """As the commands print it in JSON, with options spelled as flags."""
+        """The warning as plain data.
+
+        Returns:
+            What the commands print in JSON, with options spelled as flags.
+
+        Example:
+            >>> matdb.load("synthetic-7075-t6511").warnings[0].to_dict()["code"]
+            'synthetic'
+        """
         found: dict[str, Any] = {
             "code": self.code,
             "message": self.spelled(TERMINAL),

@@ -279,7 +279,10 @@ def _checked(
         ) from error
     if not np.isfinite(ratio).all() or (ratio == 1).any():
         raise DataError(
-            "stress_ratio must be a finite number, and R = 1 is a steady load with no cycle",
+            (
+                Setting("stress_ratio"),
+                " must be a finite number, and R = 1 is a steady load with no cycle",
+            ),
             code="bad-value",
         )
     if not (np.isfinite(values) & (values > 0)).all():
@@ -288,6 +291,7 @@ def _checked(
         raise FitError(
             "the Walker equation is undefined for R above 1, where the whole cycle is compressive",
             code="outside-curve",
+            advice=("choose a ", Setting("stress_ratio"), " below 1"),
         )
     covered = fit.validity.covers if fit.validity else is_nominal
     if curve.only_ratio is not None and not covered(ratio, curve.only_ratio).all():
@@ -295,7 +299,11 @@ def _checked(
             f"this curve holds at R = {curve.only_ratio:g} only, and cannot predict at another stress "
             "ratio",
             code="outside-curve",
-            advice="fit a model with gamma, such as walker",
+            advice=(
+                "for another ",
+                Setting("stress_ratio"),
+                ", fit a model with gamma, such as walker",
+            ),
         )
     if level != MEDIAN and level.confidence is None and not curve.has_scatter:
         raise FitError("this curve has no scatter, so it gives the median only", code="not-offered")

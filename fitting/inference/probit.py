@@ -16,8 +16,8 @@ from fitting.inference.optimiser import Terms, maximise
 
 # A short staircase cannot rule out any scatter, however large, so bounds assume no more than this.
 MOST_VARIATION = 0.2
-# Short staircases understate their scatter. Simulation of 8 to 60 tests, with steps of half to
-# twice the standard deviation, puts the bias in the signed likelihood root under this over sqrt(n).
+# Short staircases understate their scatter. That biases the signed likelihood root, and this over
+# sqrt(n) allows for it; tests/benchmarks/staircase_allowance.py measures how well.
 _SMALL_SAMPLE_ALLOWANCE = 3.2
 # The profile's standard deviations run from the largest allowed down by this factor.
 _SD_GRID_RANGE, _SD_GRID_POINTS = 2000, 150

@@ -17,7 +17,7 @@ from matdb.datasets.selection import prepare
 from matdb.lookup.tables import Source
 from matdb.results.fit import Fit, core_of
 from matdb.results.model_ranking import ModelRanking
-from matdb.results.rankings import RuleRanking
+from matdb.results.rankings import MeanStressRanking
 
 
 class CompareKeywords(GeneralKeywords, ModelKeywords, StoreKeywords, TableKeywords, total=False):
@@ -89,7 +89,7 @@ def compare_mean_stress_rules(
     where: str | None = None,
     unit: str | None = None,
     **options: Unpack[RuleRankingKeywords],
-) -> RuleRanking:
+) -> MeanStressRanking:
     """Rank Goodman, both Morrow forms, Smith-Watson-Topper and Walker by the stress deviation s_z.
 
     Args:
@@ -109,4 +109,4 @@ def compare_mean_stress_rules(
 
     table, recipe = job_for(data, Recipe("walker", "ols"), options)
     specimens, left_out = prepare(table, where, unit)
-    return RuleRanking(compare_rules(specimens, recipe, left_out), table.paths)
+    return MeanStressRanking(compare_rules(specimens, recipe, left_out), table.paths)

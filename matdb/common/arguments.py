@@ -48,4 +48,5 @@ def quantity_of(value: Numbers, dimension: dimensions.Dimension, stress_unit: st
 def in_unit(fit: FitResult, unit: str | None) -> FitResult:
     if unit is None:
         return fit
-    return fit.in_unit(tidy_unit(unit), stress_factor(fit.stress_unit, unit))
+    unit = tidy_unit(unit)
+    return fit.in_unit(unit, stress_factor(fit.stress_unit, unit))

@@ -145,7 +145,9 @@ def load_dimension(unit: str) -> Dimension:
 
 
 def tidy_unit(unit: str) -> str:
-    """The unit as results show it: 'Mpa' becomes 'MPa'."""
+    """The unit as results show it: 'Mpa' becomes 'MPa'. It may also be one of pint's."""
+    if not isinstance(unit, str):
+        unit = f"{unit:~C}" if hasattr(unit, "dimensionality") else str(unit)
     dimension = load_dimension(unit)
     factor(unit, dimension)
     spelled = _spelled(unit, dimension)

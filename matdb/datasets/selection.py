@@ -43,7 +43,8 @@ def prepare(
     if normalise:
         specimens = normalised(specimens, data.own_ultimates())
     if unit is not None:
-        specimens = specimens.in_unit(tidy_unit(unit), stress_factor(data.unit, unit))
+        unit = tidy_unit(unit)
+        specimens = specimens.in_unit(unit, stress_factor(data.unit, unit))
     excluded = (data.exclusions(),) if data.excluded else ()
     if where is None or (mask := conditions.select(data, where)).all():
         return specimens, excluded

@@ -20,6 +20,7 @@ from matdb.lookup.fits import is_constants_file
 from matdb.lookup.materials import with_catalogued
 from matdb.reading.containers import STANDARD_INPUT
 from matdb.reading.options import ReadingOptions
+from matdb.reading.stress_ratio import FROM_OPTION
 from matdb.store import location, names
 from matdb.tables.metadata import alike
 
@@ -30,8 +31,6 @@ _Unwrapped: TypeAlias = "SpecimenTable | Original | PathLike | pd.DataFrame"
 OneSource: TypeAlias = "Dataset | _Unwrapped"
 Source: TypeAlias = "OneSource | Sequence[OneSource]"
 _READING = (*declared_in(FileKeywords, RatioKeywords), "runout_when")
-# What a column records as its origin when the stress ratio was stated, and not read. It is stored.
-_STATED_RATIO = "--stress-ratio"
 
 
 def load_table(table: Source, *, db: PathLike | None = None, **given: Any) -> SpecimenTable:
@@ -142,7 +141,7 @@ def _several(
     ratios = [
         batch.table.columns.get("stress_ratio") for member in members for batch in member.batches
     ]
-    if lenient != options and not any(each and each.read_from == _STATED_RATIO for each in ratios):
+    if lenient != options and not any(each and each.read_from == FROM_OPTION for each in ratios):
         raise DataError(
             (Setting("stress_ratio"), " is for a table without one, and these all have theirs"),
             code="inapplicable-option",

@@ -21,7 +21,7 @@ _STATED_RATIO = re.compile(r"(?:\bR|ratio)\s*[=:]?\s*([-−+]?\d*[.,]?\d+)", re.
 _SEARCHED_TITLE_CHARACTERS = 20_000
 _FLOAT_ERROR = 1e-9
 # Stored in place of a header, as where the column came from.
-_FROM_OPTION = "--stress-ratio"
+FROM_OPTION = "--stress-ratio"
 
 
 def defines_cycle(columns: Mapping[str, Column]) -> bool:
@@ -42,7 +42,7 @@ def stated_ratio(columns: Mapping[str, Column], ratio: float, rows: int) -> Colu
             code="inapplicable-option",
             advice=("to choose rows use ", Setting("where", f"stress_ratio == {ratio:g}")),
         )
-    return Column("stress_ratio", "", np.full(rows, float(ratio)), _FROM_OPTION)
+    return Column("stress_ratio", "", np.full(rows, float(ratio)), FROM_OPTION)
 
 
 def refuse_overlooked_ratio(columns: Mapping[str, Column], grid: Grid) -> None:

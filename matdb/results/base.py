@@ -10,7 +10,7 @@ import numpy as np
 from fitting.core.arrays import Array, Numbers
 from fitting.core.notes import Note
 from fitting.core.specimens import Source
-from fitting.core.wording import PYTHON
+from fitting.core.wording import DOCUMENT, PYTHON, TERMINAL, Spelling
 from fitting.fits.result import Standing
 from matdb.common.files import PathLike, as_json, check_output, write_file
 from matdb.results.frames import Row, frame_of
@@ -28,12 +28,12 @@ class Result(ABC):
     """Prints as the command line does; `to_dict` gives what `--json` does."""
 
     def __str__(self) -> str:
-        return plain_text(self._blocks())
+        return plain_text(self._spelled_blocks(TERMINAL))
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        return notebook_html(self._blocks(), self.warnings)
+        return notebook_html(self._spelled_blocks(PYTHON), self.warnings)
 
     @property
     @abstractmethod
@@ -55,6 +55,10 @@ class Result(ABC):
 
     @abstractmethod
     def _blocks(self) -> list[Block]: ...
+
+    def _spelled_blocks(self, spelling: Spelling) -> list[Block]:
+        """For a result whose text holds advice, which depends on where it is shown."""
+        return self._blocks()
 
     def _about(self, source: Source, standing: Standing | None = None) -> dict[str, Any]:
         return ({} if standing is None else {"fit": standing.address}) | {
@@ -156,6 +160,6 @@ def scalar_or_array(values: Array) -> Numbers:
     return np.array(values) if np.ndim(values) else np.asarray(values).item()
 
 
-def blocks_of(result: Result) -> list[Block]:
+def blocks_of(result: Result, spelling: Spelling = DOCUMENT) -> list[Block]:
     """What it prints, for a page to lay out."""
-    return result._blocks()  # noqa: SLF001
+    return result._spelled_blocks(spelling)  # noqa: SLF001

@@ -8,6 +8,7 @@ from fitting.comparisons.models import Comparison, SideBySide
 from fitting.core.chart import Chart
 from fitting.core.errors import FitError
 from fitting.core.notes import Note
+from fitting.core.wording import DOCUMENT, Spelling
 from fitting.fits.result import FitResult
 from matdb.results.fit import Fit
 from matdb.results.frames import Row
@@ -79,7 +80,10 @@ class ModelRanking(Illustrated):
         return rows
 
     def _blocks(self) -> list[Block]:
-        return model_ranking.ranking_blocks(self._comparison, self._grid)
+        return self._spelled_blocks(DOCUMENT)
+
+    def _spelled_blocks(self, spelling: Spelling) -> list[Block]:
+        return model_ranking.ranking_blocks(self._comparison, self._grid, spelling)
 
     def _charts(self) -> list[Chart]:
         return [model_ranking.overlay(self._comparison, self._beside)]

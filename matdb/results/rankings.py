@@ -170,9 +170,6 @@ class MeanStressRanking(Illustrated):
         return mean_stress_rules.ranking_charts(self._comparison)
 
 
-RuleRanking = MeanStressRanking
-
-
 def left_out_rows(specimens: Specimens, left_out: Sequence[LeftOut]) -> list[dict[str, Any]]:
     return [
         {"code": g.code, "reason": g.reason, "rows": specimens.rows[g.mask].tolist()}

@@ -11,7 +11,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError, UsageError
-from fitting.core.stress_cycle import MEASURES, amplitude_and_mean, measures
+from fitting.core.stress_cycle import MEASURES, amplitude_and_mean, contradicts
 from fitting.core.wording import Setting
 from fitting.life.cutoff import Cutoff
 from fitting.life.cycles import Cycles, counted
@@ -28,8 +28,6 @@ from matdb.service.keywords import History, LoadSource
 
 # A load above this many times the limit load is surely a percentage that lacks its sign.
 LARGEST_SHARE = 10
-# Rounded columns may disagree by this share of a cycle's largest stress.
-_AGREEMENT = 0.015
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,13 +178,9 @@ def _listed(loads: Loads, unit: str, limit_stress: float | None, min_load: float
         )
     cycles = Cycles(*pair, count)
     table.refuse(~(cycles.amplitude > 0), "the stress amplitude is not above zero")
-    found, size = measures(*pair), cycles.amplitude + np.abs(cycles.mean)
     for name, column in given.items():
-        error = (
-            column * cycles.peak - cycles.valley if name == "stress_ratio" else column - found[name]
-        )
         table.refuse(
-            np.abs(error) > _AGREEMENT * size,
+            contradicts(name, column, cycles.amplitude, cycles.mean),
             f"{name} contradicts the other columns",
             code="inconsistent-values",
         )

@@ -153,7 +153,7 @@ def checked(changes: Mapping[str, Any]) -> dict[str, Any]:
     """Those that are given, under their full names and in the form in which they are kept."""
     if all(changes.get(name) is not None for name in ("ultimate", "ultimate_strength")):
         raise UsageError(
-            (Setting("ultimate"), " and ", Setting("ultimate_strength"), " are one option"),
+            (Setting("ultimate"), " and ultimate_strength are one option"),
             code="conflicting-options",
             advice="give it once",
         )

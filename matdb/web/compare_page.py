@@ -72,7 +72,7 @@ def _ranking(
     subject = f"{data.name} (SYNTHETIC data)" if data.metadata.get("synthetic") else data.name
     pictures = [picture(chart, subject) for chart in charts_of(ranking)]
     return {
-        "parts": [*blocks_of(ranking)[1:], Cautions(ranking.warnings, COMPARE), *pictures],
+        "parts": [*blocks_of(ranking, COMPARE)[1:], Cautions(ranking.warnings, COMPARE), *pictures],
         "links": links,
     }
 

@@ -62,8 +62,7 @@ def view_of(bench: Workbench, subject: Subject, form: Form) -> FitView:
         # An assumed ratio is settled in the recipe, not among the ratios of the table.
         assumed = any(note.code == RATIO_ASSUMED for note in core_of(fit).source.assumptions)
         fields = GRID | {"stress_ratio": "stress_ratio"} if assumed and not form["fit"] else GRID
-        usual = "ratios" if form["ratios"] and not form["cycles"] else "cycles"
-        with form.blaming(usual, fields):
+        with form.blaming("cycles", fields):
             asked = level_in(form)
             level = level_of(**asked)
             view.reports = [

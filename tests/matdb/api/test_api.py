@@ -113,3 +113,9 @@ def test_a_file_that_shadows_ours_is_named_and_not_run(name):
 def test_help_does_not_import_the_heavy_libraries():
     code = "import sys, matdb.cli.main; print({'numpy', 'pint', 'sqlalchemy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_unit_may_be_one_of_pints(walker):
+    import pint
+
+    assert walker.to(pint.get_application_registry().MPa).unit == "MPa"
