@@ -1,7 +1,7 @@
 """Life from load and load from life, with bounds, the ultimate-strength cap and range flags."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -11,10 +11,11 @@ from fitting.core.errors import DataError, FitError, UsageError
 from fitting.core.notes import Note, percent
 from fitting.core.stress_cycle import measures_at
 from fitting.core.wording import Setting, joined
+from fitting.fits.bound_reading import read_bound
 from fitting.fits.findings import as_warning
 from fitting.fits.result import FitResult
 from fitting.fits.tested_range import is_nominal
-from fitting.inference.bounds import BoundCurve, Claim
+from fitting.inference.bounds import Claim
 
 BANDS: Mapping[str, Literal["quantile", "specimen", "whole-curve"]] = {
     "confidence": "quantile",
@@ -210,10 +211,10 @@ def band(points: Points, kind: str, confidence: float) -> tuple[Array, Array]:
     for side in (-1, 1):
         claim = Claim(BANDS[kind], 0.0, 0.5, (1 + confidence) / 2, -1 if side < 0 else 1)
         if about_life:
-            end = _cycles(_read_bound(fit, claim, "log_life", np.log10(points.load), points.ratio))
+            end = _cycles(read_bound(fit, claim, "log_life", np.log10(points.load), points.ratio))
             ends.append(np.where(points.limited_by == ULTIMATE, 0.0, end))
         else:
-            end = 10 ** _read_bound(fit, claim, "log_load", np.log10(points.cycles), points.ratio)
+            end = 10 ** read_bound(fit, claim, "log_load", np.log10(points.cycles), points.ratio)
             ends.append(np.minimum(end, highest))
     return ends[0], ends[1]
 
@@ -246,17 +247,9 @@ def _read(fit: FitResult, level: Level, direction: str, at: Array, ratio: Array)
         return np.asarray(
             getattr(curve, direction)(at, ratio, curve.distribution.deviate(level.reliability))
         )
-    return _read_bound(
+    return read_bound(
         fit, Claim("quantile", 0.0, level.reliability, level.confidence), direction, at, ratio
     )
-
-
-def _read_bound(fit: FitResult, claim: Claim, direction: str, at: Array, ratio: Array) -> Array:
-    found = np.empty(at.shape)
-    for each in np.unique(ratio):
-        bound: BoundCurve = fit.bound(replace(claim, ratio=float(each)))
-        found[ratio == each] = getattr(bound, direction)(at[ratio == each])
-    return found
 
 
 def _checked(

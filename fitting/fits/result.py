@@ -15,6 +15,7 @@ from fitting.core.specimens import NOT_SELECTED, LeftOut, Source, Specimens, sca
 from fitting.curves.base import Curve, LifeCurve
 from fitting.fits.estimation import estimate_again
 from fitting.fits.findings import as_warning, scrutinise
+from fitting.fits.standing import Standing
 from fitting.fits.tested_range import Validity
 from fitting.inference.bounds import BoundCurve, Bounds, Claim, Interval
 from fitting.models import model_behind
@@ -32,21 +33,6 @@ class Findings:
     tables: Tables = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Standing:
-    """Where a fit stands in the store that it came from. `notes` are true of today, not of the fit."""
-
-    name: str
-    version: int
-    released: bool = False
-    stale: bool = False
-    notes: tuple[Note, ...] = ()
-
-    @property
-    def address(self) -> str:
-        return f"{self.name}@{self.version}"
-
-
 @dataclass(frozen=True, eq=False)
 class FitResult:
     recipe: Recipe
@@ -61,6 +47,8 @@ class FitResult:
     fresh: Estimate | None = None
     saved: Findings | None = None
     software: str | None = None
+    # The versions of the libraries that it was computed with, where known.
+    libraries: Mapping[str, str] = field(default_factory=dict)
     standing: Standing | None = None
     # Bounds are those of the fit before its unit was changed, so that a unit never alters them.
     converted_from: "tuple[FitResult, float] | None" = None

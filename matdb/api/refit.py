@@ -26,7 +26,7 @@ from matdb.results.fit import Fit
 from matdb.results.frames import Row
 from matdb.store import database, location, records, stored_fits
 from reports.layout.blocks import Block
-from reports.text.store import refits_blocks
+from reports.text.refits import refits_blocks
 
 _FROM_A_FILE = Note(
     "not-from-store",

@@ -22,7 +22,7 @@ from matdb.results.frames import Row
 from matdb.store import database, listing, location, names, stored_datasets, stored_fits
 from matdb.version import __version__
 from reports.layout.blocks import Block
-from reports.text.store import verification_blocks
+from reports.text.verification import verification_blocks
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,6 +11,7 @@ from matdb.cli import (  # noqa: F401 - they register their commands
     model_commands,
     plot_commands,
     provenance_commands,
+    replay_commands,
     serve_command,
     store_commands,
 )

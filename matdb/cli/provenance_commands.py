@@ -5,16 +5,13 @@ from typing import Annotated, Any
 import typer
 
 import matdb
-from fitting.core.errors import UsageError
 from fitting.core.notes import count
-from fitting.core.wording import Setting
 from matdb.cli.app import command
 from matdb.cli.flags import Group
 from matdb.cli.options import (
     SIGNED,
     Confidence,
     Db,
-    DryRun,
     Folder,
     Json,
     Lives,
@@ -24,10 +21,10 @@ from matdb.cli.options import (
     Unit,
     written,
 )
-from matdb.cli.output import emit, report, say
+from matdb.cli.output import emit, report
 from matdb.common.lists import numbers
 
-_GRID: Group = {
+GRID: Group = {
     "cycles": Lives,
     "stress_ratio": Ratios,
     "reliability": Reliability,
@@ -36,43 +33,7 @@ _GRID: Group = {
 }
 
 
-@command("refit", _GRID, SIGNED)
-def refit(
-    name: Annotated[
-        str | None, typer.Argument(metavar="NAME", help="A stored fit.", show_default=False)
-    ] = None,
-    every: Annotated[bool, typer.Option("--all", help="Every stored fit, on all cores.")] = False,
-    stale: Annotated[
-        bool, typer.Option("--stale", help="Only those whose data have moved on.")
-    ] = False,
-    dry_run: DryRun = False,
-    db: Db = None,
-    json: Json = False,
-    **options: Any,
-) -> None:
-    """Rerun a fit's recipe on the latest data, as a new version, and print old against new."""
-    if name is not None and (every or stale):
-        raise UsageError(
-            ("give a fit's name, or else ", Setting("all"), " or ", Setting("stale"), ", not both"),
-            code="conflicting-options",
-        )
-    if name is None and not (every or stale):
-        raise UsageError(
-            ("give a fit's name, or else ", Setting("all"), " or ", Setting("stale")),
-            code="missing-option",
-        )
-    options = _parsed(options) | {"db": db, "dry_run": dry_run}
-    if name is not None:
-        emit(matdb.refit(name, **options), json)
-        return
-    found = matdb.refit_all(stale=stale, **options)
-    emit(found, json)
-    for each in found.failed:
-        say(f"error: {each['name']}: {each['error']}")
-    raise typer.Exit(1 if found.failed else 0)
-
-
-@command("diff", _GRID)
+@command("diff", GRID)
 def diff(
     old: Annotated[
         str,
@@ -88,7 +49,7 @@ def diff(
     **options: Any,
 ) -> None:
     """Two fits side by side, such as NAME@1 and NAME@2: constants, and the change in allowables."""
-    emit(matdb.diff(old, new, db=db, **_parsed(options)), json)
+    emit(matdb.diff(old, new, db=db, **parsed_grid(options)), json)
 
 
 @command("release", SIGNED)
@@ -128,20 +89,6 @@ def original(
     report({"files": paths}, json, [f"Wrote {', '.join(paths)}."])
 
 
-@command("verify")
-def verify(
-    name: Annotated[
-        str | None, typer.Argument(metavar="NAME", help="Only this set or fit.", show_default=False)
-    ] = None,
-    db: Db = None,
-    json: Json = False,
-) -> None:
-    """Recheck every hash, and recompute every stored fit from its data and recipe."""
-    found = matdb.verify(name, db=db)
-    emit(found, json)
-    raise typer.Exit(0 if found.ok else 1)
-
-
 @command("dump")
 def dump(output: Folder, db: Db = None, json: Json = False) -> None:
     """Write the whole store as CSV and JSON."""
@@ -162,7 +109,7 @@ def restore(
     report(found, json, [f"Restored {_contents(found)}."])
 
 
-def _parsed(options: dict[str, Any]) -> dict[str, Any]:
+def parsed_grid(options: dict[str, Any]) -> dict[str, Any]:
     return options | {
         name: numbers(options[name], name) for name in ("cycles", "stress_ratio") if name in options
     }

@@ -11,7 +11,7 @@ from fitting.core.arrays import Array, Numbers
 from fitting.core.notes import Note
 from fitting.core.specimens import Source
 from fitting.core.wording import DOCUMENT, PYTHON, TERMINAL, Spelling
-from fitting.fits.result import Standing
+from fitting.fits.standing import Standing
 from matdb.common.files import PathLike, as_json, check_output, write_file
 from matdb.results.frames import Row, frame_of
 from reports.documents.by_suffix import DOCUMENT_SUFFIXES, document

@@ -10,7 +10,7 @@ from fitting.core.errors import DataError
 from fitting.core.notes import Note, count
 from fitting.core.wording import Command, Setting
 from fitting.fits.json_format import Document, headline, source_of
-from fitting.fits.result import Standing
+from fitting.fits.standing import Standing
 from matdb.datasets.batch import Original
 from matdb.store import index, records
 from matdb.store.names import RELEASED

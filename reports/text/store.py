@@ -5,7 +5,6 @@ from typing import Any
 
 from fitting.core.notes import count, name_rows
 from fitting.core.options import GENERAL_OPTIONS
-from fitting.core.wording import TERMINAL, Command, Spelling
 from fitting.fits.predict_life import Level
 from reports.layout.blocks import Block, Facts, Heading, Table
 from reports.layout.numbers import significant, words
@@ -34,38 +33,7 @@ def difference_blocks(found: Entry) -> list[Block]:
             Heading(f"{words(cells[0]['of'])}{unit}: {level}"),
             Table(["R", "Cycles", "Old", "New", "Change"], rows, ()),
         ]
-    return [*blocks, _outcome(found) + "."] if "changed" in found else blocks
-
-
-def refits_blocks(found: Entry, spelling: Spelling = TERMINAL) -> list[Block]:
-    rows = [
-        [each["name"], _outcome(each), *_extremes(each["allowables"]), _codes(each)]
-        for each in found["refits"]
-    ]
-    rows += [[each["name"], "FAILED", "", "", each["error"]] for each in found["failed"]]
-    if not rows:
-        return ["There is nothing to refit."]
-    changed = sum(each["changed"] for each in found["refits"])
-    return [
-        Table(["Fit", "Outcome", "Allowables from", "to", "Warnings"], rows, (0, 1, 4)),
-        spelling.message(
-            f"{count(changed, 'new version')}; {len(found['failed']):,} failed.",
-            ("For one fit in full: ", Command("diff", ("NAME@1", "NAME@2")), "."),
-        ),
-    ]
-
-
-def verification_blocks(found: Entry) -> list[Block]:
-    scope = (
-        f"{count(found['revisions'], 'revision')} and {count(found['fit_versions'], 'fit version')}"
-    )
-    if found["ok"]:
-        return [f"Checked {scope}: every hash matches, and every fit recomputes."]
-    rows = [[each["name"], each["problem"]] for each in found["problems"]]
-    return [
-        Table(["Where", "Problem"], rows, (0, 1)),
-        f"Checked {scope}: {count(len(rows), 'problem')}.",
-    ]
+    return [*blocks, refit_outcome(found) + "."] if "changed" in found else blocks
 
 
 def history_blocks(found: Entry) -> list[Block]:
@@ -172,21 +140,11 @@ def _side(side: Entry) -> str:
     return text
 
 
-def _outcome(refit: Entry) -> str:
-    if refit["changed"]:
-        return f"Stored as version {refit['version']}"
-    return (
-        "Dry run: nothing is stored"
-        if refit["differs"]
-        else f"Nothing changed: version {refit['version']} stands"
-    )
-
-
 def _number(value: float | None, digits: int, down: bool = False) -> str:
     return "-" if value is None else significant(value, digits, down=down)
 
 
-def _percent(value: float | None) -> str:
+def signed_percent(value: float | None) -> str:
     return "-" if value is None else f"{round(value, 2) + 0.0:+.2f}%"
 
 
@@ -194,14 +152,15 @@ def _change(row: Entry, digits: int, down: bool = False) -> list[str]:
     return [
         _number(row["old"], digits, down),
         _number(row["new"], digits, down),
-        _percent(row["change_percent"]),
+        signed_percent(row["change_percent"]),
     ]
 
 
-def _extremes(cells: Sequence[Entry]) -> list[str]:
-    changes = [each["change_percent"] for each in cells if each["change_percent"] is not None]
-    return [_percent(min(changes, default=None)), _percent(max(changes, default=None))]
-
-
-def _codes(refit: Entry) -> str:
-    return ", ".join(dict.fromkeys(note["code"] for note in refit["warnings"]))
+def refit_outcome(refit: Entry) -> str:
+    if refit["changed"]:
+        return f"Stored as version {refit['version']}"
+    return (
+        "Dry run: nothing is stored"
+        if refit["differs"]
+        else f"Nothing changed: version {refit['version']} stands"
+    )

@@ -1,0 +1,20 @@
+"""Where a fit stands in the store that it came from."""
+
+from dataclasses import dataclass
+
+from fitting.core.notes import Note
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a fit stands in the store that it came from. `notes` are true of today, not of the fit."""
+
+    name: str
+    version: int
+    released: bool = False
+    stale: bool = False
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def address(self) -> str:
+        return f"{self.name}@{self.version}"
