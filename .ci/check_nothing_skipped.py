@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 MUST_RUN = ("postgresql", "chromium")
 
-cases = list(ElementTree.parse(sys.argv[1]).iter("testcase"))
+cases = [case for path in sys.argv[1:] for case in ElementTree.parse(path).iter("testcase")]
 reasons = {skip.get("message") for case in cases for skip in case.iter("skipped")}
 problems = [f"skipped: {reason}" for reason in reasons if "outside data file" not in reason]
 for word in MUST_RUN:

@@ -15,7 +15,7 @@ from matdb.cli.main import app
 from reports.export import FORMATS
 from tests.support import EXAMPLE, ROOT, run_examples
 
-PATHS = {path.name: path for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PATHS = {path.name: path for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
 PAGES = {name: path.read_text(encoding="utf-8") for name, path in PATHS.items()}
 FENCED = re.compile(r"```(\w*)\n(.*?)```", re.DOTALL)
 
@@ -84,7 +84,8 @@ def test_links_resolve(name):
 
 
 def test_the_readme_lists_every_page():
-    assert {f"docs/{name}" for name in PAGES.keys() - {"README.md"}} <= set(links("README.md"))
+    pages = {path.relative_to(ROOT).as_posix() for path in PATHS.values()}
+    assert pages - {"README.md"} <= set(links("README.md"))
 
 
 def test_the_files_that_the_manual_names_exist():

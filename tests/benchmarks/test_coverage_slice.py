@@ -5,6 +5,8 @@ import pytest
 
 from tests.benchmarks.coverage import run_campaigns, staircase_campaigns
 
+pytestmark = pytest.mark.slow
+
 
 def test_twelve_specimens_with_runouts_get_95_percent_where_wald_does_not():
     ours, wald = np.split(

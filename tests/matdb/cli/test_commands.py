@@ -126,6 +126,7 @@ def test_a_name_is_never_a_formula_in_csv(cli):
     assert next(csv.DictReader(Path("a.csv").read_text().splitlines()))["source"] == "'=1+1.csv"
 
 
+@pytest.mark.slow
 def test_demo(cli, store):
     result = cli("demo", "-o", "out")
     assert "Allowables at 90% reliability" in result.stdout

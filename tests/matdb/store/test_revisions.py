@@ -199,7 +199,7 @@ def test_a_stopping_limit_is_not_laid_over_tests_that_outlived_it():
     )
     matdb.import_data(early, "a", runout_at=3e5, synthetic=True)
     for how in ("append", "replace"):
-        with pytest.raises(matdb.DataError, match="own limit with --runout-at"):
+        with pytest.raises(matdb.DataError, match="own limit with `runout_at`"):
             matdb.import_data(late, "a", **{how: True})
     matdb.import_data(late, "a", append=True, runout_at=8e5)
     beyond = int((pd.concat([early, late]).cycles >= 3e5).sum())

@@ -36,6 +36,11 @@ LEVELS = {
     "reliability": {"reliability": 0.99},
     "design": {"reliability": 0.9, "confidence": 0.95},
 }
+# Each point of a random fatigue limit's curve is an integral.
+EVERY_MODEL = [
+    pytest.param(model, marks=pytest.mark.slow) if model == "random-fatigue-limit" else model
+    for model in MODELS
+]
 
 
 @cache
@@ -79,7 +84,7 @@ def must_be_faithful(model, to, level):
 
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize("to", FORMATS)
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", EVERY_MODEL)
 def test_lives_arrive_as_they_left(model, to, level, read_back):
     fit, asked = fitted(model), LEVELS[level]
     if reason := refusal(model, to):
