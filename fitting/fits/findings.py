@@ -59,6 +59,15 @@ def scrutinise(
     ]
 
 
+def fixed_constants(recipe: Recipe) -> Note:
+    fixed = ", ".join(f"{name} = {value:.6g}" for name, value in recipe.fixed.items())
+    return Note(
+        "fixed-constants",
+        f"Intervals and bounds hold only if what was fixed is true: {fixed}.",
+        about=recipe.fixed,
+    )
+
+
 def _about_constants(
     curve: Curve, recipe: Recipe, estimate: Estimate, intervals: Mapping[str, Interval]
 ) -> list[Note]:
@@ -73,14 +82,7 @@ def _about_constants(
         )
         notes.append(Note("unidentified", statement, advice, about=open_ended))
     if recipe.fixed and (estimate.bounds or estimate.lower_bound or estimate.draws):
-        fixed = ", ".join(f"{name} = {value:.6g}" for name, value in recipe.fixed.items())
-        notes.append(
-            Note(
-                "fixed-constants",
-                f"Intervals and bounds hold only if what was fixed is true: {fixed}.",
-                about=recipe.fixed,
-            )
-        )
+        notes.append(fixed_constants(recipe))
     for name in curve.names_with_role("mean-stress"):
         if not 0 <= constants[name] <= 1:
             statement = f"{name} = {constants[name]:.3g} is outside 0 to 1."

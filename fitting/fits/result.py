@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import NOT_SELECTED, LeftOut, Source, Specimens, scale_material
 from fitting.curves.base import Curve, LifeCurve
+from fitting.fits import conversion
 from fitting.fits.estimation import estimate_again
 from fitting.fits.findings import as_warning, scrutinise
 from fitting.fits.standing import Standing
@@ -20,6 +22,9 @@ from fitting.fits.tested_range import Validity
 from fitting.inference.bounds import BoundCurve, Bounds, Claim, Interval
 from fitting.models import model_behind
 from fitting.models.base import Estimate, Model, Tables
+
+# For how many other units a fit keeps the intervals that shift with the unit.
+_UNITS_KEPT = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +55,12 @@ class FitResult:
     # The versions of the libraries that it was computed with, where known.
     libraries: Mapping[str, str] = field(default_factory=dict)
     standing: Standing | None = None
-    # Bounds are those of the fit before its unit was changed, so that a unit never alters them.
+    # Bounds and findings are those of the fit before its unit was changed, which never alters them.
     converted_from: "tuple[FitResult, float] | None" = None
 
     def __getstate__(self) -> dict[str, object]:
         """An estimate holds functions and resamples; a copy rebuilds it when it is needed."""
-        wanted = {"findings", *(each.name for each in fields(self))}
+        wanted = {"own_findings", *(each.name for each in fields(self))}
         state = {name: value for name, value in vars(self).copy().items() if name in wanted}
         return state | {"fresh": None}
 
@@ -73,6 +78,8 @@ class FitResult:
 
     def model_warned(self, code: str) -> bool:
         """Whether the model itself gave this warning; unlike `findings`, this never waits."""
+        if self.converted_from is not None:
+            return self.converted_from[0].model_warned(code)
         notes = self.saved.warnings if self.saved else self.estimate.notes
         return any(note.code == code for note in notes)
 
@@ -123,6 +130,12 @@ class FitResult:
     def estimate(self) -> Estimate:
         if self.fresh is not None:
             return self.fresh
+        if self.converted_from is not None:
+            original, factor = self.converted_from
+            return conversion.scaled_estimate(original.estimate, factor)
+        return self.refitted()
+
+    def refitted(self) -> Estimate:
         if self.specimens is None:
             return Estimate(self.curve, 0)
         by_user = tuple(group for group in self.left_out if group.by_user)
@@ -157,15 +170,22 @@ class FitResult:
         return bounds.bound(claim, None if same else curve)
 
     @cached_property
+    def own_findings(self) -> Findings:
+        """Without what is said of its standing in a store."""
+        return self.saved or self.work_out_findings()
+
+    @cached_property
     def findings(self) -> Findings:
-        found = self.saved or self.work_out_findings()
+        found = self.own_findings
         if self.standing is None:
             return found
         return replace(found, warnings=(*self.standing.notes, *found.warnings))
 
     def work_out_findings(self) -> Findings:
+        if self.converted_from is not None:
+            return self._converted_findings(*self.converted_from)
         estimate, summary = self.estimate, None
-        intervals = {n: i for n, i in self._intervals().items() if not self.is_fixed(n)}
+        intervals = {n: i for n, i in estimate.intervals().items() if not self.is_fixed(n)}
         checked, doubts = scrutinise(self.curve, self.used, self.recipe, estimate, intervals)
         notes = [*self.source.all_warnings, *doubts]
         if estimate.bounds is not None:
@@ -178,25 +198,42 @@ class FitResult:
             intervals, tuple(notes), estimate.statistics, summary, {**estimate.tables, **checked}
         )
 
-    def _intervals(self) -> Mapping[str, Interval]:
-        if self.converted_from is None:
-            return self.estimate.intervals()
-        (original, factor), found = self.converted_from, {}
-        for name, (low, high) in original.findings.intervals.items():
-            constant = self.curve.glossary[name]
-            if constant.shifts_with_unit:
-                found[name] = self.estimate.intervals()[name]
-            elif constant.dimension == "stress":
-                found[name] = (low and low * factor, high and high * factor)
-            else:
-                found[name] = (low, high)
+    def _converted_findings(self, original: "FitResult", factor: float) -> Findings:
+        found = original.own_findings
+        shifted = partial(original.shifted_intervals, self.stress_unit, factor)
+        return Findings(
+            conversion.ScaledIntervals(found.intervals, self.curve, factor, shifted),
+            tuple(conversion.restated(note, self.recipe) for note in found.warnings),
+            conversion.scaled_entries(found.statistics, factor),
+            found.bounds,
+            conversion.scaled_tables(found.tables, factor, self.used),
+        )
+
+    @cached_property
+    def _shifted(self) -> dict[str, Mapping[str, Interval]]:
+        return {}
+
+    def shifted_intervals(self, unit: str, factor: float) -> Mapping[str, Interval]:
+        """The intervals worked out in another unit; none if this fit is no longer reproduced."""
+        if (found := self._shifted.get(unit)) is None:
+            try:
+                found = conversion.resampled_intervals(self.estimate, factor)
+                if found is None:
+                    found = self.in_unit(unit, factor).refitted().intervals()
+            except FitError:
+                found = {}
+            if len(self._shifted) >= _UNITS_KEPT:
+                self._shifted.clear()
+            self._shifted[unit] = found
         return found
 
     def in_unit(self, unit: str, factor: float) -> "FitResult":
         """The same fit with stresses in a unit that makes them `factor` times larger."""
         if unit == self.stress_unit:
             return self
-        curve = self.curve.scaled(factor)
+        curve, original, overall = self.curve.scaled(factor), self, factor
+        if self.converted_from is not None and self.saved is None:
+            original, overall = self.converted_from[0], self.converted_from[1] * factor
         return replace(
             self,
             curve=curve,
@@ -205,6 +242,6 @@ class FitResult:
             material=scale_material(self.material, factor),
             specimens=None if self.specimens is None else self.specimens.in_unit(unit, factor),
             fresh=None,
-            converted_from=(self, factor),
-            saved=self.saved if self.specimens is None else None,
+            converted_from=(original, overall),
+            saved=None,
         )
