@@ -168,6 +168,8 @@ WARNINGS = {
     "preload-ignored": "The spectrum's preload is left out.",
     "strain-curve-by-stress": "A stress is turned into strain by the elastic branch.",
     # The store.
+    "former-defaults": "The recipe keeps a default that has since changed.",
+    "not-reproduced": "This software does not give the stored numbers again.",
     "model-changed": "The two fits are of different models.",
     "no-bound": "One of the two fits gives no allowable in some cells.",
     "not-from-store": "The fit is not tied to a stored revision.",
