@@ -1,5 +1,6 @@
 """The likelihood of pass/fail tests of a normal strength, and its likelihood-ratio bounds."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ MOST_VARIATION = 0.2
 _SMALL_SAMPLE_ALLOWANCE = 3.2
 # The profile's standard deviations run from the largest allowed down by this factor.
 _SD_GRID_RANGE, _SD_GRID_POINTS = 2000, 150
+# The profile is taken in pieces of about this many pairs of a level and a standard deviation.
+_PAIRS_AT_ONCE = 200_000
 
 
 class Ends(NamedTuple):
@@ -34,7 +37,7 @@ class Probit:
 
     def __init__(self, loads: Array, failed: Array, fixed_sd: float | None) -> None:
         self.levels = distinct(loads)
-        level = np.abs(loads[:, None] - self.levels).argmin(axis=1)
+        level = np.searchsorted((self.levels[:-1] + self.levels[1:]) / 2, loads)
         self.failures, self.survivals = (
             np.bincount(level, each, len(self.levels)) for each in (failed, ~failed)
         )
@@ -78,9 +81,16 @@ class Probit:
         sd = self.centre / peak.theta[:, 1] if free_sd else sds
         return self.centre - peak.theta[:, 0] * sd, sd, peak.log_likelihood
 
+    @cached_property
+    def _profile(self) -> Array:
+        """As `climb`, for each standard deviation of the grid."""
+        step = max(_PAIRS_AT_ONCE // len(self.levels), 1)
+        pieces = [self.sds[at : at + step] for at in range(0, len(self.sds), step)]
+        return np.hstack([self.climb(sds, free_sd=False) for sds in pieces])
+
     def ends(self, z: float, confidence: float) -> Ends:
         """One-sided bounds on mean + z * sd from either side, and the deviations that are plausible."""
-        means, sds, profile = self.climb(self.sds, free_sd=False)
+        means, sds, profile = self._profile
         floor = profile.max() - (special.ndtri(confidence) + self.allowance) ** 2 / 2
         means, sds = means[profile >= floor], sds[profile >= floor]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -45,7 +46,7 @@ class RelaxationTest:
         ]
         return sorted(tests, key=lambda test: test.strain)
 
-    @property
+    @cached_property
     def initial(self) -> float:
         """The mean stress of the first cycle, extrapolated if that was not recorded."""
         if self.log_cycles[0] == 0:
@@ -57,7 +58,7 @@ class RelaxationTest:
     def weight(self) -> float:
         return float(self.log_cycles @ self.log_cycles)
 
-    @property
+    @cached_property
     def exponent(self) -> float:
         """Eq. 29(a), by regression through the origin."""
         return float(self.log_cycles @ np.log10(self.stress / self.initial) / self.weight)

@@ -32,6 +32,8 @@ _GROWTH = 0.005
 _ERRATIC = 0.2
 # A second range is added unasked only if its F test is this clear.
 _SECOND_RANGE_P = 0.01
+# Running sums rank the splits but lose digits, so this many of the best are fitted in full.
+_SPLITS_REFITTED = 50
 # Below these, a coefficient and a scatter are rounding.
 _ZERO_COEFFICIENT, _ZERO_SCATTER = 1e-13, 1e-7
 _TWO_TESTS = Note(
@@ -186,8 +188,38 @@ def _spans(tests: list[RelaxationTest]) -> bool:
 
 
 def _squares(tests: list[RelaxationTest]) -> float:
-    strains, exponents = np.array([(test.strain, test.exponent) for test in tests]).T
-    return float(np.sum((exponents - np.polyval(np.polyfit(strains, exponents, 1), strains)) ** 2))
+    return _line_squares(*np.array([(test.strain, test.exponent) for test in tests]).T)
+
+
+def _line_squares(x: Array, y: Array) -> float:
+    return float(np.sum((y - np.polyval(np.polyfit(x, y, 1), x)) ** 2))
+
+
+def _running_squares(x: Array, y: Array, sizes: Array) -> Array:
+    """`_line_squares` of the first points, for each of `sizes`, from running sums."""
+    x, y = x - x[0], y - y[0]
+
+    def about_means(first: Array, second: Array) -> Array:
+        products = np.cumsum(first * second)[sizes - 1]
+        return np.asarray(products - (np.cumsum(first) * np.cumsum(second))[sizes - 1] / sizes)
+
+    return np.asarray(about_means(y, y) - about_means(x, y) ** 2 / about_means(x, x))
+
+
+def _best_splits(tests: list[RelaxationTest]) -> dict[float, float]:
+    """The most promising strains to part the tests at, with the squares that two lines leave."""
+    x, y = np.array([(test.strain, test.exponent) for test in tests]).T
+    levels = distinct(x)
+    splits = (levels[1:] + levels[:-1]) / 2
+    below = np.searchsorted(x, splits, side="right")
+    both_span = (x[below - 1] > _ONE_STRAIN * x[0]) & (x[-1] > _ONE_STRAIN * x[below])
+    splits, below = splits[both_span], below[both_span]
+    rough = _running_squares(x, y, below) + _running_squares(x[::-1], y[::-1], len(x) - below)
+    best = np.sort(np.argsort(rough, kind="stable")[:_SPLITS_REFITTED])
+    return {
+        float(split): _line_squares(x[:at], y[:at]) + _line_squares(x[at:], y[at:])
+        for split, at in zip(splits[best], below[best], strict=True)
+    }
 
 
 def _split(tests: list[RelaxationTest], recipe: Recipe) -> float | None:
@@ -204,11 +236,7 @@ def _split(tests: list[RelaxationTest], recipe: Recipe) -> float | None:
                 code="conflicting-options",
             )
         return float(recipe.options["split_strain"])
-    strains, squares = distinct(np.array([test.strain for test in tests])), {}
-    for split in (strains[1:] + strains[:-1]) / 2 if segments != 1 else ():
-        low, high = [t for t in tests if t.strain <= split], [t for t in tests if t.strain > split]
-        if _spans(low) and _spans(high):
-            squares[float(split)] = _squares(low) + _squares(high)
+    squares = {} if segments == 1 else _best_splits(tests)
     if not squares:
         if segments == 2:
             raise FitError("two ranges need tests at four or more strains", code="too-few-data")
