@@ -1,6 +1,5 @@
 """Constants from a handbook, a paper or a supplier, in a small TOML file."""
 
-import codecs
 import json
 import math
 import tomllib
@@ -19,6 +18,8 @@ from fitting.core.wording import Setting, Spelling
 from fitting.curves.base import Curve, LifeCurve
 from fitting.fits.result import FitResult
 from fitting.models import model_behind
+from matdb.common.files import naming_errors
+from matdb.common.toml_files import parse_toml
 from matdb.common.units import COUNT, PLAIN, STRESS, factor, load_dimension, magnitude, tidy_unit
 from matdb.tables.metadata import Metadata
 from matdb.version import __version__
@@ -43,7 +44,6 @@ _ROUNDING = 1e-12
 _AGREEMENT = 1e-6
 # TOML's whole numbers have no limit, and one beyond this would overflow a float.
 _LARGEST = 1e300
-_UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
 class _AsKeys(Spelling):
@@ -58,16 +58,14 @@ class _AsKeys(Spelling):
 def read_constants(content: bytes, file_name: str, name: str | None = None) -> FitResult:
     """The fit is called `name`, or else after its file."""
     try:
-        text = content.decode("utf-16" if content.startswith(_UTF16_MARKS) else "utf-8-sig")
-        return _published(name or file_name, tomllib.loads(text))
-    except UnicodeDecodeError as error:
-        raise DataError(
-            f"{file_name}: a TOML file must be saved as UTF-8", code="bad-encoding"
-        ) from error
+        with naming_errors(file_name):
+            entry = parse_toml(content)
     except tomllib.TOMLDecodeError as error:
         raise DataError(
             f"{file_name}: this is not valid TOML: {error}", code="bad-constants"
         ) from error
+    try:
+        return _published(name or file_name, entry)
     except MatdbError as error:
         keys = _AsKeys()
         raise DataError(
