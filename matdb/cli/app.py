@@ -12,7 +12,7 @@ from fitting.core.wording import TERMINAL
 from matdb.cli.flags import Group
 from matdb.cli.menu import Menu, Page, entry
 from matdb.cli.options import stated
-from matdb.cli.output import say, showing_progress
+from matdb.cli.output import reporting_lack_of_memory, say, showing_progress
 from matdb.version import __version__
 
 Command = Callable[..., None]
@@ -55,7 +55,7 @@ def command(name: str, *groups: Group, under: typer.Typer = app) -> Callable[[Co
         def run(**values: Any) -> None:
             given = stated(**{option: values.pop(option) for option in shared})
             try:
-                with showing_progress():
+                with reporting_lack_of_memory(), showing_progress():
                     function(**values, **{k: v for k, v in given.items() if v != []})
             except MatdbError as error:
                 say(f"error: {error.spelled(TERMINAL)}")

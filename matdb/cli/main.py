@@ -16,6 +16,7 @@ from matdb.cli import (  # noqa: F401 - they register their commands
     store_commands,
 )
 from matdb.cli.app import app
+from matdb.cli.output import reporting_lack_of_memory
 
 
 def run() -> None:
@@ -23,4 +24,6 @@ def run() -> None:
         # A console in a legacy code page must not fail on a user's own text.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="matdb")
+    # Commands report it themselves; this is for the reading of their arguments, and for help.
+    with reporting_lack_of_memory():
+        app(prog_name="matdb")

@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from fitting.core import progress
 from fitting.core.wording import TERMINAL, Setting
 from matdb.common.files import as_json
+from matdb.common.memory import is_out_of_memory
 from matdb.common.notices import collecting_announcements, take_announcements
 from matdb.store.location import without_passwords
 from reports.layout.blocks import Block
@@ -33,6 +35,23 @@ def show(text: str) -> None:
         say(message)
     _BARS.clear()
     print(text.removesuffix("\n"), flush=True)
+
+
+@contextmanager
+def reporting_lack_of_memory() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        # The frames still hold whatever filled the memory.
+        traceback.clear_frames(error.__traceback__)
+        detail = " ".join(str(error).split()) if isinstance(error, MemoryError) else ""
+        say(
+            f"error: out of memory{f' ({detail})' if detail else ''}; "
+            "close other programs, or ask for less at once"
+        )
+        raise SystemExit(1) from None
 
 
 def warn(messages: Iterable[str]) -> None:

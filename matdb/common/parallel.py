@@ -6,6 +6,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from fitting.core import progress
 from fitting.core.errors import MatdbError
+from matdb.common.memory import is_out_of_memory
 
 Outcome = TypeVar("Outcome")
 # Starting a worker takes longer than a few fits do.
@@ -20,14 +21,27 @@ class Finished(NamedTuple, Generic[Outcome]):
     error: MatdbError | None
 
 
+class _OutOfMemoryError(MatdbError):
+    """Carries the news back from a worker without stopping the other jobs."""
+
+
 def each_of(
     task: str, work: Callable[..., Outcome], names: Sequence[str], *arguments: Any
 ) -> Iterator[Finished[Outcome]]:
-    """Runs `work(name, *arguments)` for each name, and yields each as it finishes."""
+    """Runs `work(name, *arguments)` for each name, and yields each as it finishes.
+
+    A lack of memory says nothing about the job, so it is raised, once the others are done.
+    """
+    starved = []
     progress.report(task, 0, len(names))
     for done, result in enumerate(_results(work, list(names), arguments), 1):
-        yield result
+        if isinstance(result.error, _OutOfMemoryError):
+            starved.append(result.name)
+        else:
+            yield result
         progress.report(task, done, len(names))
+    if starved:
+        raise MemoryError(f"{task.lower()}: {', '.join(sorted(starved))}")
 
 
 def _results(
@@ -62,8 +76,10 @@ def _attempt(
 ) -> Finished[Outcome]:
     try:
         return Finished(name, work(name, *arguments), None)
-    except MatdbError as error:
-        return Finished(name, None, error)
     except Exception as error:
+        if is_out_of_memory(error):
+            return Finished(name, None, _OutOfMemoryError("out of memory", code="worker-failed"))
+        if isinstance(error, MatdbError):
+            return Finished(name, None, error)
         fault = MatdbError(f"a fault in matdb: {error!r}", code="worker-failed")
         return Finished(name, None, fault)
