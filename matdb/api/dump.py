@@ -6,7 +6,7 @@ from typing import Any
 from fitting.core.errors import DataError
 from fitting.core.wording import Setting
 from matdb.common.files import PathLike
-from matdb.store import database, dumps, listing
+from matdb.store import database, dumps, listing, seals
 from matdb.store.dump_format import DumpReader, new_dump
 
 
@@ -49,7 +49,7 @@ def restore(folder: PathLike, *, db: PathLike | None = None) -> dict[str, Any]:
     """
     source = DumpReader(Path(folder))
     with database.writing(db) as connection:
-        if any(listing.counts(connection).values()):
+        if any(listing.counts(connection).values()) or seals.names_in(connection):
             raise DataError(
                 f"the store {database.backend_of(db).label} is not empty",
                 code="name-taken",

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from fitting.core.errors import DataError
 from matdb.common.files import PathLike
-from matdb.store import location, schema
+from matdb.store import location, schema, seals
 from matdb.store.backend import GO_BACK, Backend, Cause
 from matdb.store.postgresql import Postgresql
 from matdb.store.sqlite import Sqlite
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 # Alembic keeps the running migration in module globals.
 _MIGRATING = threading.Lock()
+# The format that has every table but the seals, and so can be read without a migration.
+_UNSEALED = "0002"
 
 
 def backend_of(db: PathLike | None) -> Backend:
@@ -39,11 +41,14 @@ def reading(db: PathLike | None) -> Iterator[sa.Connection | None]:
     with _explaining_errors(backend):
         with backend.transaction(write=False) as connection:
             version = _version(connection, backend)
-            if version in (None, schema.HEAD):
+            if version == _UNSEALED:
+                seals.do_without(connection)
+            if version in (None, _UNSEALED, schema.HEAD):
                 yield None if version is None else connection
                 return
         with backend.scratch_copy() as connection:
-            _migrate(connection)
+            seals.do_without(connection)
+            _migrate(connection, version, _UNSEALED)
             yield connection
 
 
@@ -72,7 +77,8 @@ def writing(db: PathLike | None) -> Iterator[sa.Connection]:
         if version != schema.HEAD:
             if version is not None:
                 backend.before_migration(version)
-            _migrate(connection)
+            _migrate(connection, version, schema.HEAD)
+            seals.add_late(connection)
         yield connection
 
 
@@ -85,14 +91,16 @@ def alembic_config(connection: sa.Connection | None = None) -> "Config":
     return config
 
 
-def _migrate(connection: sa.Connection) -> None:
+def _migrate(connection: sa.Connection, version: str | None, target: str) -> None:
     from alembic import command
 
     from matdb.store import listing
 
     with _MIGRATING:
-        command.upgrade(alembic_config(connection), "head")
-    listing.rebuild_index(connection)
+        command.upgrade(alembic_config(connection), target)
+    # Only the first format has no index. To rebuild another would hide an edit to it.
+    if version == schema.FORMATS[0]:
+        listing.rebuild_index(connection)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Every record of a store into the files of a dump, and back."""
 
+from operator import itemgetter
 from typing import Any
 
 import sqlalchemy as sa
@@ -8,10 +9,12 @@ from fitting.core import progress
 from fitting.core.errors import DataError, MatdbError
 from matdb.common.files import portable_name
 from matdb.store import (
+    integrity,
     listing,
     names,
     records,
     schema,
+    seals,
     stored_batches,
     stored_datasets,
     stored_fits,
@@ -19,6 +22,8 @@ from matdb.store import (
 )
 from matdb.store.dump_format import DumpReader, DumpWriter, batch_csv, batch_rows
 
+# Absent if an older matdb wrote every record.
+_SEALS = "seals.json"
 _ABOUT_VERSION = ("number", "action", *schema.SIGNATURE)
 # What a record with a missing or mistyped part raises on its way in.
 _MALFORMED = (
@@ -34,11 +39,13 @@ _LONGEST_QUOTATION = 80
 
 
 def write(connection: sa.Connection, folder: DumpWriter) -> None:
+    _refuse_damage(connection)
+    if on_time := seals.made_on_time(connection):
+        folder.add_json(_SEALS, on_time)
     folder.add_json("materials.json", stored_materials.all_revisions(connection))
-    for kind, entries, write_one in (
-        ("datasets", listing.of_datasets(connection, retired=True), _dump_dataset),
-        ("fits", listing.of_fits(connection, retired=True), _dump_fit),
-    ):
+    for table, write_one in ((schema.datasets, _dump_dataset), (schema.fits, _dump_fit)):
+        kind = table.name
+        entries = sorted(connection.execute(table.select()).mappings(), key=itemgetter("name"))
         for position, each in enumerate(entries, 1):
             home = f"{kind}/{position:04}-{portable_name(each['name'])}"
             about = {"name": each["name"], "retired": each["retired"]}
@@ -74,7 +81,16 @@ def _read(connection: sa.Connection, source: DumpReader) -> None:
             read_one(connection, source, home, key, about)
             _restore_retirements(connection, table, about)
             progress.report(f"Restoring {table.name}", done, len(homes))
+    seals.restore(connection, source.json(_SEALS) if _SEALS in source.hashes else [])
+    if problems := integrity.problems_in_records(connection):
+        raise DataError(problems[0].statement, code="damaged")
     listing.rebuild_index(connection)
+
+
+def _refuse_damage(connection: sa.Connection) -> None:
+    """A store restored from the dump would not show it."""
+    if problems := integrity.problems_in_records(connection):
+        raise seals.damaged(problems[0].statement)
 
 
 def _dump_dataset(

@@ -17,7 +17,7 @@ from matdb.store.schema import (
     revisions,
     specimens,
 )
-from matdb.store.search_terms import Criterion, facets_of, facets_of_fit
+from matdb.store.search_terms import Criterion, Facet, all_met, facets_of, facets_of_fit
 
 _each_revision, _each_version = revisions.alias("each_revision"), fit_versions.alias("each_version")
 _LATEST_REVISION = revisions.c.number == (
@@ -60,7 +60,7 @@ def of_datasets(
             "metadata": stored_datasets.metadata_of(row),
             "retired": row.retired,
         }
-        for row in _shown(connection, query, retired)
+        for row in _shown(connection, query, criteria, retired)
     ]
 
 
@@ -78,7 +78,7 @@ def of_fits(
             "released_version": row.released_version,
             "retired": row.retired,
         }
-        for row in _shown(connection, query, retired)
+        for row in _shown(connection, query, criteria, retired)
     ]
 
 
@@ -108,21 +108,26 @@ def unindexed(connection: sa.Connection) -> list[str]:
     return sorted(name for query in queries for name in connection.scalars(query))
 
 
+def facets_under(connection: sa.Connection, name: str) -> list[Facet]:
+    """What the index should hold for a name."""
+    if (row := stored_datasets.revision(connection, name)) is not None:
+        return facets_of(name, stored_datasets.metadata_of(row) | {"kind": row.kind})
+    if (row := stored_fits.version(connection, name)) is not None:
+        return facets_of_fit(name, json.loads(row.document))
+    return []
+
+
 def rebuild_index(connection: sa.Connection) -> None:
-    for each in of_datasets(connection, retired=True):
-        index.put(
-            connection,
-            each["name"],
-            facets_of(each["name"], each["metadata"] | {"kind": each["kind"]}),
-        )
-    for each in of_fits(connection, retired=True):
-        document = json.loads(stored_fits.version(connection, each["name"]).document)
-        index.put(connection, each["name"], facets_of_fit(each["name"], document))
+    for table in (datasets, fits):
+        for name in connection.scalars(sa.select(table.c.name)).all():
+            index.put(connection, name, facets_under(connection, name))
 
 
-def _shown(connection: sa.Connection, query: sa.Executable, retired: bool) -> list[Any]:
+def _shown(
+    connection: sa.Connection, query: sa.Executable, criteria: Sequence[Criterion], retired: bool
+) -> list[Any]:
     """Sorted here, as databases disagree on the order of text."""
-    return sorted(
-        (row for row in connection.execute(query) if retired or not row.retired),
-        key=lambda row: row.name,
-    )
+    rows = [row for row in connection.execute(query) if retired or not row.retired]
+    if not index.is_exact_for(criteria):
+        rows = [row for row in rows if all_met(criteria, facets_under(connection, row.name))]
+    return sorted(rows, key=lambda row: row.name)

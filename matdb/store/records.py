@@ -10,7 +10,8 @@ import sqlalchemy as sa
 
 from fitting.core.errors import DataError
 from fitting.core.wording import Command, Setting
-from matdb.store import schema
+from matdb.store import schema, seals
+from matdb.store.sealed_content import RETIREMENT, Key, retirement_count
 
 Signature = dict[str, str]
 # Enough of a hash to tell files apart in a message.
@@ -101,6 +102,7 @@ def set_retired(
     connection.execute(table.update().where(table.c.name == name).values(retired=retired))
     action = "retired" if retired else "reinstated"
     insert(connection, schema.retirements, name=name, number=number, action=action, **by)
+    seals.add(connection, Key(name, RETIREMENT, retirement_count(connection, name)))
 
 
 def retirements(connection: sa.Connection, name: str) -> list[dict[str, Any]]:

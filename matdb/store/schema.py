@@ -3,12 +3,13 @@
 Only `retired` and the search index, `facets`, are ever updated. A data set is a series of
 revisions; a revision lists batches; a batch is one imported table, with its own columns and units
 and the file that it came from. `materials` holds what each revision says of its material, and
-`material_entries` the catalogue from which that may have been taken.
+`material_entries` the catalogue from which that may have been taken. `seals` has a hash of every
+record: a new column must be covered by one, without changing the seals that are stored.
 """
 
 import sqlalchemy as sa
 
-FORMATS = ("0001", "0002")
+FORMATS = ("0001", "0002", "0003")
 HEAD = FORMATS[-1]
 
 SIGNATURE = ("author", "created_at", "message")
@@ -29,7 +30,8 @@ materials = sa.Table(
     sa.Column("name", sa.Text),
     sa.Column("product_form", sa.Text),
     sa.Column("properties", sa.JSON, nullable=False),
-    sa.Index("ix_materials_name", "name"),
+    # PostgreSQL's usual index refuses an entry of more than 2,700 bytes.
+    sa.Index("ix_materials_name", "name", postgresql_using="hash"),
 )
 source_files = sa.Table(
     "source_files",
@@ -155,6 +157,16 @@ material_entries = sa.Table(
     sa.Column("number", sa.Integer, primary_key=True),
     sa.Column("definition", sa.JSON, nullable=False),
     *_signed(),
+)
+seals = sa.Table(
+    "seals",
+    METADATA,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("kind", sa.Text, primary_key=True),
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("sha256", sa.String(64), nullable=False),
+    # Made at a migration or restore, and not when the record was written.
+    sa.Column("late", sa.Boolean, nullable=False),
 )
 facets = sa.Table(
     "facets",

@@ -12,8 +12,9 @@ from fitting.core.specimens import Input
 from fitting.core.wording import Command, Wording
 from matdb.datasets.batch import Batch
 from matdb.datasets.specimen_table import SpecimenTable
-from matdb.store import index, records, stored_batches
+from matdb.store import index, records, seals, stored_batches
 from matdb.store.schema import SIGNATURE, datasets, materials, revision_batches, revisions
+from matdb.store.sealed_content import REVISION, Key
 from matdb.store.search_terms import facets_of
 from matdb.tables.metadata import PROPERTIES, Metadata
 
@@ -63,6 +64,7 @@ def add(
     }
     keys = [kept.get(batch) or stored_batches.add(connection, batch) for batch in data.batches]
     add_record(connection, dataset, record | {"seal": _seal(record, data.batches)}, keys)
+    seals.add(connection, Key(name, REVISION, record["number"]))
     index.put(connection, name, facets_of(name, data.metadata.to_dict() | {"kind": data.kind}))
     return int(record["number"])
 
@@ -129,6 +131,8 @@ def revision(connection: sa.Connection, name: str, number: int | None = None) ->
         return None
     query = REVISIONS.where(datasets.c.name == name)
     latest = connection.execute(query.order_by(revisions.c.number.desc()).limit(1)).first()
+    if number is None:
+        seals.check_latest(connection, name, REVISION, 0 if latest is None else latest.number)
     if latest is None or number in (None, latest.number):
         return latest
     found = connection.execute(query.where(revisions.c.number == number)).first()

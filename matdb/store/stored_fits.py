@@ -12,7 +12,7 @@ from fitting.core.wording import Command, Setting
 from fitting.fits.json_format import Document, headline, source_of
 from fitting.fits.standing import Standing
 from matdb.datasets.batch import Original
-from matdb.store import index, records
+from matdb.store import index, records, seals
 from matdb.store.names import RELEASED
 from matdb.store.sameness import same_fit, same_record
 from matdb.store.schema import (
@@ -24,6 +24,7 @@ from matdb.store.schema import (
     releases,
     revisions,
 )
+from matdb.store.sealed_content import RELEASE, VERSION, Key
 from matdb.store.search_terms import facets_of_fit
 from matdb.store.stored_datasets import RELABELLED, RETIRED_DATA, retired_note, why_retired
 
@@ -82,6 +83,7 @@ def add(
         link(connection, key, each.name, each.revision, each.content_hash)
     if original is not None:
         attach_file(connection, key, original.name, original.content)
+    seals.add(connection, Key(name, VERSION, number))
     index.put(connection, name, facets_of_fit(name, document))
     return Saved(number, is_new=True)
 
@@ -118,6 +120,10 @@ def version(connection: sa.Connection, name: str, number: int | str | None = Non
         return None
     query = _VERSIONS.where(fits.c.name == name).order_by(fit_versions.c.number.desc()).limit(1)
     latest = connection.execute(query).first()
+    if number is None:
+        seals.check_latest(connection, name, VERSION, 0 if latest is None else latest.number)
+    if number == RELEASED:
+        seals.check_latest(connection, name, RELEASE, _last_with_release(connection, name))
     if latest is None or number in (None, latest.number):
         return latest
     wanted = (
@@ -160,11 +166,16 @@ def inputs_of(connection: sa.Connection, row: Any) -> Sequence[Any]:
 
 def release_of(connection: sa.Connection, row: Any) -> dict[str, Any] | None:
     found = connection.execute(releases.select().where(releases.c.fit_version_id == row.id)).first()
+    if fault := seals.fault(connection, Key(row.name, RELEASE, row.number), found is not None):
+        raise seals.damaged(fault)
     return None if found is None else records.signed(found) | {"allowables": found.allowables}
 
 
 def add_release(connection: sa.Connection, key: int, release: dict[str, Any]) -> None:
     connection.execute(releases.insert(), {"fit_version_id": key, **release})
+    query = sa.select(fits.c.name, fit_versions.c.number).join(fit_versions)
+    row = connection.execute(query.where(fit_versions.c.id == key)).one()
+    seals.add(connection, Key(row.name, RELEASE, row.number))
 
 
 def original_of(connection: sa.Connection, row: Any) -> Original | None:
@@ -208,11 +219,16 @@ def standing(connection: sa.Connection, row: Any, by_name_alone: bool = False) -
 
 
 def last_released(connection: sa.Connection, name: str) -> int | None:
+    """Even if the release itself is lost."""
+    sealed = seals.last_number(connection, name, RELEASE)
+    return max(sealed, _last_with_release(connection, name)) or None
+
+
+def _last_with_release(connection: sa.Connection, name: str) -> int:
     query = sa.select(sa.func.max(fit_versions.c.number)).select_from(
         fits.join(fit_versions).join(releases)
     )
-    number: int | None = connection.scalar(query.where(fits.c.name == name))
-    return number
+    return connection.scalar(query.where(fits.c.name == name)) or 0
 
 
 def _lasting(document: Document) -> str:

@@ -5,8 +5,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from matdb.store import records
+from matdb.store import records, seals
 from matdb.store.schema import material_entries as entries
+from matdb.store.sealed_content import MATERIAL, Key
 from matdb.tables.metadata import squashed
 
 
@@ -32,3 +33,4 @@ def latest(connection: sa.Connection, name: str | None = None) -> list[dict[str,
 def add(connection: sa.Connection, revisions: Sequence[dict[str, Any]]) -> None:
     for each in revisions:
         connection.execute(entries.insert(), each)
+        seals.add(connection, Key(each["name"], MATERIAL, each["number"]))
