@@ -174,6 +174,8 @@ WARNINGS = {
     "no-bound": "One of the two fits gives no allowable in some cells.",
     "not-from-store": "The fit is not tied to a stored revision.",
     "not-released": "A version other than the released one is in use.",
+    "recomputed": "The release does not record this, so it is recomputed.",
+    "release-not-reproduced": "This software no longer gives the released values.",
     "retired": "The fit is retired.",
     "retired-data": "The data set is retired.",
     "rows-by-number": "Rows are chosen by number, and the data have changed.",
