@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from fitting.core import progress
 from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError
@@ -159,6 +160,7 @@ class FitResult:
         raise FitError("the data have no scatter, so no bound can be given", code="no-bounds")
 
     def bound(self, claim: Claim) -> BoundCurve:
+        progress.checkpoint()
         bounds, curve = self.bounds, self.life_curve
         if self.converted_from is not None:
             original, factor = self.converted_from

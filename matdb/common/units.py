@@ -145,13 +145,19 @@ def load_dimension(unit: str) -> Dimension:
 
 
 def tidy_unit(unit: str) -> str:
-    """The unit as results show it: 'Mpa' becomes 'MPa'. It may also be one of pint's."""
+    """The unit as results show it: 'Mpa' and 'M Pa' become 'MPa'. It may also be one of pint's."""
     if not isinstance(unit, str):
         unit = f"{unit:~C}" if hasattr(unit, "dimensionality") else str(unit)
     dimension = load_dimension(unit)
     factor(unit, dimension)
     spelled = _spelled(unit, dimension)
-    return spelled if isinstance(spelled, str) and spelled.lower() == unit.lower() else unit
+    if isinstance(spelled, str) and _key(unit).lower() in dimension.spellings:
+        if spelled.lower() in (unit.lower(), _key(unit).lower()):
+            return spelled
+        if not _PLAIN_UNIT.fullmatch(unit):
+            return _key(unit)
+    # Reading ignores any white space, but only a plain space may be shown.
+    return re.sub(r"[^\S ]", "", unit)
 
 
 def factor(unit: str, dimension: Dimension) -> float:

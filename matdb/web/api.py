@@ -1,6 +1,10 @@
 """Read-only routes for life-prediction tools. Each gives the JSON of the command of the same name."""
 
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated, Any
+from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.responses import JSONResponse
@@ -12,9 +16,11 @@ from fitting.core.fields import FIELD_DIMENSIONS
 from fitting.core.option import Option, declared_in
 from matdb.common.lists import numbers
 from matdb.common.load_keywords import PredictKeywords
-from matdb.results.fit import shown_document
+from matdb.common.units import tidy_unit
+from matdb.results.fit import Fit, shown_document
 from matdb.web import limits
-from matdb.web.bench import Bench, identity
+from matdb.web.bench import Bench, ForCaller, identity
+from matdb.web.shared_fit import Answer
 from reports.export import FORMATS, format_named
 
 Document = dict[str, Any]
@@ -46,6 +52,8 @@ router = APIRouter(
         400: {"model": Failure, "description": "An option is unknown or out of range."},
         404: {"model": Failure, "description": "There is no such fit."},
         422: {"model": Failure, "description": "The fit cannot give what was asked."},
+        429: {"model": Failure, "description": "The server is full: see Retry-After."},
+        503: {"model": Failure, "description": "The server is stopping, or out of memory."},
     },
 )
 
@@ -118,57 +126,82 @@ class Handover(Grid):
     )
 
 
+@dataclass
+class NamedFit:
+    name: Name
+    bench: Bench
+    calculation: ForCaller
+
+    def answer(self, unit: str | None, work: Callable[[Fit], Answer], *, heavy: bool) -> Answer:
+        """Work that is not known to be `heavy` counts against the limit only if it proves slow."""
+        with self.calculation as calculation:
+            found = self.bench.fit(self.name)
+            if heavy:
+                calculation.count()
+            return self.bench.answer(
+                identity(found), found, lambda fit: work(fit.to(unit)), calculation
+            )
+
+
+Named = Annotated[NamedFit, Depends()]
+
+
 @router.get("", summary="The stored and bundled fits")
 def fits(bench: Bench, filters: Annotated[Filters, Query()]) -> Document:
     return {"fits": matdb.catalogue(db=bench.db, **filters.stated())["fits"]}
 
 
 @router.get("/{name}", summary="One fit, with its specimens and recipe")
-def show(name: Name, bench: Bench, asked: Annotated[InUnit, Query()]) -> Document:
-    found = bench.fit(name)
-    with bench.using(identity(found), lambda: found) as fit:
-        return shown_document(fit.to(asked.unit))
+def show(named: Named, asked: Annotated[InUnit, Query()]) -> Document:
+    return named.answer(asked.unit, shown_document, heavy=False)
 
 
 @router.get(
     "/{name}/predict", summary="Life from a load, or load from a life; by default the median"
 )
-def predict(name: Name, bench: Bench, asked: Annotated[Load, Query()]) -> Document:
-    found = bench.fit(name)
-    with bench.using(identity(found), lambda: found) as fit:
-        return fit.to(asked.unit).predict(**asked.stated()).to_dict()
+def predict(named: Named, asked: Annotated[Load, Query()]) -> Document:
+    bounded = asked.confidence is not None or asked.band is not None
+    return named.answer(
+        asked.unit, lambda fit: fit.predict(**asked.stated()).to_dict(), heavy=bounded
+    )
 
 
 @router.get(
     "/{name}/allowables", summary="Allowables; by default at 90% reliability and 95% confidence"
 )
-def allowables(name: Name, bench: Bench, asked: Annotated[Grid, Query()]) -> Document:
-    found = bench.fit(name)
-    with bench.using(identity(found), lambda: found) as fit:
-        return fit.to(asked.unit).allowables(**asked.stated()).to_dict()
+def allowables(named: Named, asked: Annotated[Grid, Query()]) -> Document:
+    return named.answer(
+        asked.unit, lambda fit: fit.allowables(**asked.stated()).to_dict(), heavy=True
+    )
 
 
 @router.get(
     "/{name}/export/{format}", summary="The file for a life-prediction tool; by default the median"
 )
 def export(
-    name: Name,
+    named: Named,
     format: Annotated[str, Path(description=", ".join(FORMATS))],
-    bench: Bench,
     asked: Annotated[Handover, Query()],
 ) -> Response:
-    found, suffix = bench.fit(name), format_named(format).suffix
-    with bench.using(identity(found), lambda: found) as fit:
-        written = fit.to(asked.unit).export(format, **asked.stated("as_json"))
-    document = written.to_dict()
-    if asked.as_json:
-        return JSONResponse(document)
-    # Two of the formats have nowhere to say these.
-    headers = {
-        "Matdb-Unit": document["unit"].encode("ascii", "replace").decode(),
-        "Matdb-Largest-Life-Error": f"{written.largest_life_error:.4g}",
-        "Matdb-Warnings": ",".join(dict.fromkeys(note.code for note in written.warnings))
-        .encode("ascii", "replace")
-        .decode(),
-    }
-    return Response(written.text, media_type=_MEDIA.get(suffix, "text/plain"), headers=headers)
+    def write(fit: Fit) -> Response:
+        media_type = _MEDIA.get(format_named(format).suffix, "text/plain")
+        written = fit.export(format, **asked.stated("as_json"))
+        document = written.to_dict()
+        if asked.as_json:
+            return JSONResponse(document)
+        codes = dict.fromkeys(note.code for note in written.warnings)
+        # Two of the formats have nowhere to say these.
+        headers = {
+            "Matdb-Unit": _for_header(tidy_unit(document["unit"])),
+            "Matdb-Largest-Life-Error": f"{written.largest_life_error:.4g}",
+            "Matdb-Warnings": ",".join(map(_for_header, codes)),
+        }
+        return Response(written.text, media_type=media_type, headers=headers)
+
+    return named.answer(asked.unit, write, heavy=True)
+
+
+def _for_header(text: str) -> str:
+    """Printable ASCII: 'N/mm²' is 'N/mm2', and what has no such form is percent-encoded."""
+    plain = unicodedata.normalize("NFKC", text).replace("μ", "u")
+    return quote(plain.strip(), safe="/*^ ", errors="replace")

@@ -12,10 +12,12 @@ from starlette.exceptions import HTTPException
 
 from fitting.core.errors import MatdbError, UsageError
 from fitting.core.wording import TERMINAL
+from matdb.common.memory import is_out_of_memory
 from matdb.store.location import without_passwords
 from matdb.version import __version__
 from matdb.web import api, browse_pages, compare_page, downloads, fit_page, import_page
 from matdb.web.bench import Bench, NotFound, Workbench
+from matdb.web.calculations import RETRY_AFTER, Busy, Cancelled, out_of_memory
 from matdb.web.controls import NO_CONTROLS
 from matdb.web.forms import Form
 from matdb.web.guard import Guard
@@ -34,13 +36,15 @@ def application(db: str | None = None, token: str | None = None) -> FastAPI:
     app.get("/api", include_in_schema=False)(_api_page)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
     app.middleware("http")(Guard(token))
-    for kind in (MatdbError, HTTPException, RequestValidationError):
+    for kind in (MatdbError, HTTPException, RequestValidationError, Cancelled):
         app.add_exception_handler(kind, _failure)
+    for perhaps_memory in (MemoryError, OSError, ImportError):
+        app.add_exception_handler(perhaps_memory, _failure)
     return app
 
 
 async def _progress(job_id: str, bench: Bench) -> dict[str, Any]:
-    job = bench.jobs.running(job_id)
+    job = bench.jobs.polled(job_id)
     return {"finished": True} if job is None else job.step._asdict()
 
 
@@ -55,11 +59,16 @@ class _Failure(NamedTuple):
 
 def _failure(request: Request, raised: Exception) -> Response:
     status, error = _explained(raised)
+    busy = isinstance(error, Busy)
     if request.scope["path"].startswith("/api/"):
         message = without_passwords(error.spelled(TERMINAL))
-        return JSONResponse({"error": message, "code": error.code}, status)
+        return JSONResponse(
+            {"error": message, "code": error.code}, status, RETRY_AFTER if busy else None
+        )
     message = without_passwords(error.spelled(NO_CONTROLS))
-    return render("error.html", request.app.state.bench, Form({}), status, message=message)
+    return render(
+        "error.html", request.app.state.bench, Form({}, busy=busy), status, message=message
+    )
 
 
 def _explained(raised: Exception) -> _Failure:
@@ -73,7 +82,14 @@ def _explained(raised: Exception) -> _Failure:
         if any(each["type"] == "extra_forbidden" for each in problems):
             return _Failure(400, UsageError(statement, code="unknown-option"))
         return _Failure(400, UsageError(statement, code="bad-value"))
-    assert isinstance(raised, MatdbError)
+    if isinstance(raised, Cancelled):  # otherwise there is nobody left to read this
+        return _Failure(503, MatdbError("the server is stopping", code="cannot-serve"))
+    if is_out_of_memory(raised):
+        return _Failure(503, out_of_memory())
+    if isinstance(raised, Busy):
+        return _Failure(429, raised)
+    if not isinstance(raised, MatdbError):
+        raise raised
     if isinstance(raised, NotFound):
         return _Failure(404, raised)
     return _Failure(400 if isinstance(raised, UsageError) else 422, raised)

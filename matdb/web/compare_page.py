@@ -47,7 +47,7 @@ def compare(bench: Bench, form: Asked) -> Response:
         options["cycles"] = form.listed("cycles", "cycles")
         commands = [command_line("compare", pinned(data), **options, db=db_for(bench, data.name))]
         job = bench.jobs.outcome(
-            ("compare", key_of(data, options)), lambda: _ranking(data, options, carried)
+            ("compare", key_of(data, options)), lambda _: _ranking(data, options, carried)
         )
         if job.error is not None:
             raise job.error

@@ -15,9 +15,10 @@ from matdb.lookup import bundled
 from matdb.results.base import blocks_of
 from matdb.store import names
 from matdb.web.bench import Bench, NotFound, Workbench
+from matdb.web.calculations import Calculation
 from matdb.web.commands import command_line
 from matdb.web.controls import NEW_FIT, NO_CONTROLS, STORED_FIT
-from matdb.web.fit_view import view_of
+from matdb.web.fit_view import FitView, view_of
 from matdb.web.forms import Asked, Form, Posted
 from matdb.web.jobs import PATIENCE_SECONDS
 from matdb.web.rendering import address, go_to, render
@@ -91,12 +92,18 @@ def save(bench: Bench, form: Posted) -> Response:
         # What is saved is what was seen, even if the data have moved on since.
         subject = subject_of(bench, replace(form, values=form.values | {"source": form["seen"]}))
         name = form["save"].strip()
-        with bench.using(subject.key, subject.make) as fit:
-            matdb.save_fit(
-                fit, name, db=bench.db, replace=form.ticked("replace"), **form.stated(["author"])
-            )
+        with Calculation(bench.calculations) as calculation:
+            fit = bench.answer(subject.key, subject.fit, _with_findings, calculation)
+        matdb.save_fit(
+            fit, name, db=bench.db, replace=form.ticked("replace"), **form.stated(["author"])
+        )
         return go_to(f"/fit?{form.query(GRID.values(), fit=name, done='saved')}")
     return _page(bench, form, _PATIENCE_AFTER_POST)
+
+
+def _with_findings(fit: matdb.Fit) -> matdb.Fit:
+    fit.warnings  # noqa: B018 - the slow part of saving
+    return fit
 
 
 @router.post("/refit")
@@ -104,7 +111,8 @@ def refit(bench: Bench, form: Posted) -> Response:
     form.controls = STORED_FIT
     name = names.split(form["fit"])[0]
     bench.fit(name)
-    with form.blaming("refit"):
+    with form.blaming("refit"), Calculation(bench.calculations) as calculation:
+        calculation.count()
         found = matdb.refit(name, db=bench.db, **form.stated(["author"]))
         return render(
             "refit.html",
@@ -124,9 +132,13 @@ def _page(bench: Workbench, form: Form, patience: float = PATIENCE_SECONDS) -> R
     job = view = None
     try:
         subject, typed = subject_of(bench, form), form.stated(STATE)
+
+        def view_it(fit: matdb.Fit) -> FitView:
+            return view_of(fit, subject, Form(typed, controls=form.controls))
+
         job = bench.jobs.outcome(
             (subject.key, tuple(typed.items())),
-            lambda: view_of(bench, subject, Form(typed, controls=form.controls)),
+            lambda calculation: bench.answer(subject.key, subject.fit, view_it, calculation),
             patience,
         )
         if job.error is not None:

@@ -10,7 +10,6 @@ from matdb.common.arguments import level_of
 from matdb.results.base import blocks_of
 from matdb.results.fit import Fit, core_of
 from matdb.tables.row_checks import RATIO_ASSUMED
-from matdb.web.bench import Workbench
 from matdb.web.commands import command_line
 from matdb.web.controls import Controls
 from matdb.web.figure import Figure, figure_of
@@ -52,45 +51,42 @@ class FitView:
     errors: dict[str, str] = field(default_factory=dict)
 
 
-def view_of(bench: Workbench, subject: Subject, form: Form) -> FitView:
+def view_of(fit: Fit, subject: Subject, form: Form) -> FitView:
     """`form` is this calculation's own, since it may outlast the request."""
-    with bench.using(subject.key, subject.make) as fit:
-        with form.blaming("unit"):
-            fit = fit.to(form["unit"] or None)
-        view = _outline(fit, subject, form)
-        level, common = _USUAL_LEVEL, {"unit": form["unit"] or None, "db": subject.db}
-        # An assumed ratio is settled in the recipe, not among the ratios of the table.
-        assumed = any(note.code == RATIO_ASSUMED for note in core_of(fit).source.assumptions)
-        fields = GRID | {"stress_ratio": "stress_ratio"} if assumed and not form["fit"] else GRID
-        with form.blaming("cycles", fields):
-            asked = level_in(form)
-            level = level_of(**asked)
-            view.reports = [
-                command_line("report", subject.reference, **asked, **common, output="report.pdf")
-            ]
-            if view.has_allowables:
-                table = fit.allowables(**asked, **grid_in(form))
-                own = _own_cautions(table.warnings, fit, form.controls.placing(fields))
-                line = command_line(
-                    "allowables", subject.reference, **asked, **grid_in(form), **common
-                )
-                view.allowables = Section([*blocks_of(table)[1:], own], [line])
-        with form.blaming("figure"):
-            _draw(view, fit, level, form["figure"])
-        if form["export"]:
-            with form.blaming("export", _EXPORT_FIELDS):
-                export = fit.export(form["export"], **export_in(form))
-                file = "curve" + format_named(form["export"]).suffix
-                own = _own_cautions(export.warnings, fit, form.controls.placing(_EXPORT_FIELDS))
-                line = command_line(
-                    "export",
-                    subject.reference,
-                    to=form["export"],
-                    **export_in(form),
-                    **common,
-                    output=file,
-                )
-                view.export = Section([*blocks_of(export), own], [line])
+    with form.blaming("unit"):
+        fit = fit.to(form["unit"] or None)
+    view = _outline(fit, subject, form)
+    level, common = _USUAL_LEVEL, {"unit": form["unit"] or None, "db": subject.db}
+    # An assumed ratio is settled in the recipe, not among the ratios of the table.
+    assumed = any(note.code == RATIO_ASSUMED for note in core_of(fit).source.assumptions)
+    fields = GRID | {"stress_ratio": "stress_ratio"} if assumed and not form["fit"] else GRID
+    with form.blaming("cycles", fields):
+        asked = level_in(form)
+        level = level_of(**asked)
+        view.reports = [
+            command_line("report", subject.reference, **asked, **common, output="report.pdf")
+        ]
+        if view.has_allowables:
+            table = fit.allowables(**asked, **grid_in(form))
+            own = _own_cautions(table.warnings, fit, form.controls.placing(fields))
+            line = command_line("allowables", subject.reference, **asked, **grid_in(form), **common)
+            view.allowables = Section([*blocks_of(table)[1:], own], [line])
+    with form.blaming("figure"):
+        _draw(view, fit, level, form["figure"])
+    if form["export"]:
+        with form.blaming("export", _EXPORT_FIELDS):
+            export = fit.export(form["export"], **export_in(form))
+            file = "curve" + format_named(form["export"]).suffix
+            own = _own_cautions(export.warnings, fit, form.controls.placing(_EXPORT_FIELDS))
+            line = command_line(
+                "export",
+                subject.reference,
+                to=form["export"],
+                **export_in(form),
+                **common,
+                output=file,
+            )
+            view.export = Section([*blocks_of(export), own], [line])
     view.errors = form.errors
     return view
 

@@ -16,6 +16,7 @@ from matdb.common.lists import numbers
 from matdb.datasets.batch import Original
 from matdb.web import limits
 from matdb.web.bench import Bench
+from matdb.web.calculations import Busy
 from matdb.web.controls import NO_CONTROLS, Controls
 from matdb.web.guard import same_secret
 
@@ -30,6 +31,7 @@ class Form:
     file: Original | None = None
     errors: dict[str, str] = field(default_factory=dict)
     controls: Controls = NO_CONTROLS
+    busy: bool = False
 
     def __getitem__(self, name: str) -> str:
         return self.values.get(name, "")
@@ -74,6 +76,7 @@ class Form:
 
         `others` may map an option to its field.
         """
+        self.busy |= isinstance(error, Busy)
         fields = others if isinstance(others, Mapping) else {name: name for name in others}
         controls = self.controls.placing(fields)
         named = [controls.fields.get(each.name, each.name) for each in error.settings]

@@ -133,7 +133,7 @@ def _file_in(bench: Workbench, form: Form) -> Original:
                 advice=("enter a file of constants with ", Command("import", (new.name or "",))),
             )
         form.values["upload"] = secrets.token_urlsafe(12)
-        return bench.uploads.keep(form["upload"], new)
+        return bench.uploads.keep(form["upload"], new, len(new.content))
     if not form["upload"]:
         raise UsageError("choose a file, or paste cells", code="missing-option")
     if (kept := bench.uploads.get(form["upload"])) is None:

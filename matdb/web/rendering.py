@@ -10,6 +10,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from matdb.version import __version__
 from matdb.web import limits
 from matdb.web.bench import Workbench
+from matdb.web.calculations import RETRY_AFTER
 from matdb.web.forms import Form
 from reports.documents.html import Part
 
@@ -38,6 +39,8 @@ def render(
     template: str, bench: Workbench, form: Form, status: int | None = None, **context: Any
 ) -> HTMLResponse:
     text = _TEMPLATES.get_template(template).render(form=form, bench=bench, **context)
+    if form.busy:
+        return HTMLResponse(text.encode(errors="replace"), 429, RETRY_AFTER)
     return HTMLResponse(text.encode(errors="replace"), status or (422 if form.errors else 200))
 
 

@@ -22,10 +22,9 @@ def serve(
             code="not-installed",
             advice='pip install ".[web]"',
         )
-    import uvicorn
-
     from matdb.web.app import application
     from matdb.web.guard import LOOPBACK
+    from matdb.web.stopping import PromptServer
 
     if token is None and host not in LOOPBACK:
         raise UsageError(
@@ -52,12 +51,9 @@ def serve(
             advice=("try another ", Setting("port")),
         ) from error
     with listener:
-        # There is no access log, as an address may hold the token.
-        config = uvicorn.Config(
-            application(db, token), log_level="warning", access_log=False, proxy_headers=False
-        )
+        server = PromptServer(application(db, token))
         ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
-        uvicorn.Server(config).run([listener])
+        server.run([listener])
 
 
 def _cause(error: OSError | OverflowError) -> str:

@@ -41,7 +41,7 @@ class Subject:
     """`reference` is how later commands name the fit, after `commands` have made it."""
 
     key: Hashable
-    make: Callable[[], Fit]
+    fit: Fit | Callable[[], Fit]
     commands: list[str]
     reference: str
     db: str | None = None
@@ -85,7 +85,7 @@ def subject_of(bench: Workbench, form: Form) -> Subject:
         standing = core_of(fit).standing
         name = standing.address if standing else form["fit"]
         db = bench.db_option if standing else None
-        return Subject(identity(fit), lambda: fit, [command_line("show", name, db=db)], name, db)
+        return Subject(identity(fit), fit, [command_line("show", name, db=db)], name, db)
     data, options = bench.dataset(form["source"]), recipe_in(form)
     model = form["model"] or AUTOMATIC
     line = command_line(

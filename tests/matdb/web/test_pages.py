@@ -266,7 +266,7 @@ def test_a_long_fit_shows_progress_and_blocks_nobody(web, monkeypatch):
             "total": 10,
         }
         web.get("/fit", params=slow | {"model": "stussi"})
-        assert "running already" in web.page("/fit", 422, source=XIII, **QUICK)
+        assert "running already" in web.page("/fit", 429, source=XIII, **QUICK)
     finally:
         release.set()
     assert "Allowables at" in web.page("/fit", **slow)
