@@ -1,20 +1,24 @@
 """One fit against another: constants, and strengths on a common grid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fitting.core.arrays import Array
 from fitting.core.errors import FitError
 from fitting.core.notes import Note
 from fitting.core.wording import Wording
 from fitting.curves.base import Constant, Curve
 from fitting.curves.relation import Relation
-from fitting.fits.allowables import default_lives, default_ratios
+from fitting.fits.allowables import check_grid, default_lives, default_ratios
 from fitting.fits.findings import as_warning
 from fitting.fits.predict_life import MEDIAN, Level, strengths
 from fitting.fits.predict_relation import answer_at_level
+from fitting.fits.released import recomputed_notes, record_of
 from fitting.fits.result import FitResult
 
 Row = dict[str, Any]
@@ -35,6 +39,13 @@ class GridValues(NamedTuple):
 
     values: list[float | None]
     problems: list[FitError]
+
+
+class _GridReading(NamedTuple):
+    """`from_record` is None for a fit that is not released."""
+
+    grid: GridValues
+    from_record: Array | None
 
 
 def difference(
@@ -63,17 +74,22 @@ def difference(
     ):
         level = MEDIAN
     cells = grid_of(old if old.specimens is not None else new, cycles, ratios)
-    values = []
+    values, origins = [], [Row() for _ in cells]
     for label, fit in (("old", old), ("new", new)):
-        found, problems = values_on(fit, cells, level)
+        (found, problems), from_record = _read_grid(fit, cells, level)
         values.append(found)
+        if from_record is not None:
+            for origin, recorded in zip(origins, from_record.tolist(), strict=True):
+                origin[f"{label}_from_record"] = recorded
+            given = from_record[[value is not None for value in found]]
+            notes += [note.within(f"In the {label} fit: ") for note in recomputed_notes(fit, given)]
         notes += [
             as_warning("no-bound", f"The {label} fit leaves cells empty: ", problem)
             for problem in problems
         ]
     rows = [
-        cell | {"of": measure_of(old), "unit": unit_of(old)} | _change(*pair)
-        for cell, *pair in zip(cells, *values, strict=True)
+        cell | {"of": measure_of(old), "unit": unit_of(old)} | _change(*pair) | origin
+        for cell, origin, *pair in zip(cells, origins, *values, strict=True)
     ]
     return Difference(_constants(old.curve, new.curve, old.stress_unit), rows, level, notes)
 
@@ -117,34 +133,41 @@ def grid_of(
 ) -> list[Row]:
     if not fit.curve.gives_life:
         return [] if measure_of(fit) is None else [{"cycles": None, "stress_ratio": None}]
-    return [
-        {"cycles": life, "stress_ratio": ratio}
-        for ratio in (default_ratios(fit) if ratios is None else ratios)
-        for life in (default_lives(fit) if cycles is None else cycles)
-    ]
+    cycles = default_lives(fit) if cycles is None else cycles
+    ratios = default_ratios(fit) if ratios is None else ratios
+    check_grid(len(cycles), len(ratios))
+    return [{"cycles": life, "stress_ratio": ratio} for ratio in ratios for life in cycles]
 
 
 def values_on(fit: FitResult, cells: Sequence[Row], level: Level) -> GridValues:
-    values: list[float | None] = []
+    """As this software computes them, whatever a release may have recorded."""
+    unreleased = fit if record_of(fit) is None else replace(fit, standing=None)
+    return _read_grid(unreleased, cells, level).grid
+
+
+def _read_grid(fit: FitResult, cells: Sequence[Row], level: Level) -> _GridReading:
+    values: list[float] = []
+    recorded: list[bool] = []
     problems: dict[Wording, FitError] = {}
-    for cell in cells:
+    for ratio, group in groupby(cells, itemgetter("stress_ratio")):
+        lives = [cell["cycles"] for cell in group]
+        found, from_record = np.full(len(lives), np.nan), None
         try:
-            values.append(_value(fit, cell, level))
+            if isinstance(fit.curve, Relation):
+                answer = answer_at_level(fit, fit.curve, [level.reliability], level.confidence)
+                found, from_record = answer.found["strength"], answer.from_record
+            else:
+                points = strengths(fit, np.array(lives, float), ratio, level)
+                by_stress = measure_of(fit) == "stress_max"
+                found = points.stresses()["stress_max"] if by_stress else points.load
+                from_record = points.from_record
+                points.complete()
         except FitError as error:
-            values.append(None)
             problems[error.stated] = error
-    return GridValues(values, list(problems.values()))
-
-
-def _value(fit: FitResult, cell: Row, level: Level) -> float:
-    if isinstance(fit.curve, Relation):
-        return float(
-            answer_at_level(fit, fit.curve, level.reliability, level.confidence).found["strength"]
-        )
-    points = strengths(fit, cell["cycles"], cell["stress_ratio"], level).complete()
-    return float(
-        points.stresses()["stress_max"] if measure_of(fit) == "stress_max" else points.load
-    )
+        values += found.tolist()
+        recorded += [False] * len(lives) if from_record is None else from_record.tolist()
+    grid = GridValues([None if np.isnan(each) else each for each in values], [*problems.values()])
+    return _GridReading(grid, None if record_of(fit) is None else np.array(recorded, bool))
 
 
 def _change(old: float | None, new: float | None) -> Row:

@@ -11,7 +11,7 @@ from fitting.core.errors import DataError, FitError, UsageError
 from fitting.core.notes import Note, percent
 from fitting.core.stress_cycle import measures_at
 from fitting.core.wording import Setting, joined
-from fitting.fits.bound_reading import read_bound
+from fitting.fits import released
 from fitting.fits.findings import as_warning
 from fitting.fits.result import FitResult
 from fitting.fits.tested_range import is_nominal
@@ -54,7 +54,10 @@ MEDIAN = Level()
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Points on one curve. Where `limited_by` is TOO_FEW_DATA, the load is NaN."""
+    """Points on one curve. Where `limited_by` is TOO_FEW_DATA, the load is NaN.
+
+    For a released fit, `from_record` is False where a point had to be recomputed.
+    """
 
     fit: FitResult
     level: Level
@@ -63,6 +66,16 @@ class Points:
     cycles: Array
     ratio: Array
     limited_by: Array
+    from_record: Array | None = None
+
+    @property
+    def method(self) -> str:
+        """How its bounds were found."""
+        recorded = self.from_record is not None and bool(self.from_record.all())
+        return released.bound_method(self.fit, from_record=recorded)
+
+    def release_notes(self) -> list[Note]:
+        return released.recomputed_notes(self.fit, self.from_record)
 
     def outside(self) -> dict[str, Array]:
         validity = self.fit.validity
@@ -77,6 +90,10 @@ class Points:
             return {}
         found = dict(measures_at(amplitude, self.ratio))
         del found["stress_ratio"]
+        if self.found == "load" and self.fit.life_curve.load_dimension == "stress":
+            found["stress_max"] = _as_released(
+                self.fit, self.level, self.cycles, self.ratio, found["stress_max"]
+            )
         cap = self.fit.strength_cap
         if cap is not None and self.found == "load":
             # Going through the amplitude can leave the capped maximum a last bit too high.
@@ -85,7 +102,7 @@ class Points:
 
     def rows(self) -> Iterator[dict[str, Any]]:
         stresses, outside, unit = self.stresses(), self.outside(), self.fit.stress_unit
-        method = None if self.level.confidence is None else self.fit.bounds.method
+        method = None if self.level.confidence is None else self.method
         curve = self.fit.life_curve
         strain = {curve.load: self.load} if curve.load_dimension == "strain" else {}
         for at in np.ndindex(self.load.shape):
@@ -106,11 +123,11 @@ class Points:
                 "extrapolated_in": beyond,
                 "unbounded": unbounded,
                 "limited_by": str(self.limited_by[at]) or None,
-            }
+            } | ({} if self.from_record is None else {"from_record": bool(self.from_record[at])})
 
     def notes(self) -> list[Note]:
         """What is wrong with these points in particular, whatever the fit's own warnings."""
-        notes = self.fit.life_curve.cautions(self.load, self.ratio)
+        notes = [*self.release_notes(), *self.fit.life_curve.cautions(self.load, self.ratio)]
         if beyond := [_ASKED_ABOUT[name] for name, mask in self.outside().items() if mask.any()]:
             message = f"Extrapolated: this goes outside the tested {' and '.join(beyond)}."
             notes.append(Note("extrapolated", message))
@@ -171,30 +188,39 @@ class Points:
 
 def lives(fit: FitResult, load: Numbers, ratio: Numbers, level: Level = MEDIAN) -> Points:
     load, ratio = _checked(fit, level, fit.life_curve.load, load, ratio)
-    cycles = _cycles(_read(fit, level, "log_life", np.log10(load), ratio))
+    log_life, from_record = _read(fit, level, "log_life", np.log10(load), ratio)
+    cycles = _cycles(log_life)
     cycles = np.where(cycles < SHORTEST_LIFE, 0.0, cycles)
     limited_by = np.where(cycles == 0, TOP_OF_CURVE, "")
     too_high = load >= _highest_amplitude(fit, ratio) * (1 - 1e-12)
     cycles, limited_by = np.where(too_high, 0.0, cycles), np.where(too_high, ULTIMATE, limited_by)
-    return Points(fit, level, "life", load, cycles, ratio, limited_by)
+    return Points(fit, level, "life", load, cycles, ratio, limited_by, from_record)
 
 
 def strengths(fit: FitResult, cycles: Numbers, ratio: Numbers, level: Level = MEDIAN) -> Points:
     cycles, ratio = _checked(fit, level, "cycles", cycles, ratio)
-    log_load = _read(fit, level, "log_load", np.log10(cycles), ratio)
+    log_load, from_record = _read(fit, level, "log_load", np.log10(cycles), ratio)
     highest = _highest_amplitude(fit, ratio)
     load = np.where(np.isfinite(log_load), 10**log_load, np.nan)
+    if fit.life_curve.load_dimension == "strain":
+        load = _as_released(fit, level, cycles, ratio, load)
     limited_by = np.where(load > highest, ULTIMATE, np.where(np.isnan(load), TOO_FEW_DATA, ""))
-    return Points(fit, level, "load", np.minimum(load, highest), cycles, ratio, limited_by)
+    return Points(
+        fit, level, "load", np.minimum(load, highest), cycles, ratio, limited_by, from_record
+    )
 
 
-def uncapped_log_lives(fit: FitResult, log_load: Array, ratio: Array, level: Level) -> Array:
+def uncapped_log_lives(
+    fit: FitResult, log_load: Array, ratio: Array, level: Level
+) -> released.Reading:
     """For equivalent loads, which may pass the ultimate strength although no real stress does."""
     _checked(fit, level, fit.life_curve.load, 10**log_load, ratio)
     return _read(fit, level, "log_life", log_load, ratio)
 
 
-def uncapped_log_loads(fit: FitResult, log_life: Array, ratio: Array, level: Level) -> Array:
+def uncapped_log_loads(
+    fit: FitResult, log_life: Array, ratio: Array, level: Level
+) -> released.Reading:
     _checked(fit, level, "cycles", 10**log_life, ratio)
     return _read(fit, level, "log_load", log_life, ratio)
 
@@ -211,11 +237,14 @@ def band(points: Points, kind: str, confidence: float) -> tuple[Array, Array]:
     for side in (-1, 1):
         claim = Claim(BANDS[kind], 0.0, 0.5, (1 + confidence) / 2, -1 if side < 0 else 1)
         if about_life:
-            end = _cycles(read_bound(fit, claim, "log_life", np.log10(points.load), points.ratio))
+            read = released.read_claim(fit, claim, "log_life", np.log10(points.load), points.ratio)
+            end = _cycles(read.values)
             ends.append(np.where(points.limited_by == ULTIMATE, 0.0, end))
         else:
-            end = 10 ** read_bound(fit, claim, "log_load", np.log10(points.cycles), points.ratio)
-            ends.append(np.minimum(end, highest))
+            read = released.read_claim(
+                fit, claim, "log_load", np.log10(points.cycles), points.ratio
+            )
+            ends.append(np.minimum(10**read.values, highest))
     return ends[0], ends[1]
 
 
@@ -241,15 +270,23 @@ def _highest_amplitude(fit: FitResult, ratio: Array) -> Array:
     return np.asarray((fit.strength_cap or np.inf) * share)
 
 
-def _read(fit: FitResult, level: Level, direction: str, at: Array, ratio: Array) -> Array:
-    curve = fit.life_curve
+def _read(
+    fit: FitResult, level: Level, direction: str, at: Array, ratio: Array
+) -> released.Reading:
     if level.confidence is None:
-        return np.asarray(
-            getattr(curve, direction)(at, ratio, curve.distribution.deviate(level.reliability))
-        )
-    return read_bound(
-        fit, Claim("quantile", 0.0, level.reliability, level.confidence), direction, at, ratio
-    )
+        return released.read_estimate(fit, level.reliability, direction, at, ratio)
+    claim = Claim("quantile", 0.0, level.reliability, level.confidence)
+    return released.read_claim(fit, claim, direction, at, ratio)
+
+
+def _as_released(
+    fit: FitResult, level: Level, cycles: Array, ratio: Array, found: Numbers
+) -> Array:
+    """With each released cell to its last digit."""
+    if (record := released.record_at(fit, level.reliability, level.confidence)) is None:
+        return np.asarray(found)
+    cells = record.values_at(cycles, ratio) * released.as_loaded(fit).factor
+    return np.where(np.isnan(cells), found, cells)
 
 
 def _checked(

@@ -13,6 +13,7 @@ from fitting.core.fields import FIELD_DIMENSIONS
 from fitting.core.recipe import INTERVAL_CONFIDENCE
 from fitting.core.wording import Setting, joined
 from fitting.curves.relation import Relation
+from fitting.fits import released
 from fitting.fits.result import FitResult
 
 # The ranges of a life curve that are not those of a column.
@@ -29,6 +30,8 @@ class Answer:
     outside: Mapping[str, Array]
     band: tuple[Array, Array] | None
     context: Mapping[str, str | float | None]
+    # For the strength of a released fit: False where it had to be recomputed.
+    from_record: Array | None = None
 
 
 def tested_ranges(fit: FitResult) -> dict[str, tuple[float, float]]:
@@ -103,19 +106,38 @@ def answer_at_level(
 ) -> Answer:
     """For a Relation that takes a reliability: its best estimate, or a lower bound."""
     found = answer(fit, curve, {"reliability": reliability}, INTERVAL_CONFIDENCE)
-    if confidence is None:
-        return found
-    if fit.estimate.lower_bound is None:
-        raise FitError("this fit has no specimens behind it, and so no bounds", code="no-bounds")
     ((name, best),) = found.found.items()
-    bound = np.vectorize(fit.estimate.lower_bound)(reliability, confidence)
-    given = {**found.given, "confidence": np.full(best.shape, confidence)}
-    return replace(found, given=given, found={name: np.asarray(np.minimum(best, bound))})
+    shares, is_released = found.given["reliability"], released.record_of(fit) is not None
+    factor = released.as_loaded(fit).factor if is_released else 1.0
+    recorded = np.vectorize(_recorded_strength, excluded={0, 2})(fit, shares, confidence) * factor
+    missing = np.isnan(recorded)
+    if confidence is not None:
+        found = replace(found, given={**found.given, "confidence": np.full(best.shape, confidence)})
+        if missing.any():
+            best = np.minimum(best, _lower_bound(fit, shares, confidence) * factor)
+    from_record = np.asarray(~missing | (confidence is None)) if is_released else None
+    return replace(found, found={name: np.where(missing, best, recorded)}, from_record=from_record)
+
+
+def _recorded_strength(fit: FitResult, reliability: float, confidence: float | None) -> float:
+    record = released.record_at(fit, reliability, confidence)
+    return np.nan if record is None or record.strength is None else record.strength
+
+
+def _lower_bound(fit: FitResult, reliability: Array, confidence: float) -> Array:
+    if (bound := released.bounding_fit(fit).estimate.lower_bound) is None:
+        raise FitError("this fit has no specimens behind it, and so no bounds", code="no-bounds")
+    return np.asarray(np.vectorize(bound)(reliability, confidence))
 
 
 def drawn_band(
     fit: FitResult, function: Callable[[Relation], Numbers], confidence: float = INTERVAL_CONFIDENCE
 ) -> tuple[Array, Array] | None:
+    # One strength has a bound and no band, so a released one is not refitted to look for a band.
+    if fit.curve.gives_strength:
+        return None
+    if released.record_of(fit) is not None:
+        fit = released.bounding_fit(fit).in_unit(fit.stress_unit, released.as_loaded(fit).factor)
     if fit.estimate.draws is None:
         return None
     curves = fit.estimate.draws()

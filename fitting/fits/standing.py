@@ -1,8 +1,9 @@
 """Where a fit stands in the store that it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fitting.core.notes import Note
+from fitting.fits.record import Record
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Standing:
     released: bool = False
     stale: bool = False
     notes: tuple[Note, ...] = ()
+    record: Record | None = field(default=None, compare=False, repr=False)
 
     @property
     def address(self) -> str:

@@ -21,6 +21,7 @@ from fitting.fits.predict_life import (
     uncapped_log_lives,
     uncapped_log_loads,
 )
+from fitting.fits.released import Reading, recomputed_notes
 from fitting.fits.result import FitResult
 from fitting.life.rules import RULES, Conversion
 
@@ -79,6 +80,8 @@ class ServiceCurve:
     conversion: Conversion | None = None
     below_limit: str = "extend"
     limit: float | None = None
+    # Whether what has been read so far came from a release's record: yes, no, or both.
+    _from_record: set[bool] = field(default_factory=set, init=False, repr=False)
 
     def __post_init__(self) -> None:
         curve = self.fit.life_curve
@@ -119,7 +122,12 @@ class ServiceCurve:
         notes = [] if self.level == MEDIAN else [_POINTWISE]
         if self.level.confidence is not None and self.fit.life_curve.load_dimension != "stress":
             notes.append(_BY_STRESS)
-        return notes
+        return [*notes, *recomputed_notes(self.fit, np.array(list(self._from_record), bool))]
+
+    def _noted(self, reading: Reading) -> Array:
+        if reading.from_record is not None:
+            self._from_record.update(np.unique(reading.from_record).tolist())
+        return reading.values
 
     def __call__(self, amplitude: Array, mean: Array) -> Lives:
         """Zero at the ultimate strength, and infinite for a cycle that does no damage."""
@@ -225,7 +233,9 @@ class ServiceCurve:
             return at
         log_load, ratios = at - curve.ratio_shift(ratio), np.full(len(at), ratio)
         found = curve.collapse(
-            log_load, uncapped_log_lives(self.fit, log_load, ratios, self.level), ratios
+            log_load,
+            self._noted(uncapped_log_lives(self.fit, log_load, ratios, self.level)),
+            ratios,
         )[1]
         if not many:
             return np.asarray(found)
@@ -256,8 +266,8 @@ class ServiceCurve:
         if not curve.has_fatigue_limit:
             return None
         life = np.log10([self.knee_cycles])
-        log_load = uncapped_log_loads(
-            self.fit, life, np.array([ratio]), self.level
+        log_load = self._noted(
+            uncapped_log_loads(self.fit, life, np.array([ratio]), self.level)
         ) + curve.ratio_shift(ratio)
         return (
             _Knee(float(log_load[0]), float(life[0]), self.steepest_slope)

@@ -4,11 +4,12 @@ from typing import Any
 
 from fitting.comparisons.two_fits import difference
 from fitting.fits.result import FitResult
-from matdb.common.arguments import Share, in_unit, level_of, listed
+from matdb.common.arguments import Share, in_unit, listed
 from matdb.common.files import PathLike
 from matdb.common.load_keywords import Amounts
 from matdb.common.units import COUNT, PLAIN
 from matdb.results.base import DocumentResult, Tabular
+from matdb.results.design_level import USUAL_CONFIDENCE, USUAL_RELIABILITY, level_for
 from matdb.results.fit import Fit, opened
 from matdb.results.frames import Row
 from reports.layout.blocks import Block
@@ -56,14 +57,15 @@ def diff(
     *,
     cycles: Amounts | None = None,
     stress_ratio: Amounts | None = None,
-    reliability: Share = 0.9,
-    confidence: Share = 0.95,
+    reliability: Share = USUAL_RELIABILITY,
+    confidence: Share = USUAL_CONFIDENCE,
     unit: str | None = None,
     db: PathLike | None = None,
 ) -> Difference:
     """The constants of two fits side by side, and the percentage change in their allowables.
 
-    If either has no specimens, and so no bounds, the medians are compared.
+    If either has no specimens, and so no bounds, the medians are compared. A released fit's
+    allowables come from its record, whose level is the default.
 
     Args:
         old: A fit, or anything that `matdb.load_fit` opens.
@@ -86,7 +88,9 @@ def diff(
     before = in_unit(opened(old, db).core, unit)
     after = in_unit(opened(new, db).core, before.stress_unit)
     lives, ratios = listed(cycles, COUNT, "cycles"), listed(stress_ratio, PLAIN, "stress_ratio")
-    found = difference(before, after, level_of(reliability, confidence), lives, ratios)
+    found = difference(
+        before, after, level_for(reliability, confidence, before, after), lives, ratios
+    )
     return Difference(
         {
             "old": _side(before),

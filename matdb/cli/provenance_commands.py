@@ -24,6 +24,7 @@ from matdb.cli.options import (
 from matdb.cli.output import emit, report
 from matdb.common.lists import numbers
 
+LEVEL: Group = {"reliability": Reliability, "confidence": Confidence}
 GRID: Group = {
     "cycles": Lives,
     "stress_ratio": Ratios,
@@ -52,10 +53,13 @@ def diff(
     emit(matdb.diff(old, new, db=db, **parsed_grid(options)), json)
 
 
-@command("release", SIGNED)
-def release(fit: Stored, db: Db = None, json: Json = False, **signed: Any) -> None:
-    """Freeze a version of a stored fit, with its allowables. NAME@released then finds it."""
-    found = matdb.release(fit, db=db, **signed)
+@command("release", LEVEL | SIGNED)
+def release(fit: Stored, db: Db = None, json: Json = False, **options: Any) -> None:
+    """Freeze a version of a stored fit, with its allowables. NAME@released then finds it.
+
+    The default is 90% reliability with 95% confidence.
+    """
+    found = matdb.release(fit, db=db, **options)
     address = f"{found['name']}@{found['version']}"
     report(
         found,

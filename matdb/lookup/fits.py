@@ -2,15 +2,19 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 from fitting.core.errors import DataError, MatdbError
 from fitting.fits.json_format import from_document
+from fitting.fits.record import damaged_record, read_record
 from fitting.fits.result import FitResult
+from fitting.fits.standing import Standing
 from matdb.common.files import PathLike, is_file, read_bytes, starts_like_json
+from matdb.common.units import stress_factor
 from matdb.lookup import bundled
 from matdb.lookup.catalogue import not_found
 from matdb.lookup.published_fits import read_constants
@@ -48,7 +52,7 @@ def find_fit(source: PathLike, db: PathLike | None) -> FoundFit | None:
             return None
         content = read_bytes(source)
         try:
-            return FoundFit(from_document(json.loads(content)), [Path(source).absolute()])
+            return FoundFit(_from_file(json.loads(content)), [Path(source).absolute()])
         except DataError as error:
             raise error.within(f"{source}: ") from error
         except MatdbError as error:
@@ -80,8 +84,37 @@ def stored_fit(name: str, number: int | str | None, db: PathLike | None) -> Foun
             return None
         document = stored_fits.document_of(row)
         standing = stored_fits.standing(connection, row, number is None)
+        release = stored_fits.release_of(connection, row)
+    fit = replace(from_document(document), standing=standing)
+    if release is not None:
+        fit = _released(fit, standing, release["allowables"])
     place = location.locate(db)
-    return FoundFit(
-        replace(from_document(document), standing=standing),
-        [place] if isinstance(place, Path) else [],
-    )
+    return FoundFit(fit, [place] if isinstance(place, Path) else [])
+
+
+def release_part(fit: FitResult) -> dict[str, Any]:
+    """What the file of a released fit carries, so that it gives the released numbers too."""
+    if (standing := fit.standing) is None or standing.record is None:
+        return {}
+    allowables = deepcopy(standing.record.document)
+    return {
+        "release": {"name": standing.name, "version": standing.version, "allowables": allowables}
+    }
+
+
+def _from_file(document: Any) -> FitResult:
+    fit = from_document(document)
+    match document.get("release"):
+        case None:
+            return fit
+        case {"name": str(name), "version": int(version), "allowables": allowables}:
+            return _released(fit, Standing(name, version, released=True), allowables)
+    raise damaged_record()
+
+
+def _released(fit: FitResult, standing: Standing, allowables: Mapping[str, Any]) -> FitResult:
+    if not isinstance(allowables, dict) or not isinstance(unit := allowables.get("unit"), str):
+        raise damaged_record()
+    factor = 1.0 if unit in ("", fit.stress_unit) else stress_factor(unit, fit.stress_unit)
+    cap = fit.strength_cap if fit.curve.gives_life else None
+    return replace(fit, standing=replace(standing, record=read_record(allowables, factor, cap)))

@@ -12,6 +12,7 @@ from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import Command, Setting
 from fitting.fits.predict_life import MEDIAN, strengths
+from fitting.fits.released import record_of
 from fitting.fits.result import FitResult
 from matdb.common.arguments import Share, in_unit, level_of, listed
 from matdb.common.files import PathLike, check_output, write_file
@@ -32,6 +33,7 @@ _LONGEST_LIFE = 1e20
 # Any life will do for asking whether the fit has a curve at all.
 _ANY_LIFE = 1e4
 _LIVES_CHECKED = 30
+_MOST_RATIOS = 200
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".pdf", ".png", ".svg")
 _SHOWN = ("Fit", "Curve", "Stress ratio", "Units", "Convention", "Accuracy")
 
@@ -149,6 +151,11 @@ def export(
         )
     if (ratios := listed(stress_ratio, PLAIN, "stress_ratio")) == []:
         raise UsageError("give at least one stress ratio", code="missing-option")
+    if ratios is not None and len(ratios) > _MOST_RATIOS:
+        raise UsageError(
+            f"an export holds at most {_MOST_RATIOS} stress ratios, not {len(ratios):,}",
+            code="too-large",
+        )
     # This says why, if the fit has no such curve at all.
     strengths(core, _ANY_LIFE, ratios or core.life_curve.reference_ratio, level)
     sizes = {
@@ -207,7 +214,11 @@ def _notes_on(request: Request, draft: Draft) -> list[Note]:
             )
         message = f"The other tool will not flag lives outside those tested, {span(*fit.validity.cycles)} cycles."
         notes.append(Note("beyond-tests", message))
+    lives = np.geomspace(*mismatch.cycles, _LIVES_CHECKED)
+    if record_of(fit) is not None:
+        drawn = strengths(fit, lives, np.array(list(draft.mismatches))[:, None], request.level)
+        notes += drawn.release_notes()
     for ratio in draft.mismatches:
-        loads = 10 ** request.at(ratio).loads_at(np.geomspace(*mismatch.cycles, _LIVES_CHECKED))
+        loads = 10 ** request.at(ratio).loads_at(lives)
         notes += fit.life_curve.cautions(loads, np.full(len(loads), ratio))
     return list(dict.fromkeys(notes))

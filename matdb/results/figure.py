@@ -8,8 +8,9 @@ import numpy as np
 from fitting.core.chart import Chart
 from fitting.core.errors import FitError, UsageError
 from fitting.core.wording import Setting
-from fitting.fits.allowables import DESIGN_LEVEL
+from fitting.fits.allowables import design_level
 from fitting.fits.predict_life import MEDIAN, Level
+from fitting.fits.released import record_of
 from fitting.fits.result import FitResult
 from matdb.common.arguments import Share, in_unit, level_of, listed
 from matdb.common.files import FIGURE_SUFFIXES, PathLike, check_output, write_file
@@ -74,7 +75,7 @@ def draw(
     suffix = "" if path is None else check_output(path, FIGURE_SUFFIXES, inputs)
     unit = unit or chosen[0].core.stress_unit
     cores = [in_unit(fit.core, unit) for fit in chosen]
-    usual = DESIGN_LEVEL if kind == "bands" else MEDIAN
+    usual = design_level(*cores) if kind == "bands" else MEDIAN
     level = level_of(
         usual.reliability if reliability is None else reliability,
         usual.confidence if confidence is None else confidence,
@@ -106,10 +107,11 @@ def _chart(fit: FitResult, kind: str, level: Level, cycles: list[float] | None) 
     if kind == "haigh":
         return constant_life(fit, level, cycles)
     if kind == "curve":
-        return main_figure(fit, DESIGN_LEVEL)
+        return main_figure(fit, design_level(fit))
     marks = Marks.of(fit)
     if kind == "bands":
-        fit.bounds  # noqa: B018 - says why, if the fit has none
+        if record_of(fit) is None or fit.specimens is None or fit.source.curve_points:
+            fit.bounds  # noqa: B018 - says why, if the fit has none
         return life.collapsed(fit, marks, level)
     if not (np.any(marks.used) and fit.life_curve.has_scatter):
         raise FitError(

@@ -18,9 +18,10 @@ from matdb.common.keywords import with_keywords
 from matdb.common.load_keywords import Amounts, CycleKeywords, PredictKeywords
 from matdb.common.table_keywords import LoadKeywords
 from matdb.common.units import COUNT, PLAIN
-from matdb.lookup.fits import FoundFit, open_fit
+from matdb.lookup.fits import FoundFit, open_fit, release_part
 from matdb.results import predicting
 from matdb.results.allowables import Allowables
+from matdb.results.design_level import USUAL_CONFIDENCE, USUAL_RELIABILITY, level_for
 from matdb.results.frames import frame_of
 from matdb.results.parameter import Parameter
 from matdb.results.prediction import Prediction, notes_on_points
@@ -237,10 +238,12 @@ class Fit:
         cycles: Amounts | None = None,
         stress_ratio: Amounts | None = None,
         *,
-        reliability: Share = 0.9,
-        confidence: Share = 0.95,
+        reliability: Share = USUAL_RELIABILITY,
+        confidence: Share = USUAL_CONFIDENCE,
     ) -> Allowables | RelationPrediction:
         """Lower bounds on strength, for a grid of lives and stress ratios.
+
+        Those of a released fit come from its record, whose level is the default.
 
         Args:
             cycles: The lives; by default, a range of those tested.
@@ -262,7 +265,7 @@ class Fit:
                 code="missing-option",
                 advice="for a best estimate use strength()",
             )
-        core, level = self._core, level_of(reliability, confidence)
+        core, level = self._core, level_for(reliability, confidence, self._core)
         if core.curve.gives_strength:
             grid = {"cycles": cycles, "stress_ratio": stress_ratio}
             return predicting.one_strength(
@@ -303,7 +306,7 @@ class Fit:
         return frame_of(rows, self.warnings)
 
     def write(self, path: PathLike) -> Path:
-        """Write the fit as JSON, which `matdb.load_fit` reads back.
+        """Write the fit as JSON, which `matdb.load_fit` reads back. A released fit takes its record.
 
         Args:
             path: A .json file.
@@ -316,7 +319,7 @@ class Fit:
             'fit.json'
         """
         check_output(path, [".json"], self._inputs)
-        return write_file(path, as_json(self.to_dict()))
+        return write_file(path, as_json(self.to_dict() | release_part(self._core)))
 
     def export(
         self,
@@ -397,11 +400,11 @@ class Fit:
         self,
         path: PathLike,
         *,
-        reliability: Share = 0.9,
-        confidence: Share = 0.95,
+        reliability: Share = USUAL_RELIABILITY,
+        confidence: Share = USUAL_CONFIDENCE,
         against: LifeComparison | None = None,
     ) -> Path:
-        """Write a document about the fit, with its allowables.
+        """Write a document about the fit, with its allowables: if released, at that level by default.
 
         Args:
             path: Its extension chooses: .html, .pdf (a data sheet), .xlsx, .md or .csv; .png and
@@ -419,7 +422,7 @@ class Fit:
         """
         from matdb.results.report import write_report
 
-        level = level_of(reliability, confidence)
+        level = level_for(reliability, confidence, self._core)
         return write_report(self._core, path, level, against, self._inputs)
 
     def plot(
@@ -487,4 +490,6 @@ def shown_document(fit: Fit) -> dict[str, Any]:
     """Its document, with what the commands add for a stored fit."""
     standing = core_of(fit).standing
     keys = ("name", "version", "released", "stale") if standing else ()
-    return fit.to_dict() | {key: getattr(standing, key) for key in keys}
+    return (
+        fit.to_dict() | release_part(core_of(fit)) | {key: getattr(standing, key) for key in keys}
+    )

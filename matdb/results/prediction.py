@@ -8,7 +8,7 @@ import numpy as np
 from fitting.core.arrays import Numbers
 from fitting.core.errors import UsageError
 from fitting.core.notes import Note
-from fitting.fits import predict_life
+from fitting.fits import predict_life, released
 from fitting.fits.predict_life import Points
 from matdb.common.arguments import unit_of
 from matdb.common.units import stress_quantity
@@ -38,6 +38,9 @@ class Prediction(Tabular):
     def __init__(self, points: Points, notes: list[Note], band: Band | None) -> None:
         self._points, self._notes, self._band = points, [*notes, *points.notes()], band
         self._ends = None if band is None else predict_life.band(points, band.kind, band.confidence)
+        if band is not None:
+            recomputed = released.recomputed_notes(points.fit, np.array(False))
+            self._notes += [note.within("In the band: ") for note in recomputed]
 
     @property
     def cycles(self) -> Numbers:
@@ -129,7 +132,9 @@ class Prediction(Tabular):
                 row["band"] = {
                     "kind": self._band.kind,
                     "confidence": self._band.confidence,
-                    "method": points.fit.bounds.method_for(predict_life.BANDS[self._band.kind]),
+                    "method": released.bounding_fit(points.fit).bounds.method_for(
+                        predict_life.BANDS[self._band.kind]
+                    ),
                     "of": of,
                     "unit": self._band_unit(),
                     "lower": lower,

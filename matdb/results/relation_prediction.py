@@ -9,6 +9,7 @@ import numpy as np
 from fitting.core.notes import Note
 from fitting.fits.predict_life import Level
 from fitting.fits.predict_relation import Answer
+from fitting.fits.released import recomputed_notes
 from fitting.fits.result import FitResult
 from matdb.common.arguments import quantity_of, unit_of
 from matdb.results.base import TableResult, scalar_or_array
@@ -59,7 +60,13 @@ class RelationPrediction(TableResult):
     @property
     def warnings(self) -> list[Note]:
         beyond = [name for name, mask in self._answer.outside.items() if mask.any()]
-        notes = list(self._fit.findings.warnings)
+        notes = [
+            *recomputed_notes(self._fit, self._answer.from_record),
+            *self._fit.findings.warnings,
+        ]
+        if self._answer.band is not None:
+            recomputed = recomputed_notes(self._fit, np.array(False))
+            notes += [note.within("In the band: ") for note in recomputed]
         if beyond:
             statement = f"Extrapolated: this goes outside the tested {' and '.join(beyond)}."
             notes.insert(0, Note("extrapolated", statement))
@@ -76,6 +83,7 @@ class RelationPrediction(TableResult):
         return [self._row(at) for at in np.ndindex(self._values[self._main].shape)]
 
     def _row(self, at: tuple[int, ...]) -> dict[str, Any]:
+        from_record = self._answer.from_record
         cells = {name: float(values[at]) for name, values in self._values.items()}
         beyond = [name for name, mask in self._answer.outside.items() if mask[at]]
         return {
@@ -83,7 +91,7 @@ class RelationPrediction(TableResult):
             "extrapolated": bool(beyond),
             "extrapolated_in": beyond,
             "band": self._band_at(at),
-        }
+        } | ({} if from_record is None else {"from_record": bool(from_record[at])})
 
     def _cell(self, name: str, value: object) -> object:
         unit = self._unit(name)

@@ -11,7 +11,15 @@ from fitting.core.stress_cycle import measures_at
 from fitting.fits.allowables import default_lives, default_ratios
 from fitting.fits.predict_life import ULTIMATE, Level, strengths
 from fitting.fits.result import FitResult
-from reports.charts.traces import MOST_SERIES, Ray, backed, curve_name, split_traces, unbacked_key
+from reports.charts.traces import (
+    MOST_SERIES,
+    Ray,
+    backed,
+    curve_name,
+    release_remarks,
+    split_traces,
+    unbacked_key,
+)
 from reports.layout.numbers import significant
 
 _LOWEST_RATIO, _HIGHEST_RATIO = -2.0, 0.9
@@ -71,7 +79,8 @@ def constant_life(fit: FitResult, level: Level, cycles: Sequence[float] | None =
             "No ultimate strength is known, so nothing limits them."
             if cap is None
             else "They end at the ultimate strength, which is a nominal value."
-        ),
+        )
+        + release_remarks(points),
     )
 
 

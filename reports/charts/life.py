@@ -13,6 +13,7 @@ from fitting.core.stress_cycle import measures_at
 from fitting.core.wording import DOCUMENT
 from fitting.fits.findings import as_warning
 from fitting.fits.predict_life import ULTIMATE, Level, strengths
+from fitting.fits.released import read_claim, recomputed_notes
 from fitting.fits.result import FitResult
 from fitting.inference.bounds import Claim
 from reports.charts.specimens import Marks, RatioGroup
@@ -113,8 +114,14 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
     lives = life_grid(10**log_life)
     grid, shift = np.log10(lives), curve.ratio_shift(ratio)
 
-    def bound(claim: Claim) -> Array:
-        return np.asarray(10 ** np.maximum(fit.bound(claim).log_load(grid) + shift, _OFF_THE_PLOT))
+    remarks: dict[str, None] = {}
+
+    def bound(claim: Claim, name: str) -> Array:
+        found = read_claim(fit, claim, "log_load", grid, np.full(grid.shape, ratio))
+        for note in recomputed_notes(fit, found.from_record):
+            said = note.within(f"In the {name}: ") if note.code == "recomputed" else note
+            remarks[said.spelled(DOCUMENT)] = None
+        return np.asarray(10 ** np.maximum(found.values + shift, _OFF_THE_PLOT))
 
     median = curve.log_load(grid, curve.reference_ratio, curve.distribution.deviate(0.5))
     layers: list[Layer] = [
@@ -126,7 +133,7 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
     tail, confidence = (1 + INTERVAL_CONFIDENCE) / 2, level.confidence or INTERVAL_CONFIDENCE
     try:
         for about in ("specimen", "quantile"):
-            low, high = (bound(Claim(about, ratio, 0.5, tail, side)) for side in (-1, 1))
+            low, high = (bound(Claim(about, ratio, 0.5, tail, side), "bands") for side in (-1, 1))
             layers.append(
                 Band(
                     lives,
@@ -140,7 +147,7 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
         layers.append(
             Trace(
                 lives,
-                bound(Claim("quantile", ratio, level.reliability, confidence)),
+                bound(Claim("quantile", ratio, level.reliability, confidence), "tolerance bound"),
                 label,
                 style="dashed",
             )
@@ -150,6 +157,7 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
             f"more specimen. The tolerance bound is the allowable: {level}. All are for R = {ratio:.3g}"
             + (", before the cap at the ultimate strength." if fit.strength_cap else ".")
         )
+        caption = " ".join([caption, *remarks])
     except FitError as error:
         caption = as_warning("no-bounds", "Bands are not drawn: ", error).spelled(DOCUMENT)
     y = Axis(

@@ -14,7 +14,14 @@ from fitting.fits.predict_life import Level, Points, strengths
 from fitting.fits.result import FitResult
 from reports.charts.life import around, life_grid
 from reports.charts.specimens import Marks
-from reports.charts.traces import MOST_SERIES, backed, curve_name, split_traces, unbacked_key
+from reports.charts.traces import (
+    MOST_SERIES,
+    backed,
+    curve_name,
+    release_remarks,
+    split_traces,
+    unbacked_key,
+)
 from reports.layout.numbers import words
 
 
@@ -55,7 +62,8 @@ def overlay(
         Axis("Life [cycles]", limits=(lives[0], lives[-1])),
         Axis(f"{words(load)} [{unit}]", limits=around(np.concatenate(heights), 1.1, 1.1)),
         [*layers, unbacked_key(fits), *specimens],
-        "The specimens are those tested at this stress ratio and used in a fit.",
+        "The specimens are those tested at this stress ratio and used in a fit."
+        + release_remarks(*curves),
     )
 
 

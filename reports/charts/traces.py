@@ -6,6 +6,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.chart import Trace
+from fitting.core.wording import DOCUMENT
 from fitting.fits.predict_life import MEDIAN, Level, Points
 from fitting.fits.result import FitResult
 
@@ -44,3 +45,9 @@ def unbacked_key(fits: Sequence[FitResult]) -> Trace:
     if not all(known):
         reasons.append("tested range unknown")
     return Trace(np.zeros(0), np.zeros(0), ", or ".join(reasons).capitalize(), style="dashed")
+
+
+def release_remarks(*curves: Points) -> str:
+    """To end a caption: what of these curves is not from a release's record."""
+    notes = dict.fromkeys(note for points in curves for note in points.release_notes())
+    return "".join(f" {note.spelled(DOCUMENT)}" for note in notes)

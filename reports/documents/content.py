@@ -16,6 +16,7 @@ from fitting.fits.allowables import allowables
 from fitting.fits.findings import as_warning
 from fitting.fits.predict_life import MEDIAN, Level, Points
 from fitting.fits.predict_relation import answer_at_level
+from fitting.fits.released import recomputed_notes
 from fitting.fits.result import FitResult
 from fitting.inference.basis import Basis
 from reports.layout.blocks import Block
@@ -122,13 +123,17 @@ def strength_values(fit: FitResult, level: Level) -> DesignValues:
         "reliability": level.reliability,
         "confidence": level.confidence,
     }
+    if answer.from_record is not None:
+        row["from_record"] = bool(answer.from_record)
     text = f"Strength at {level}: {significant(bound, 4, down=True)} {unit}, rounded down."
     context = [
         f"{words(name)}: {value if isinstance(value, str) else significant(value)}."
         for name, value in answer.context.items()
         if value is not None
     ]
-    return DesignValues([" ".join([text, *context])], [row])
+    return DesignValues(
+        [" ".join([text, *context])], [row], recomputed_notes(fit, answer.from_record)
+    )
 
 
 def _tested_grid(fit: FitResult, level: Level) -> DesignValues | None:

@@ -4,7 +4,7 @@ import math
 
 from fitting.core.specimens import Specimens
 from fitting.core.wording import PYTHON
-from fitting.fits.allowables import DESIGN_LEVEL
+from fitting.fits.allowables import design_level
 from fitting.fits.result import FitResult
 from reports.charts.for_fit import fit_charts, main_chart
 from reports.documents.content import Dossier, specimen_columns
@@ -55,7 +55,7 @@ def report_parts(dossier: Dossier, *, figures: bool = True) -> list[Part]:
 def notebook_html(fit: FitResult) -> str:
     parts: list[Part] = [Cautions(fit.findings.warnings, PYTHON), *constants_blocks(fit)]
     parts.append(Facts([*evidence(fit), *stored_facts(fit)]))
-    if (chart := main_chart(fit, DESIGN_LEVEL)) is not None:
+    if (chart := main_chart(fit, design_level(fit))) is not None:
         parts.append(picture(chart, figure_subject(fit)))
     return fragment(fit_title(fit), parts)
 

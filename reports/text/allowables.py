@@ -19,13 +19,14 @@ _LEGEND = {
     "*": "* outside the tested range",
     "u": "u capped at the ultimate strength, which is a nominal value and not a basis value",
     "-": "- the data cannot bound this cell",
+    "r": "r recomputed, and not in the release's record",
 }
 
 
 def allowables_blocks(points: Points, *, heading: bool = True) -> list[Block]:
     rows, width = list(points.rows()), points.load.shape[1]
     blocks: list[Block] = [Heading(fit_title(points.fit))] if heading else []
-    blocks.append(f"Allowables at {points.level} ({points.fit.bounds.method}), rounded down.")
+    blocks.append(f"Allowables at {points.level} ({points.method}), rounded down.")
     lives = [f"{significant(row['cycles'])}\u00a0\u00a0" for row in rows[:width]]
     curve = points.fit.life_curve
     for name in _LOADS if curve.load_dimension == "stress" else (curve.load,):
@@ -50,7 +51,12 @@ def legend(rows: Sequence[Row]) -> list[Block]:
 def _marks(row: Row) -> str:
     if row["limited_by"] == TOO_FEW_DATA:
         return "-"
-    return ("u" if row["limited_by"] == ULTIMATE else "") + ("*" if row["extrapolated"] else "")
+    applies = {
+        "u": row["limited_by"] == ULTIMATE,
+        "*": row["extrapolated"],
+        "r": row.get("from_record") is False,
+    }
+    return "".join(mark for mark in applies if applies[mark])
 
 
 def marked(row: Row, name: str) -> str:

@@ -60,7 +60,26 @@ def history_blocks(found: Entry) -> list[Block]:
                 ]
             )
         )
+        if "allowables" in entry:
+            blocks += released_blocks(entry["allowables"])
     return blocks
+
+
+def released_blocks(record: Entry) -> list[Block]:
+    """The table that a release recorded, and its level."""
+    if not (cells := record["rows"]):
+        return []
+    level = Level(record["reliability"], record["confidence"])
+    unit = f" [{record['unit']}]" if record["unit"] else ""
+    title, down = f"{words(record['of'])}{unit} as released: {level}", level.confidence is not None
+    if cells[0]["cycles"] is None:
+        return [f"{title}: {_number(cells[0]['value'], 4, down)}"]
+    rows: dict[float, list[str]] = {}
+    for cell in cells:
+        rows.setdefault(cell["stress_ratio"], []).append(_number(cell["value"], 4, down))
+    lives = [significant(life) for life in dict.fromkeys(cell["cycles"] for cell in cells)]
+    table = [[f"R = {ratio:g}", *values] for ratio, values in rows.items()]
+    return [title, Table(["At cycles:", *lives], table)]
 
 
 def inputs_text(inputs: Sequence[Entry]) -> str:
