@@ -19,6 +19,8 @@ _SAMPLED = np.concatenate([np.arange(-100, 1000) / 100, np.arange(100, 10 * LONG
 _CLOSE_FROM, _CLOSE_TO = 0.0, 10.0
 # In decades of load. A line strays up to 0.035 % before it is lowered to the safe side.
 _LINE_TOLERANCE = 1.5e-4
+# Allows for the bound dipping between the lives at which it is read.
+_BETWEEN_SAMPLES = 6e-5
 # A gap is halved while a blend is more than 0.25 % low, and is left open if 0.45 % remains.
 _GAP_AIM, _GAP_LIMIT = 1.1e-3, 1.95e-3
 # Only a gap's middle is checked, so its margin is more than that shows.
@@ -117,7 +119,7 @@ def _lowered(lives: Array, loads: Array, kept: Array, pinned: Array) -> Array:
     over = np.interp(lives, lives[kept], loads[kept]) - loads
     after = np.maximum.reduceat(over, kept)
     lowered = loads[kept] - np.maximum(after, np.append(0.0, after[:-1]))
-    lowered = np.floor(lowered * 10**_DECIMALS) / 10**_DECIMALS
+    lowered = np.floor((lowered - _BETWEEN_SAMPLES) * 10**_DECIMALS) / 10**_DECIMALS
     # On a level stretch, no point may go below a pinned one that follows it.
     floor = np.maximum.accumulate(np.where(pinned[kept], loads[kept], -np.inf)[::-1])[::-1]
     return np.asarray(np.minimum.accumulate(np.maximum(lowered, floor)))

@@ -98,7 +98,7 @@ def name(request, store):
 
 
 @pytest.mark.parametrize(("unit", "shift"), [("MPa", 1.0), ("ksi", 1.002)])
-def test_released_numbers_outlast_a_change_of_software(name, unit, shift, monkeypatch, cli):
+def test_released_numbers_outlast_a_change_of_software(name, unit, shift, monkeypatch):
     record, address = record_of(name), f"{name}@released"
     lives, ratios, values = (
         pd.DataFrame(record["rows"])[["cycles", "stress_ratio", "value"]].to_numpy().T
@@ -182,8 +182,8 @@ def test_a_new_release_answers_any_life_and_ratio_from_its_record(monkeypatch):
 
 
 def test_a_version_is_released_at_one_level_which_history_shows(lab, cli):
-    cli("release curve --reliability 99% --confidence 90%")
-    assert "as released: 99% reliability with 90% confidence" in cli("history curve").stdout
+    cli("release", "curve", "--reliability", "99%", "--confidence", "90%")
+    assert "as released: 99% reliability with 90% confidence" in cli("history", "curve").stdout
     assert not matdb.release("curve")["changed"]
     with pytest.raises(matdb.DataError, match="already released at 99% reliability"):
         matdb.release("curve", **LEVEL)
