@@ -106,7 +106,7 @@ def _allowables(fit: FitResult, level: Level) -> dict[str, Any]:
         if _has_only_a_median(fit) and level == DESIGN_LEVEL:
             return _allowables(fit, MEDIAN)
         raise problems[0]
-    recorded = {
+    recorded: dict[str, Any] = {
         "reliability": level.reliability,
         "confidence": level.confidence,
         "of": measure_of(fit),
