@@ -4,7 +4,7 @@ The flag, the workbench's field, the keyword of `fit`, `fit_by` and `compare`, i
 place in a recipe all follow from a key here. Code reads it with `recipe.option(name)`.
 
 Where a new option or a new default changes results, give `formerly` the value that leaves them as
-they were: saved recipes replay with that.
+they were: saved recipes replay with that, until `refit --upgrade` moves them on.
 """
 
 import math

@@ -17,6 +17,7 @@ from fitting.core.options import (
 from fitting.core.wording import Setting
 
 INTERVAL_CONFIDENCE = 0.95
+METHOD = "method"
 # Drawing coefficients needs no refit, so it can afford more than the bootstrap.
 _DRAWS_PER_RESAMPLE = 10
 
@@ -55,6 +56,8 @@ class Recipe:
     further: Mapping[str, Any] = field(default_factory=_further_defaults)
     # Of the models' options whose default has ever changed, the default when this was made.
     defaults: Mapping[str, Any] = field(default_factory=_changed_defaults)
+    # Which of the method and the general options were asked for, and so are never upgraded.
+    stated: tuple[str, ...] = field(default=(), compare=False)
 
     def option(self, name: str) -> Any:
         """As stated; or else the default that this recipe was made with."""
@@ -75,7 +78,23 @@ class Recipe:
         }
         own = {name: value for name, value in stated.items() if name in OPTIONS}
         general = {name: value for name, value in stated.items() if name not in OPTIONS}
-        return _with_general(replace(self, options={**self.options, **own}), general)
+        recipe = replace(self, options={**self.options, **own})
+        return _stating(_with_general(recipe, general), *general)
+
+    def with_method(self, stated: str | None, default: str) -> "Recipe":
+        if stated:
+            return _stating(replace(self, method=stated), METHOD)
+        return replace(self, method=default)
+
+    def with_defaults(self, defaults: Mapping[str, Any]) -> "Recipe":
+        """As if it had been made when these options had these defaults."""
+        own = {name: value for name, value in defaults.items() if name in OPTIONS}
+        general = {name: value for name, value in defaults.items() if name not in OPTIONS}
+        return _with_general(replace(self, defaults={**self.defaults, **own}), general)
+
+    def states(self, name: str) -> bool:
+        """Whether the option, or the method, was asked for rather than left to its default."""
+        return name in (*self.stated, *self.options, *(self.offered or ()))
 
     def settings(self) -> list[Setting]:
         """The model's options that were stated, then any other that is not at today's default."""
@@ -89,7 +108,7 @@ class Recipe:
     def to_dict(self) -> dict[str, Any]:
         """Every general option is written, so that a later default cannot change its meaning."""
         saved = asdict(self)
-        saved |= saved.pop("further")
+        saved |= saved.pop("further") | {"stated": list(self.stated)}
         if not self.defaults:
             del saved["defaults"]
         return saved
@@ -109,7 +128,17 @@ class Recipe:
         former = {name: OPTIONS[name].when_missing for name in _changed_defaults()}
         rest = {name: value for name, value in saved.items() if name not in general}
         rest["defaults"] = former | saved.get("defaults", {})
+        rest["stated"] = tuple(saved["stated"]) if "stated" in saved else _perhaps_stated(saved)
         return _with_general(cls(**rest), general)
+
+
+def _perhaps_stated(saved: Mapping[str, Any]) -> tuple[str, ...]:
+    """For a recipe that does not say: all that it gives a value, since any may have been meant."""
+    return tuple(sorted(name for name in (METHOD, *GENERAL_OPTIONS) if saved.get(name) is not None))
+
+
+def _stating(recipe: Recipe, *names: str) -> Recipe:
+    return replace(recipe, stated=tuple(sorted({*recipe.stated, *names})))
 
 
 def _with_general(recipe: Recipe, values: Mapping[str, Any]) -> Recipe:

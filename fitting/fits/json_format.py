@@ -1,8 +1,10 @@
 """A fit as self-contained plain data, format `matdb.fit/1`, and back."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields
+from types import UnionType
 from typing import Any
 
 import numpy as np
@@ -14,14 +16,28 @@ from fitting.core.fields import STRESS_PROPERTIES
 from fitting.core.notes import Note
 from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
 from fitting.core.specimens import STATUSES, Input, LeftOut, Source, Specimens
-from fitting.core.wording import Setting
+from fitting.core.wording import Setting, Wording
 from fitting.fits.predict_relation import range_unit, tested_ranges
 from fitting.fits.result import Findings, FitResult
+from fitting.fits.software import THIS_MATDB, is_newer, versions_of
+from fitting.fits.vocabulary import SPECIMEN_KEYS, unknown_keys, unknown_names
 from fitting.inference.sample import stopping_rule
 from fitting.models import model_behind
 
 FORMAT, GROUP_FORMAT = "matdb.fit/1", "matdb.fit-groups/1"
 Document = dict[str, Any]
+# In a stored version that repeats a released one, whose allowables no longer recompute: its number.
+SUPERSEDES = "supersedes"
+_ANY_FORMAT = re.compile(r"matdb\.fit(-groups)?/[1-9]\d*(\.\d+)*")
+_PARTS: dict[str, type | UnionType] = {
+    **dict.fromkeys(("recipe", "parameters", "source", "material", "statistics", "tables"), dict),
+    **dict.fromkeys(("specimens", "left_out", "warnings"), list),
+    "stress_unit": str,
+    "software": str | None,
+    "bounds": dict | None,
+    "only_stress_ratio": int | float | None,
+    "log_likelihood": int | float | None,
+}
 
 
 def to_document(fit: FitResult) -> Document:
@@ -29,6 +45,7 @@ def to_document(fit: FitResult) -> Document:
     return {
         "format": FORMAT,
         "software": fit.software,
+        "versions": versions_of(fit),
         "model": fit.recipe.model,
         "method": fit.recipe.method,
         "origin": fit.origin,
@@ -92,8 +109,12 @@ def from_document(document: object) -> FitResult:
                 Setting("by"),
             ),
         )
-    if not isinstance(document, dict) or not str(found).startswith("matdb.fit/"):
+    if not isinstance(document, dict) or not str(found).startswith(
+        ("matdb.fit/", "matdb.fit-groups/")
+    ):
         raise DataError("this is not a matdb fit", code="wrong-file-type")
+    if not _ANY_FORMAT.fullmatch(str(found)):
+        raise DataError(f"the saved fit is damaged: there is no format {found!r}", code="damaged")
     if found != FORMAT:
         raise DataError(
             f"this fit is in format {found}, from a newer matdb",
@@ -103,14 +124,24 @@ def from_document(document: object) -> FitResult:
     try:
         return _read(document)
     except MatdbError as error:
-        statement = ("the saved fit cannot be used: ", error.stated)
-        if error.code == "newer-format":
-            raise DataError(statement, code="newer-format", advice=error.advised) from error
-        raise DataError(statement, code="damaged", advice=error.advised) from error
-    except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
-        raise DataError(
-            f"the saved fit is damaged: {type(error).__name__} {error}", code="damaged"
-        ) from error
+        if error.code == "newer-format" and not is_newer(document["software"]):
+            raise error.within("the saved fit may be from a newer matdb: ") from error
+        raise _unreadable(document, error.stated) from error
+    except KeyError as error:
+        raise _unreadable(document, f"it lacks the entry {error.args[0]!r}") from error
+    except (TypeError, ValueError, AttributeError, IndexError, ArithmeticError) as error:
+        raise _unreadable(document, "its entries do not have the form of a fit") from error
+
+
+def _unreadable(document: Document, cause: Wording) -> DataError:
+    software = document.get("software")
+    if is_newer(software):
+        return DataError(
+            (f"this fit is from a newer matdb ({software}; this is {THIS_MATDB}): ", cause),
+            code="newer-format",
+            advice="upgrade matdb to read it",
+        )
+    return DataError(("the saved fit is damaged: ", cause), code="damaged")
 
 
 def _validity(fit: FitResult) -> Document:
@@ -158,15 +189,15 @@ def _specimens(specimens: Specimens, left_out: tuple[LeftOut, ...]) -> list[Docu
     codes = np.full(len(specimens), None, object)
     for group in left_out:
         codes[group.mask] = group.code
-    fields = {
+    columns = {
         "row": specimens.rows,
         **specimens.values,
         "status": specimens.status,
         "left_out": codes,
     }
     rows = [
-        dict(zip(fields, cells, strict=True))
-        for cells in zip(*map(cells_of, fields.values()), strict=True)
+        dict(zip(columns, cells, strict=True))
+        for cells in zip(*map(cells_of, columns.values()), strict=True)
     ]
     for name, column in specimens.labels.items():
         for row, cell in zip(rows, cells_of(column), strict=True):
@@ -190,25 +221,50 @@ def _notes(notes: list[Document]) -> tuple[Note, ...]:
 
 
 def source_of(document: Document) -> Source:
+    """Keys of a newer matdb are passed over, so that its fits can be listed and dumped."""
     given = document["source"]
     notes = {key: _notes(given[key]) for key in ("assumptions", "warnings")}
     # The earliest fits name their one table, and list no inputs.
     only = {key: given[key] for key in ("name", "revision", "content_hash")}
     inputs = given.get("inputs", [only] if only["content_hash"] else [])
     lists = {
-        "inputs": tuple(Input(**each) for each in inputs),
+        "inputs": tuple(Input(**_known(Input, each)) for each in inputs),
         "pool_different": tuple(given.get("pool_different", ())),
     }
-    return Source(**given | notes | lists)
+    return Source(**_known(Source, given) | notes | lists)
+
+
+def _known(record: type, saved: Document) -> Document:
+    return {each.name: saved[each.name] for each in fields(record) if each.name in saved}
+
+
+def recipe_of(document: Document) -> Recipe:
+    return Recipe.from_dict({k: v for k, v in document["recipe"].items() if k != "stopping_rule"})
+
+
+def _refuse_unknown(phrases: Iterable[str]) -> None:
+    for phrase in phrases:
+        raise DataError(f"it has {phrase}, which this matdb does not know", code="damaged")
+
+
+def _check_parts(document: Document) -> None:
+    for key, expected in _PARTS.items():
+        if not isinstance(document[key], expected):
+            raise DataError(f"its entry {key!r} has the wrong form", code="damaged")
 
 
 def _read(document: Document) -> FitResult:
-    recipe = Recipe.from_dict({k: v for k, v in document["recipe"].items() if k != "stopping_rule"})
+    _check_parts(document)
+    recipe = recipe_of(document)
+    _refuse_unknown(unknown_names(document, recipe))
+    if is_newer(document["software"]):
+        _refuse_unknown(unknown_keys(document))
     parameters: Mapping[str, Document] = document["parameters"]
     constants = {name: float(p["value"]) for name, p in parameters.items() if not p["derived"]}
     curve = model_behind(recipe.model).curve_type(constants)(
         constants, DISTRIBUTIONS[recipe.distribution], document["only_stress_ratio"]
     )
+    _refuse_unknown(f"the constant {name!r}" for name in parameters if name not in curve.glossary)
     for name, value in constants.items():
         if not (math.isfinite(value) and curve.glossary[name].allows(value)):
             raise DataError(f"{name} cannot be {value:g}", code="damaged")
@@ -217,12 +273,12 @@ def _read(document: Document) -> FitResult:
     material = {name: float(each["value"]) for name, each in document["material"].items()}
     specimens, left_out = None, []
     if rows := document["specimens"]:
-        fields = [name for name in rows[0] if name not in ("row", "status", "left_out", "other")]
+        measured = [name for name in rows[0] if name not in SPECIMEN_KEYS]
         specimens = Specimens(
             document["kind"],
             np.array([row["row"] for row in rows], int),
             np.array([row["status"] for row in rows], str),
-            {name: np.array([row[name] for row in rows], float) for name in fields},
+            {name: np.array([row[name] for row in rows], float) for name in measured},
             {
                 name: column_of([row["other"][name] for row in rows])
                 for name in rows[0].get("other", ())
@@ -260,6 +316,7 @@ def _read(document: Document) -> FitResult:
         document["log_likelihood"],
         saved=findings,
         software=document["software"],
+        libraries={n: v for n, v in document.get("versions", {}).items() if n != "matdb"},
     )
     fit.validity  # noqa: B018 - fails here, rather than in use, if the specimens are unsound
     return fit

@@ -4,6 +4,7 @@ from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Specimens
 from fitting.fits.estimation import estimate_from
 from fitting.fits.result import FitResult
+from fitting.fits.software import stamped
 
 
 def fit_specimens(
@@ -11,7 +12,7 @@ def fit_specimens(
 ) -> FitResult:
     """The arguments are those of `estimate_from`."""
     estimate, recipe, left_out = estimate_from(specimens, recipe, left_out, brief=brief)
-    return FitResult(
+    fit = FitResult(
         recipe,
         estimate.curve,
         specimens.stress_unit,
@@ -22,3 +23,4 @@ def fit_specimens(
         log_likelihood=estimate.log_likelihood,
         fresh=estimate,
     )
+    return stamped(fit)

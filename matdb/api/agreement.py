@@ -1,8 +1,9 @@
 """Whether two runs of a recipe gave the same fit."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from fitting.comparisons.two_fits import values_on
 from fitting.core.errors import DataError
@@ -15,14 +16,68 @@ _CONSTANTS, _BOUNDS = 1e-4, 1e-3
 _NEAR_ZERO = 1e-9
 
 
+class Pair(NamedTuple):
+    """One number as it was stored, and as it recomputes."""
+
+    name: str
+    then: float | None
+    now: float | None
+
+    def agrees(self, tolerance: float) -> bool:
+        if self.then is None or self.now is None:
+            return self.then is self.now
+        return math.isclose(self.then, self.now, rel_tol=tolerance, abs_tol=_NEAR_ZERO)
+
+    @property
+    def change(self) -> float:
+        """As a share of what was stored; infinite if there is no such share."""
+        if not self.then or self.now is None:
+            return math.inf
+        return (self.now - self.then) / abs(self.then)
+
+
 def disagreements(old: FitResult, new: FitResult) -> list[DataError]:
+    """The greatest comes first."""
     if old.recipe.model != new.recipe.model:
         return [_moved(f"the model is {old.recipe.model}, and is now {new.recipe.model}")]
     if old.counts != new.counts:
-        return [_moved(f"its rows count as {old.counts}, and now as {new.counts}")]
-    found = list(_differing(old.curve.constants, new.curve.constants, _CONSTANTS))
-    found += _differing(old.material, new.material, _CONSTANTS)
-    return found or list(_differing(_interval_ends(old), _interval_ends(new), _BOUNDS))
+        return [_moved(f"its rows count as {_counts(old)}, and now as {_counts(new)}")]
+    constants = _pairs(old.curve.constants, new.curve.constants)
+    found = _differing([*constants, *_pairs(old.material, new.material)], _CONSTANTS)
+    return found or _differing(interval_pairs(old, new), _BOUNDS)
+
+
+def interval_pairs(old: FitResult, new: FitResult) -> list[Pair]:
+    return _pairs(_interval_ends(old), _interval_ends(new))
+
+
+def released_pairs(fit: FitResult, released: Mapping[str, Any]) -> list[Pair]:
+    """Without its standing a fit computes each cell, where it would otherwise read the record."""
+    try:
+        cells = released["rows"]
+        then = [None if each["value"] is None else float(each["value"]) for each in cells]
+        level = Level(released["reliability"], released["confidence"])
+        now = values_on(replace(fit, standing=None), cells, level).values
+        return list(map(Pair, map(_cell_name, cells), then, now))
+    except (KeyError, TypeError, ValueError) as error:
+        raise DataError(
+            "the record of its released allowables is damaged", code="damaged"
+        ) from error
+
+
+def moved_allowables(cells: Iterable[Pair]) -> list[DataError]:
+    """The greatest comes first."""
+    return _differing(cells, _BOUNDS)
+
+
+def _cell_name(cell: Mapping[str, Any]) -> str:
+    if cell["cycles"] is None:
+        return "the released allowable"
+    return f"the released allowable at {cell['cycles']} cycles and R = {cell['stress_ratio']}"
+
+
+def _counts(fit: FitResult) -> str:
+    return ", ".join(f"{number:,} {name}" for name, number in fit.counts.items())
 
 
 def _interval_ends(fit: FitResult) -> dict[str, float]:
@@ -34,30 +89,21 @@ def _interval_ends(fit: FitResult) -> dict[str, float]:
     }
 
 
-def moved_allowables(fit: FitResult, released: Mapping[str, Any]) -> Iterator[DataError]:
-    if not {"rows", "reliability", "confidence"} <= released.keys():
-        return iter([DataError("the record of its released allowables is damaged", code="damaged")])
-    cells = released["rows"]
-    now, _ = values_on(fit, cells, Level(released["reliability"], released["confidence"]))
-    labels = [
-        f"the released allowable at {each['cycles']} cycles and R = {each['stress_ratio']}"
-        for each in cells
-    ]
-    then = {label: each["value"] for label, each in zip(labels, cells, strict=True)}
-    return _differing(then, dict(zip(labels, now, strict=True)), _BOUNDS)
+def _pairs(stored: Mapping[str, float], recomputed: Mapping[str, float]) -> list[Pair]:
+    return [Pair(name, stored.get(name), recomputed.get(name)) for name in {**stored, **recomputed}]
 
 
-def _differing(
-    stored: Mapping[str, Any], recomputed: Mapping[str, Any], tolerance: float
-) -> Iterator[DataError]:
-    for name in {**stored, **recomputed}:
-        then, now = stored.get(name), recomputed.get(name)
-        if then is None or now is None:
-            agree = then is now
-        else:
-            agree = math.isclose(then, now, rel_tol=tolerance, abs_tol=_NEAR_ZERO)
-        if not agree:
-            yield _moved(f"{name} is stored as {_shown(then)}, but recomputes as {_shown(now)}")
+def _differing(pairs: Iterable[Pair], tolerance: float) -> list[DataError]:
+    moved = [each for each in pairs if not each.agrees(tolerance)]
+    moved.sort(key=lambda each: abs(each.change), reverse=True)
+    return [_moved(_difference(each)) for each in moved]
+
+
+def _difference(pair: Pair) -> str:
+    size = f" ({pair.change * 100:+.2f} %)" if math.isfinite(pair.change) else ""
+    return (
+        f"{pair.name} is stored as {_shown(pair.then)}, but recomputes as {_shown(pair.now)}{size}"
+    )
 
 
 def _shown(value: float | None) -> str:

@@ -9,7 +9,7 @@ from fitting.core.options import GeneralKeywords, ModelKeywords, RuleKeywords, S
 from fitting.core.recipe import Recipe
 from fitting.core.wording import Setting
 from fitting.models import AUTOMATIC
-from matdb.api.fit import job_for, stamped
+from matdb.api.fit import job_for
 from matdb.common.arguments import Share, level_of
 from matdb.common.keywords import with_keywords
 from matdb.common.table_keywords import LoadKeywords, StoreKeywords, TableKeywords
@@ -70,16 +70,13 @@ def compare(
             ("models are ranked by likelihood, so ", Setting("method"), f" is ml, not {method!r}"),
             code="inapplicable-option",
         )
-    table, recipe = job_for(
-        data, Recipe(AUTOMATIC, where=where), {**options, "default_stress_ratio": stress_ratio}
-    )
+    asked = Recipe(AUTOMATIC, where=where).with_method(method, "ml")
+    table, recipe = job_for(data, asked, {**options, "default_stress_ratio": stress_ratio})
     specimens, left_out = prepare(table, where, unit, recipe.normalise_ultimate)
     found = models.compare(specimens, recipe, left_out)
     grid = models.side_by_side(found, cycles, stress_ratio, level_of(reliability, confidence))
     others = [core_of(each.to(specimens.stress_unit)) for each in beside]
-    return ModelRanking(
-        found, grid, others, Fit(stamped(found.automatic()), table.paths), table.paths
-    )
+    return ModelRanking(found, grid, others, Fit(found.automatic(), table.paths), table.paths)
 
 
 @with_keywords

@@ -11,6 +11,7 @@ from fitting.core.errors import FitError, MatdbError, UsageError
 from fitting.core.option import checked_switch, declared_in
 from fitting.core.options import FIT_OPTIONS, GeneralKeywords, ModelKeywords
 from fitting.core.recipe import Recipe
+from fitting.core.specimens import LeftOut, Specimens
 from fitting.core.wording import Setting, Wording, joined
 from fitting.curves.base import Constant
 from fitting.fits.result import FitResult
@@ -25,7 +26,6 @@ from matdb.datasets.selection import prepare, selected
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.lookup.tables import Source, load_table
 from matdb.results.fit import Fit
-from matdb.version import __version__
 
 _TABLE_SWITCHES = [name for name, each in declared_in(LoadKeywords).items() if each.is_switch]
 
@@ -125,13 +125,13 @@ def fit_by(
 
 def follow(recipe: Recipe, data: SpecimenTable, unit: str | None) -> FitResult:
     specimens, left_out = prepare(data, recipe.where, unit, recipe.normalise_ultimate)
+    return follow_on(specimens, recipe, left_out)
+
+
+def follow_on(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...]) -> FitResult:
     if recipe.model == AUTOMATIC:
-        return stamped(models.compare(specimens, recipe, left_out).automatic())
-    return stamped(fit_specimens(specimens, recipe, left_out))
-
-
-def stamped(core: FitResult) -> FitResult:
-    return replace(core, software=f"matdb {__version__}")
+        return models.compare(specimens, recipe, left_out).automatic()
+    return fit_specimens(specimens, recipe, left_out)
 
 
 def job_for(data: Source, recipe: Recipe, keywords: Mapping[str, Any]) -> Job:
@@ -161,8 +161,8 @@ def _job(
             raise UsageError(
                 (Setting("fix"), " needs a named model, not auto"), code="inapplicable-option"
             )
-        return Job(table, replace(recipe, method=method or recipe.method))
-    recipe = replace(recipe, method=method or model_named(model).default_method(recipe.options))
+        return Job(table, recipe.with_method(method, recipe.method))
+    recipe = recipe.with_method(method, model_named(model).default_method(recipe.options))
     return Job(table, replace(recipe, fixed=_fixed(fix, recipe, tidy_unit(unit or table.unit))))
 
 

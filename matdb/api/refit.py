@@ -8,11 +8,12 @@ from typing import Annotated, Any, TypedDict, Unpack
 from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
 from fitting.core.option import Option, checked_switch
-from fitting.core.wording import TERMINAL, Setting
-from fitting.fits.json_format import Document, to_document
+from fitting.core.wording import TERMINAL, Command, Setting
+from fitting.fits.json_format import SUPERSEDES, Document, to_document
 from fitting.fits.result import FitResult
+from fitting.fits.upgrade import Change, held_back, outdated, upgraded
 from matdb.api import replay
-from matdb.api.agreement import disagreements
+from matdb.api.agreement import disagreements, moved_allowables, released_pairs
 from matdb.api.diff import Difference, diff
 from matdb.common.files import PathLike
 from matdb.common.keywords import with_keywords
@@ -26,7 +27,7 @@ from matdb.results.fit import Fit
 from matdb.results.frames import Row
 from matdb.store import database, location, records, stored_fits
 from reports.layout.blocks import Block
-from reports.text.refits import refits_blocks
+from reports.text.refits import option_value, refits_blocks, upgrade_blocks
 
 _FROM_A_FILE = Note(
     "not-from-store",
@@ -81,6 +82,14 @@ class Refit(Difference):
     def version(self) -> int:
         """The fit's latest version, after the rerun."""
         return int(self._document["version"])
+
+    @property
+    def upgraded(self) -> list[dict[str, Any]]:
+        """Each `option` that `upgrade` moved to today's default, with its `old` and `new` value."""
+        return list(self._document["upgraded"])
+
+    def _blocks(self) -> list[Block]:
+        return [*super()._blocks(), *upgrade_blocks(self._document)]
 
 
 class Refits(DocumentResult, Tabular):
@@ -144,6 +153,7 @@ def refit(
     name: str,
     *,
     db: PathLike | None = None,
+    upgrade: bool = False,
     dry_run: bool = False,
     message: str | None = None,
     author: str | None = None,
@@ -153,6 +163,8 @@ def refit(
 
     Args:
         name: The stored fit.
+        upgrade: Move each option that was not stated to today's default. Otherwise the recipe
+            keeps the defaults that it was made with.
         dry_run: Show old against new, but store nothing.
         db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
         message: Why, for the history.
@@ -168,10 +180,16 @@ def refit(
         >>> matdb.refit("curve").version
         2
     """
-    dry_run = checked_switch("dry_run", dry_run)
+    dry_run, upgrade = checked_switch("dry_run", dry_run), checked_switch("upgrade", upgrade)
     bundled.check_writable(name)
     return Refit(
-        _keep(name, rerun_of(name, db, shown), db, dry_run, records.signature(author, message))
+        _keep(
+            name,
+            rerun_of(name, db, upgrade, shown),
+            db,
+            dry_run,
+            records.signature(author, message),
+        )
     )
 
 
@@ -180,6 +198,7 @@ def refit_all(
     *,
     db: PathLike | None = None,
     stale: bool = False,
+    upgrade: bool = False,
     dry_run: bool = False,
     message: str | None = None,
     author: str | None = None,
@@ -189,6 +208,8 @@ def refit_all(
 
     Args:
         stale: Only the fits whose data have changed since they were made.
+        upgrade: Move each option that was not stated to today's default. Otherwise the recipe
+            keeps the defaults that it was made with.
         dry_run: Show old against new, but store nothing.
         db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
         message: Why, for the history.
@@ -205,6 +226,7 @@ def refit_all(
         [2]
     """
     stale, dry_run = checked_switch("stale", stale), checked_switch("dry_run", dry_run)
+    upgrade = checked_switch("upgrade", upgrade)
     place = os.fspath(location.locate(db))
     database.require(place)
     chosen = [
@@ -213,7 +235,7 @@ def refit_all(
         if not each["bundled"] and each["origin"] != "published" and (each["stale"] or not stale)
     ]
     refits, failed = {}, {}
-    for name, rerun, error in each_of("Refitting", rerun_of, chosen, place, shown):
+    for name, rerun, error in each_of("Refitting", rerun_of, chosen, place, upgrade, shown):
         try:
             if rerun is not None:
                 refits[name] = _keep(
@@ -234,7 +256,7 @@ def refit_all(
     return Refits(ordered | {"warnings": []})
 
 
-def rerun_of(name: str, db: PathLike | None, shown: ShownKeywords) -> _Rerun:
+def rerun_of(name: str, db: PathLike | None, upgrade: bool, shown: ShownKeywords) -> _Rerun:
     found = stored_fit(name, None, db)
     if found is None or found.core.standing is None:
         raise not_stored("fit", name, db)
@@ -245,9 +267,11 @@ def rerun_of(name: str, db: PathLike | None, shown: ShownKeywords) -> _Rerun:
             code="wrong-kind",
             advice=("to change them, import them with ", Setting("replace", True)),
         )
-    new = replay.on_latest_data(old, db)
+    behind = outdated(old.recipe)
+    changes = behind if upgrade else []
+    new = replay.on_latest_data(old, upgraded(old.recipe) if upgrade else old.recipe, db)
     moved = _data_moved(old, new)
-    changed = moved or bool(disagreements(old, new))
+    changed = moved or bool(changes or disagreements(old, new))
     difference = diff(Fit(old), Fit(new), **shown).to_dict()
     notes = [_FROM_A_FILE] if not moved and not replay.stored_inputs(old, db) else []
     where = old.recipe.where
@@ -257,8 +281,48 @@ def rerun_of(name: str, db: PathLike | None, shown: ShownKeywords) -> _Rerun:
         and any(each.name in ("row", "data_set_row") for each in conditions.parse(where))
     ):
         notes.append(_ROWS_BY_NUMBER)
+    if upgrade:
+        notes += map(_kept_as_stated, held_back(old.recipe))
+    elif behind:
+        notes.append(_behind_defaults(name, behind))
+    difference |= {"upgrade": upgrade, "upgraded": [each._asdict() for each in changes]}
     difference["warnings"] = [note.to_dict() for note in notes] + difference["warnings"]
-    return _Rerun(version, to_document(new) if changed else None, difference)
+    document = to_document(new) if changed else None
+    if not changed and _release_moved(old, name, version, db):
+        # The same fit, but only a new version can give and release today's allowables.
+        document = to_document(new) | {SUPERSEDES: version}
+    return _Rerun(version, document, difference)
+
+
+def _release_moved(fit: FitResult, name: str, version: int, db: PathLike | None) -> bool:
+    with database.existing(db) as connection:
+        release = stored_fits.release_of(connection, stored_fits.version(connection, name, version))
+    return release is not None and bool(
+        moved_allowables(released_pairs(fit, release["allowables"]))
+    )
+
+
+def _behind_defaults(name: str, changes: Sequence[Change]) -> Note:
+    return Note(
+        "former-defaults",
+        f"The recipe keeps the defaults that it was made with: {'; '.join(map(_against_today, changes))}.",
+        ("To move it to today's, use ", Command("refit", (name, Setting("upgrade", True))), "."),
+    )
+
+
+def _kept_as_stated(change: Change) -> Note:
+    return Note(
+        "former-defaults",
+        f"One option is not upgraded, since it was stated or may have been: {_against_today(change)}.",
+        ("To change it, fit again, with ", Setting("save"), " and ", Setting("replace", True), "."),
+    )
+
+
+def _against_today(change: Change) -> str:
+    words = change.option.replace("_", " ")
+    return (
+        f"{words} is {option_value(change.old)}, and today's default is {option_value(change.new)}"
+    )
 
 
 def _data_moved(old: FitResult, new: FitResult) -> bool:

@@ -8,9 +8,8 @@ from fitting.core.errors import DataError
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import STRESS_PROPERTIES, Input
 from fitting.fits.result import FitResult
-from fitting.fits.run import fit_specimens
 from fitting.models import AUTOMATIC, model_named
-from matdb.api.fit import follow
+from matdb.api.fit import follow, follow_on
 from matdb.common.arguments import in_unit
 from matdb.common.files import PathLike
 from matdb.common.units import stress_factor
@@ -22,23 +21,23 @@ from matdb.lookup.estimated_fits import estimated_fit, tensile_means
 from matdb.lookup.tables import read
 from matdb.store import database, stored_datasets
 from matdb.tables.metadata import PROPERTIES
-from matdb.version import __version__
 
 # What a change of unit can do to a property.
 _ROUNDING = 1e-9
 
 
-def on_latest_data(old: FitResult, db: PathLike | None) -> FitResult:
-    """An automatic choice of model is made afresh."""
+def on_latest_data(old: FitResult, recipe: Recipe, db: PathLike | None) -> FitResult:
+    """`recipe` is the fit's own, or that upgraded. An automatic choice of model is made afresh."""
     data = _data(old, db, latest=True)
-    if data is None:
-        return _on_its_own_specimens(old)
-    return _on(data, old, _as_asked(old.recipe))
+    if data is not None:
+        return _on(data, old, _as_asked(recipe))
+    # With the same specimens and the same recipe, the choice stands.
+    return _on_its_own_specimens(old, recipe if recipe == old.recipe else _as_asked(recipe))
 
 
 def on_the_same_data(old: FitResult, db: PathLike | None) -> FitResult:
     data = _data(old, db, latest=False)
-    return _on_its_own_specimens(old) if data is None else _on(data, old, old.recipe)
+    return _on_its_own_specimens(old, old.recipe) if data is None else _on(data, old, old.recipe)
 
 
 def stored_inputs(fit: FitResult, db: PathLike | None) -> list[Input]:
@@ -54,17 +53,20 @@ def _on(data: SpecimenTable, old: FitResult, recipe: Recipe) -> FitResult:
             if n in PROPERTIES
         }
         found = estimated_fit(recipe.model, data, stated, old.source.details.get("material_class"))
-        return in_unit(found, old.stress_unit)
+        return replace(in_unit(found, old.stress_unit), recipe=recipe)
     return follow(replace(recipe, runout_at=data.runout_at), data, old.stress_unit)
 
 
-def _on_its_own_specimens(old: FitResult) -> FitResult:
+def _on_its_own_specimens(old: FitResult, recipe: Recipe) -> FitResult:
     if old.specimens is None:
         return old
-    again = fit_specimens(
-        old.specimens, old.recipe, tuple(each for each in old.left_out if each.by_user)
-    )
-    return replace(again, software=f"matdb {__version__}")
+    if recipe.normalise_ultimate != old.recipe.normalise_ultimate:
+        raise DataError(
+            "its stresses can be scaled anew only from its table, which is not in the store",
+            code="not-stored",
+            advice="import that, and fit again",
+        )
+    return follow_on(old.specimens, recipe, tuple(each for each in old.left_out if each.by_user))
 
 
 def _as_asked(recipe: Recipe) -> Recipe:

@@ -5,22 +5,20 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from sqlalchemy import Connection
+
 from fitting.core import progress
 from fitting.core.errors import DataError, MatdbError
-from fitting.core.notes import Note
-from fitting.core.wording import TERMINAL
-from matdb.api import replay
-from matdb.api.agreement import disagreements, moved_allowables
+from fitting.core.notes import Note, count
+from fitting.core.wording import TERMINAL, Command
+from matdb.api.fit_check import FitCheck
+from matdb.api.fit_check import check_fit as check_fit
 from matdb.common.files import PathLike
 from matdb.common.parallel import each_of
-from matdb.lookup import bundled
 from matdb.lookup.catalogue import not_stored
-from matdb.lookup.fits import stored_fit
-from matdb.lookup.published_fits import read_constants
 from matdb.results.base import DocumentResult, Tabular
 from matdb.results.frames import Row
-from matdb.store import database, listing, location, names, stored_datasets, stored_fits
-from matdb.version import __version__
+from matdb.store import database, integrity, listing, location, names, stored_datasets, stored_fits
 from reports.layout.blocks import Block
 from reports.text.verification import verification_blocks
 
@@ -39,7 +37,7 @@ class Verification(DocumentResult, Tabular):
 
     @property
     def ok(self) -> bool:
-        """Whether every check passed."""
+        """Whether nothing is damaged. A fit that only recomputes differently is in `warnings`."""
         return not self.problems
 
     @property
@@ -67,11 +65,6 @@ class Verification(DocumentResult, Tabular):
         return verification_blocks(self._document)
 
 
-class FitCheck(NamedTuple):
-    problems: list[DataError]
-    from_store: bool
-
-
 class _Numbered(NamedTuple):
     """A revision of a data set, or a version of a fit."""
 
@@ -91,7 +84,8 @@ def verify(name: str | None = None, *, db: PathLike | None = None) -> Verificati
         db: The store: a file or a PostgreSQL URL. By default `MATDB_DB`, or else your own.
 
     Returns:
-        A `Verification`. Damage is listed in its `problems`, and not raised.
+        A `Verification`. Damage is listed in its `problems`, and not raised. A sound record
+        that this software computes differently is a warning, with the code `not-reproduced`.
 
     Example:
         >>> _ = matdb.import_data("smith-1966-unnotched", "sheet")
@@ -106,19 +100,21 @@ def verify(name: str | None = None, *, db: PathLike | None = None) -> Verificati
         tables = _addresses(
             listing.of_datasets(connection, retired=True), "revision", wanted, number
         )
-        if (
-            number == names.RELEASED
-            and wanted
-            and (row := stored_fits.version(connection, wanted, number))
-        ):
-            number = row.number
+        if number == names.RELEASED and wanted:
+            number = _released_number(connection, wanted)
+        altered = [
+            each
+            for each in integrity.problems_in(connection, wanted)
+            if number is None or not _is_another_of(each.name, f"{wanted}@{number}")
+        ]
         fits = _addresses(listing.of_fits(connection, retired=True), "version", wanted, number)
         damage += [
             f"{each} is missing from the search index" for each in listing.unindexed(connection)
         ]
-    if name is not None and not tables and not fits:
+    if name is not None and not (tables or fits or altered):
         raise not_stored("name", name, place)
     problems = [_problem("the database", DataError(each, code="damaged")) for each in damage]
+    problems += [_problem(each.name, DataError(each.statement, code="damaged")) for each in altered]
     for done, table in enumerate(tables):
         progress.report("Checking tables", done, len(tables))
         try:
@@ -127,23 +123,49 @@ def verify(name: str | None = None, *, db: PathLike | None = None) -> Verificati
         except DataError as error:
             problems.append(_problem(table.address, error))
     progress.report("Checking tables", len(tables), len(tables))
-    addresses, unbacked = [fit.address for fit in fits], []
+    # That these cannot be read is no further problem.
+    unsound = {each.name for each in altered}
+    addresses, unbacked, notes = [fit.address for fit in fits], [], {}
     for address, found, failure in each_of("Recomputing fits", check_fit, addresses, place):
-        if failure is not None:
+        if failure is not None and failure.code == "newer-format":
+            notes[address] = _too_new(address, failure)
+        elif failure is not None and address not in unsound:
             problems.append(_problem(address, failure))
         if found is not None:
-            problems += [_problem(address, each) for each in found.problems]
+            problems += [_problem(address, each) for each in found.damage]
+            if found.drift:
+                notes[address] = _not_reproduced(address, found)
             if not found.from_store:
                 unbacked.append(address)
+    # Reading a record meets the same fault as checking its seal.
+    problems = list({(each["name"], each["problem"]): each for each in problems}.values())
+    # Of a damaged record, it cannot be said that only the computation has changed.
+    not_reproduced = sorted(notes.keys() - {each["name"] for each in problems})
+    warnings = [notes[address] for address in not_reproduced]
+    warnings += [_on_their_own(unbacked)] if unbacked else []
     return Verification(
         {
             "ok": not problems,
             "revisions": len(tables),
             "fit_versions": len(fits),
             "problems": sorted(problems, key=itemgetter("name", "problem")),
-            "warnings": [_on_their_own(unbacked).to_dict()] if unbacked else [],
+            "not_reproduced": not_reproduced,
+            "warnings": [note.to_dict() for note in warnings],
         }
     )
+
+
+def _released_number(connection: Connection, name: str) -> int | None:
+    """Even if the release is lost. A fit that never had one is refused."""
+    if (number := stored_fits.last_released(connection, name)) is None:
+        stored_fits.version(connection, name, names.RELEASED)
+    return number
+
+
+def _is_another_of(found: str, address: str) -> bool:
+    """Whether it is another revision or version of the same name."""
+    name, _, _ = address.partition("@")
+    return found.startswith(f"{name}@") and found != address
 
 
 def _problem(name: str, error: MatdbError) -> dict[str, str]:
@@ -159,35 +181,32 @@ def _on_their_own(addresses: list[str]) -> Note:
     )
 
 
-def check_fit(address: str, db: PathLike | None) -> FitCheck:
-    name, number = names.split(address)
-    stored = stored_fit(name, number, db)
-    if stored is None:
-        raise not_stored("fit", address, db)
-    with database.existing(db) as connection:
-        row = stored_fits.version(connection, name, number)
-        release, file = (
-            stored_fits.release_of(connection, row),
-            stored_fits.original_of(connection, row),
-        )
-        linked = {each.name for each in stored_fits.inputs_of(connection, row)}
-    old = stored.core
-    backed = replay.stored_inputs(old, db)
-    new = replay.on_the_same_data(old, db) if file is None else read_constants(file.content, name)
-    found = disagreements(old, new)
-    found += [
-        DataError(
-            f"its link to {each.name} is lost, so it would never show as stale", code="damaged"
-        )
-        for each in backed
-        if each.name not in linked and not bundled.is_bundled(each.name)
-    ]
-    if release is not None and not found:
-        found += moved_allowables(old, release["allowables"])
-    if old.software != f"matdb {__version__}":
-        since = f" (it was made by {old.software}, and this is matdb {__version__})"
-        found = [each.within(after=since) for each in found]
-    return FitCheck(found, len(backed) == len(old.source.inputs))
+def _not_reproduced(address: str, check: FitCheck) -> Note:
+    greatest, *others = check.drift
+    rest = f"; {count(len(others), 'other number')} too" if others else ""
+    verdict = (
+        "Its hashes and seals hold, so it is the computation that has changed."
+        if check.sealed
+        else "Its hashes hold, but it is too old to have a seal, so an edit is not ruled out."
+    )
+    name, _ = names.split(address)
+    return Note(
+        "not-reproduced",
+        (
+            f"{address} is not reproduced ({check.software}): ",
+            greatest.stated,
+            f"{rest}. {verdict}",
+        ),
+        ("For today's numbers, use ", Command("refit", (name,)), "."),
+    )
+
+
+def _too_new(address: str, error: MatdbError) -> Note:
+    return Note(
+        "not-reproduced",
+        (f"{address} was not recomputed: ", error.stated, "."),
+        "Upgrade matdb to check it.",
+    )
 
 
 def _addresses(

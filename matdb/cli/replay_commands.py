@@ -27,6 +27,10 @@ def refit(
     stale: Annotated[
         bool, typer.Option("--stale", help="Only those whose data have moved on.")
     ] = False,
+    upgrade: Annotated[
+        bool,
+        typer.Option("--upgrade", help="Move options that were not stated to today's defaults."),
+    ] = False,
     dry_run: DryRun = False,
     db: Db = None,
     json: Json = False,
@@ -43,7 +47,7 @@ def refit(
             ("give a fit's name, or else ", Setting("all"), " or ", Setting("stale")),
             code="missing-option",
         )
-    options = parsed_grid(options) | {"db": db, "dry_run": dry_run}
+    options = parsed_grid(options) | {"db": db, "dry_run": dry_run, "upgrade": upgrade}
     if name is not None:
         emit(matdb.refit(name, **options), json)
         return

@@ -3,11 +3,11 @@
 A release may reword messages and add keys, so documents are compared by what they record.
 """
 
-from dataclasses import replace
 from typing import Any
 
-from fitting.core.recipe import Recipe
-from fitting.fits.json_format import Document, source_of
+from fitting.core.options import GENERAL_OPTIONS
+from fitting.fits.json_format import SUPERSEDES, Document, recipe_of, source_of
+from fitting.fits.upgrade import options_in_force
 
 
 def same_fit(first: Document, second: Document) -> bool:
@@ -16,8 +16,18 @@ def same_fit(first: Document, second: Document) -> bool:
 
 
 def same_record(first: Document, second: Document) -> bool:
-    """The same fit, with the same intervals and warnings too: a new version would add nothing."""
-    return same_fit(first, second) and _findings(first) == _findings(second)
+    """The same fit, with the same intervals and warnings too: the second would add nothing."""
+    return (
+        same_fit(first, second)
+        and _findings(first) == _findings(second)
+        and not _states_more(second, first)
+        and SUPERSEDES not in second
+    )
+
+
+def _states_more(new: Document, stored: Document) -> bool:
+    """Stating an option at its default keeps it from later upgrades, so that must be stored."""
+    return not set(recipe_of(new).stated) <= set(recipe_of(stored).stated)
 
 
 def _essence(document: Document) -> dict[str, Any]:
@@ -34,10 +44,12 @@ def _essence(document: Document) -> dict[str, Any]:
     }
 
 
-def _recipe(document: Document) -> Recipe:
-    """Read back, so that an option which it lacks has the value that it was made with."""
-    saved = {name: value for name, value in document["recipe"].items() if name != "stopping_rule"}
-    return replace(Recipe.from_dict(saved), offered=None)
+def _recipe(document: Document) -> dict[str, Any]:
+    """With the value that each option had, but for those which have no bearing on this fit."""
+    recipe = recipe_of(document)
+    apart = {"offered", "stated", "defaults", *GENERAL_OPTIONS}
+    rest = {name: value for name, value in recipe.to_dict().items() if name not in apart}
+    return rest | options_in_force(recipe)
 
 
 def _findings(document: Document) -> dict[str, Any]:

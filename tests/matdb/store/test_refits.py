@@ -202,7 +202,8 @@ def test_verify_recomputes_and_does_not_just_trust_a_hash(lab, store):
     text = json.dumps(document)
     digest, quoted = hashlib.sha256(text.encode()).hexdigest(), text.replace("'", "''")
     sql(store, f"update fit_versions set document = '{quoted}', document_hash = '{digest}'")
-    (problem,) = matdb.verify().problems
+    problem, seal = matdb.verify().problems
+    assert "no longer matches its seal" in seal["problem"]
     assert "b is stored as" in problem["problem"]
     with pytest.raises(matdb.DataError, match="cannot be released"):
         matdb.release("curve")
