@@ -22,9 +22,9 @@ from matdb.web.recent import Recent, bytes_in
 from matdb.web.shared_fit import Answer, SharedFit
 
 _UPLOADS_KEPT, _UPLOAD_BYTES_KEPT = 8, 40_000_000
-_FITS_KEPT, _FIT_BYTES_KEPT = 24, 200_000_000
-# Roughly what a fit grows to in use: its copies of the table, each resample, and its bound curves.
-_COPIES_OF_TABLE, _RESAMPLE_BYTES, _BOUNDS_BYTES = 4, 1000, 10_000_000
+_FITS_KEPT, _FIT_BYTES_KEPT = 24, 500_000_000
+# Roughly what a fit can grow to: its copies of the table, each resample, and its bound curves.
+_COPIES_OF_TABLE, _RESAMPLE_BYTES, _BOUNDS_BYTES = 4, 1000, 25_000_000
 
 
 class NotFound(DataError):
