@@ -231,7 +231,7 @@ def source_of(document: Document) -> Source:
         "inputs": tuple(Input(**_known(Input, each)) for each in inputs),
         "pool_different": tuple(given.get("pool_different", ())),
     }
-    return Source(**_known(Source, given) | notes | lists)
+    return Source(**_known(Source, given | notes | lists))
 
 
 def _known(record: type, saved: Document) -> Document:

@@ -17,8 +17,8 @@ SPECIMEN_KEYS = ("row", "status", "left_out", "other")
 _FIT_KEYS = """format software versions model method origin stress_unit equation only_stress_ratio
     parameters interval_confidence counts log_likelihood statistics tables bounds validity warnings
     source material recipe kind left_out specimens supersedes""".split()  # noqa: SIM905
-# The command line adds these to a fit that it prints from the store or has just saved.
-_STANDING_KEYS = ("name", "version", "released", "stale")
+# A fit that is printed or written from the store has these too.
+_STANDING_KEYS = ("name", "version", "released", "stale", "release")
 _CONSTANT_KEYS = ("value", "unit", "lower", "upper", "fixed", "derived")
 _WARNING_KEYS = ("code", "message", "statement", "advice", "about", "parts")
 _ORIGINS = ("fitted", "published", "estimated")

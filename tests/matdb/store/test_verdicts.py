@@ -84,6 +84,7 @@ def test_a_release_that_only_the_stream_has_moved_is_refitted_once(monkeypatch):
     assert "seals hold" in drift_of("curve")
     done = matdb.refit("curve")
     assert (done.changed, done.version) == (True, 2)
+    assert [row["old"] for row in done.allowables] == recorded
     assert [row["new"] for row in done.allowables] != pytest.approx(recorded, rel=1e-3)
     assert not matdb.refit("curve").changed
     assert matdb.release("curve")["version"] == 2
