@@ -94,7 +94,9 @@ def frequency(_model, at, rng):
     """Each load is tested at three frequencies."""
     stress, hertz = np.repeat(250 + 150 * at[::3], 3), np.resize([1.0, 10, 100], len(at))
     lives = 1e5 * (stress / 300) ** -8 * hertz**0.2 * 10 ** rng.normal(0, 0.1, len(at))
-    return stopped(stress, lives, 3e6).assign(**{"frequency [Hz]": hertz})
+    # Loads within half a percent are one load, so it takes many ratios to make many loads.
+    ratio = np.repeat(np.resize(np.linspace(-1, 0.5, 31), len(at) // 3), 3)
+    return stopped(stress, lives, 3e6, ratio).assign(**{"frequency [Hz]": hertz})
 
 
 TABLES = {

@@ -66,6 +66,12 @@ def load_fields(specimens: Specimens) -> list[str]:
     return [name for name in specimens.traits.series_fields if name in specimens.values]
 
 
+def rows_of_each(series: Array) -> list[Array]:
+    """The positions of each series' rows, in order of the series."""
+    order = np.argsort(series, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(series[order])) + 1) if len(order) else []
+
+
 def series_of(specimens: Specimens) -> Array:
     """A number from zero for each nominal loading, or -1 where that is blank."""
     names, found = load_fields(specimens), np.full(len(specimens), -1)
@@ -78,8 +84,8 @@ def series_of(specimens: Specimens) -> Array:
         elif name != "stress_ratio":
             values, width = np.log10(values), ONE_LEVEL
         within = np.zeros_like(series)
-        for each in np.unique(series):
-            within[series == each] = groups_of(values[series == each], width)
+        for rows in rows_of_each(series):
+            within[rows] = groups_of(values[rows], width)
         series = np.unique(series * len(series) + within, return_inverse=True)[1]
     found[known] = series
     return found

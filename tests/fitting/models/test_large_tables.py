@@ -8,6 +8,8 @@ import pytest
 import matdb
 from fitting.inference import probit
 from fitting.inference.probit import Probit
+from fitting.inference.regression import regress
+from fitting.models.frequency.lines import Lines
 from tests.benchmarks.scaling import table_for
 
 
@@ -64,3 +66,31 @@ def test_the_split_is_the_one_that_trying_them_all_finds():
     best = min(range(3, 148), key=lambda at: squares(slice(at)) + squares(slice(at, None)))
     split = fit.to_dict()["statistics"]["split_strain"]
     assert split == pytest.approx((strains[best - 1] + strains[best]) / 2)
+
+
+def test_a_frequency_fit_needs_no_column_for_each_load():
+    rng, loads = np.random.default_rng(1), 1000
+    load, x = np.repeat(np.arange(loads), 4), np.tile([0.0, 1, 2, 3], loads)
+    lives = rng.normal(5, 0.1, loads)[load] + 0.2 * x + rng.normal(0, 0.1, len(x))
+    failed = (x == 0) | (lives < 5.6)
+    lines = Lines(load, np.ones((len(x), 1)), x[:, None], np.where(failed, lives, 5.6), failed)
+    tracemalloc.start()
+    try:
+        found = lines.fit().coefficients
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 100 * x.nbytes
+    assert found.values[-1] == pytest.approx(0.2, abs=0.01)
+
+
+def test_eliminating_the_loads_equals_regression_on_a_column_for_each():
+    rng = np.random.default_rng(1)
+    load, x, lives = np.arange(30) % 5, rng.uniform(0, 2, 30), rng.normal(5, 0.3, 30)
+    found = Lines(load, np.ones((30, 1)), x[:, None], lives, np.ones(30, bool)).fit().coefficients
+    full = regress(np.column_stack([np.eye(5)[load], x]), lives)
+    for at in range(6):
+        assert found.interval(at) == pytest.approx(full.interval(at), rel=1e-10)
+    assert found.draws_of_ends(np.random.default_rng(2), 50) == pytest.approx(
+        full.draws(np.random.default_rng(2), 50)[:, [0, -1]], rel=1e-10
+    )
