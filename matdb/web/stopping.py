@@ -1,5 +1,6 @@
 """A server that stops promptly and quietly, whatever it is doing."""
 
+import gc
 import os
 import socket
 import threading
@@ -36,3 +37,4 @@ class PromptServer(uvicorn.Server):
             super().run(sockets)
         finally:
             self._cut_off.cancel()
+            gc.freeze()  # or Python takes up to a second more, collecting garbage as it exits
