@@ -16,13 +16,14 @@ import pytest
 
 import matdb
 from fitting.core import progress
+from fitting.fits import result
 from fitting.inference import bootstrap
 from matdb.common.units import tidy_unit
 from matdb.web import jobs, limits
 from matdb.web.calculations import Calculation, Calculations, Cancelled
 from matdb.web.recent import Recent
 from matdb.web.shared_fit import SharedFit
-from tests.support import synthetic_line
+from tests.support import KSI, synthetic_line
 
 TIMEOUT = 30
 ALLOWABLES = "/api/fits/wing/allowables"
@@ -159,6 +160,16 @@ def test_a_job_is_cancelled_once_its_page_stops_asking(web, pause):
     assert job.finished.wait(TIMEOUT)
     assert pause.cancelled.is_set()
     assert "Allowables at" in web.page("/fit", fit="wing")
+
+
+def test_another_unit_needs_no_refit_and_no_further_resamples(web, wing, pause, monkeypatch):
+    pause.resume.set()
+    assert web.get(ALLOWABLES).json() == wing
+    monkeypatch.setattr(result, "estimate_again", lambda *_: pytest.fail("it was refitted"))
+    in_ksi = web.get(ALLOWABLES, params={"unit": "ksi"}).json()
+    stress, own = (each["rows"][1]["stress_max"]["value"] for each in (in_ksi, wing))
+    assert stress == pytest.approx(own / KSI)
+    assert pause.begun == 1
 
 
 def test_running_out_of_memory_is_one_line(web, wing, monkeypatch, caplog):
