@@ -29,7 +29,7 @@ class Problem(NamedTuple):
 
 def problems_in(connection: sa.Connection, name: str | None = None) -> list[Problem]:
     """Of the whole store, or of one name (without @) and the revisions that it was fitted to."""
-    found = []
+    found: list[Problem] = []
     for each in _names(connection, name):
         found += _of_records(connection, each)
         found += _of_summaries(connection, each)

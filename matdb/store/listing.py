@@ -6,6 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from fitting.fits.json_format import headline
 from matdb.store import index, stored_datasets, stored_fits, stored_materials
 from matdb.store.schema import (
     datasets,
@@ -41,6 +42,7 @@ _FITS = sa.select(
     .where(fit_inputs.c.fit_version_id == fit_versions.c.id)
     .label("stale"),
 ).select_from(fits.join(fit_versions))
+_SUMMARY_KEYS = {"model", "method", "origin", "source", "synthetic"}
 _LATEST_VERSION = fit_versions.c.number == _OF_THIS_FIT.scalar_subquery()
 
 
@@ -72,7 +74,7 @@ def of_fits(
         {
             "name": row.name,
             "version": row.number,
-            **row.summary,
+            **_summary(connection, row),
             "stale": bool(row.stale),
             "released": row.released_version == row.number,
             "released_version": row.released_version,
@@ -121,6 +123,13 @@ def rebuild_index(connection: sa.Connection) -> None:
     for table in (datasets, fits):
         for name in connection.scalars(sa.select(table.c.name)).all():
             index.put(connection, name, facets_under(connection, name))
+
+
+def _summary(connection: sa.Connection, row: Any) -> dict[str, Any]:
+    """One of the wrong shape is derived again, so that `verify` can go on and report it."""
+    if isinstance(row.summary, dict) and row.summary.keys() == _SUMMARY_KEYS:
+        return row.summary
+    return headline(stored_fits.document_of(stored_fits.version(connection, row.name, row.number)))
 
 
 def _shown(
