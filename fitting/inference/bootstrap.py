@@ -13,7 +13,7 @@ from scipy import special
 
 from fitting.core import progress
 from fitting.core.arrays import Array, Numbers
-from fitting.core.caching import cached_property
+from fitting.core.caching import BoundedCache, cached_property
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, percent
 from fitting.core.options import MOST_RESAMPLES
@@ -37,6 +37,8 @@ _FAILURES_PER_PARAMETER = 20
 _ENDLESS_ERROR = 1e6
 # The shares of resamples that may fail to fit before a warning, and before bounds are refused.
 _WARN_UNFITTED, _REFUSE_UNFITTED = 0.05, 0.75
+# Simulated errors serve any confidence and side, but take 0.55 MB for each ratio and reliability.
+_MOST_ERROR_BYTES = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,13 @@ class Estimated(NamedTuple):
     standard_error: Array
 
 
+class Simulated(NamedTuple):
+    """Each resample's error at some points, and the real fit's standard error at the nodes."""
+
+    errors: Array
+    standard_error: Array
+
+
 class BootstrapBounds(Bounds):
     method = "bootstrap-t"
     keeps_responses = False
@@ -64,7 +73,9 @@ class BootstrapBounds(Bounds):
         self.fitted = Refits(
             optimum.theta, covariance(optimum.information, family.free), optimum.log_likelihood
         )
-        self._errors: dict[tuple[str, float, float], tuple[Array, Array]] = {}
+        self._errors: BoundedCache[Simulated] = BoundedCache(
+            _MOST_ERROR_BYTES, lambda each: each.errors.nbytes + each.standard_error.nbytes
+        )
 
     @cached_property
     def world(self) -> Refits:
@@ -125,11 +136,13 @@ class BootstrapBounds(Bounds):
                 "a whole-curve band needs a straight line through complete lognormal data",
                 code="not-offered",
             )
-        key = (claim.about, claim.ratio, claim.reliability)
-        if key not in self._errors:
-            self._errors[key] = self._studentised_errors(claim, nodes)
-        errors, standard_error = self._errors[key]
-        critical = self._critical(-claim.side * errors, claim.confidence)
+        errors, standard_error = self._errors.get(
+            (claim.about, claim.ratio, claim.reliability),
+            lambda: self._studentised_errors(claim, nodes),
+        )
+        # A refit with no answer at a node counts against the bound rather than for it.
+        against = np.where(np.isnan(errors), _ENDLESS_ERROR, -claim.side * errors)
+        critical = self._critical(against, claim.confidence)
         if claim.about == "quantile" and not self.family.straight:
             least = special.ndtri(claim.confidence) if claim.side < 0 else 0.0
             critical = np.maximum(critical, least)
@@ -226,7 +239,7 @@ class BootstrapBounds(Bounds):
             failures + _FAILURES_PER_PARAMETER * float(self.family.free.sum())
         )
 
-    def _studentised_errors(self, claim: Claim, nodes: Array) -> tuple[Array, Array]:
+    def _studentised_errors(self, claim: Claim, nodes: Array) -> Simulated:
         truth = self._quantile(self.world, claim, nodes).value
         standard_error = self._quantile(self.fitted, claim, nodes).standard_error
         estimates, standard_errors = self._quantile(self.refits, claim, nodes)
@@ -238,10 +251,9 @@ class BootstrapBounds(Bounds):
             )
         with np.errstate(all="ignore"):
             errors = (estimates - truth) / standard_errors
-        # A refit with no answer at a node counts against the bound rather than for it.
-        return np.nan_to_num(
-            errors, nan=-claim.side * _ENDLESS_ERROR, posinf=_ENDLESS_ERROR, neginf=-_ENDLESS_ERROR
-        ), standard_error[0]
+        endless = np.isinf(errors)
+        errors[endless] = np.sign(errors[endless]) * _ENDLESS_ERROR
+        return Simulated(errors, standard_error[0])
 
     def _quantile(self, fits: Refits, claim: Claim, nodes: Array) -> Estimated:
         z = self.curve.distribution.deviate(claim.reliability)

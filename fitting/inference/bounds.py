@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from fitting.core.arrays import Array, Numbers, distinct, solve_falling
+from fitting.core.caching import BoundedCache
 from fitting.core.notes import Note
 from fitting.curves.base import LifeCurve
 
@@ -22,6 +23,9 @@ _INNER_NODES = 21
 _OUTER_DECADES = np.array([0.5, 1.2, 2.2, 3.6, 5.5, 8.0, 12.0])
 # The steps between two nodes at which a bound is made to fall.
 _REFINEMENT = 6
+# What one fit keeps: curves of about 6 kB each, and the rows of its tables across ratios.
+_MOST_CURVES = 512
+_MOST_ROW_BYTES = 16_000_000
 
 
 @dataclass(frozen=True)
@@ -40,14 +44,23 @@ class Claim:
 
 
 class Bounds(ABC):
-    """The uncertainty of `curve`, which was fitted to log lives within `span`."""
+    """The uncertainty of `curve`, which was fitted to log lives within `span`.
+
+    Only a straight line is bounded in life. Any other curve is bounded in strength.
+    """
 
     method: str
     bounded: Literal["life", "strength"] = "life"
 
     def __init__(self, curve: LifeCurve, span: tuple[float, float]) -> None:
         self.curve, self.span = curve, span
-        self._curves: dict[tuple[Claim, LifeCurve | None], BoundCurve] = {}
+        self._curves: BoundedCache[BoundCurve] = BoundedCache(_MOST_CURVES)
+        self.table_rows: BoundedCache[Array] = BoundedCache(_MOST_ROW_BYTES, lambda row: row.nbytes)
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The log lives of the outermost nodes."""
+        return self.span[0] - _OUTER_DECADES[-1], self.span[1] + _OUTER_DECADES[-1]
 
     @abstractmethod
     def margin(self, claim: Claim, nodes: Array) -> Pointwise:
@@ -68,22 +81,19 @@ class Bounds(ABC):
 
     def bound(self, claim: Claim, beyond: LifeCurve | None = None) -> "BoundCurve":
         """The bound, pushed out where needed so that it never crosses the curve `beyond`."""
-        if (claim, beyond) not in self._curves:
-            nodes = self._nodes(claim.ratio)
-            margin = self.margin(claim, nodes)
-            outermost = np.minimum if claim.side < 0 else np.maximum
+        return self._curves.get((claim, beyond), lambda: self._built(claim, beyond))
 
-            def pointwise(at: Array) -> Numbers:
-                value = self.estimate(self.curve, claim, at) + claim.side * margin(at)
-                return (
-                    value if beyond is None else outermost(value, self.estimate(beyond, claim, at))
-                )
+    def _built(self, claim: Claim, beyond: LifeCurve | None) -> "BoundCurve":
+        nodes = self._nodes(claim.ratio)
+        margin = self.margin(claim, nodes)
+        outermost = np.minimum if claim.side < 0 else np.maximum
 
-            limited = (beyond or self.curve).has_fatigue_limit and self.curve.has_fatigue_limit
-            self._curves[claim, beyond] = BoundCurve(
-                pointwise, nodes, claim.side, self.bounded, limited
-            )
-        return self._curves[claim, beyond]
+        def pointwise(at: Array) -> Numbers:
+            value = self.estimate(self.curve, claim, at) + claim.side * margin(at)
+            return value if beyond is None else outermost(value, self.estimate(beyond, claim, at))
+
+        limited = (beyond or self.curve).has_fatigue_limit and self.curve.has_fatigue_limit
+        return BoundCurve(pointwise, nodes, claim.side, self.bounded, limited)
 
     def _nodes(self, ratio: float) -> Array:
         low, high = self.span

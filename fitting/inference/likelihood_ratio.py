@@ -8,7 +8,7 @@ second, constrained fit of every resample, which small tables can afford.
 import numpy as np
 
 from fitting.core.arrays import Array
-from fitting.inference.bootstrap import BootstrapBounds
+from fitting.inference.bootstrap import BootstrapBounds, Simulated
 from fitting.inference.bounds import Claim, Pointwise
 from fitting.inference.optimiser import Optimum, Terms, maximise
 from fitting.inference.sample import Responses
@@ -32,13 +32,13 @@ class LikelihoodRatioBounds(BootstrapBounds):
         if claim.about != "quantile":
             return super().margin(claim, nodes)
         anchors = nodes[np.round(_ANCHORS * (len(nodes) - 1)).astype(int)]
-        key = (claim.about, claim.ratio, claim.reliability)
-        if key not in self._errors:
-            self._errors[key] = (
+        roots, standard_error = self._errors.get(
+            (claim.about, claim.ratio, claim.reliability),
+            lambda: Simulated(
                 self._simulated_roots(claim, anchors),
                 self._quantile(self.fitted, claim, nodes).standard_error[0],
-            )
-        roots, standard_error = self._errors[key]
+            ),
+        )
         critical = np.interp(nodes, anchors, self._critical(-claim.side * roots, claim.confidence))
         margins = self._margins(claim, nodes, critical, standard_error)
         return lambda at: np.interp(at, nodes, margins)
