@@ -11,6 +11,7 @@ from fitting.approximation.target import Span
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import Command, Setting
+from fitting.fits.allowables import default_lives
 from fitting.fits.predict_life import MEDIAN, strengths
 from fitting.fits.released import record_of
 from fitting.fits.result import FitResult
@@ -216,7 +217,10 @@ def _notes_on(request: Request, draft: Draft) -> list[Note]:
         notes.append(Note("beyond-tests", message))
     lives = np.geomspace(*mismatch.cycles, _LIVES_CHECKED)
     if record_of(fit) is not None:
-        drawn = strengths(fit, lives, np.array(list(draft.mismatches))[:, None], request.level)
+        held = [life for life in default_lives(fit) if lives[0] <= life <= lives[-1]]
+        drawn = strengths(
+            fit, np.append(lives, held), np.array(list(draft.mismatches))[:, None], request.level
+        )
         notes += drawn.release_notes()
     for ratio in draft.mismatches:
         loads = 10 ** request.at(ratio).loads_at(lives)

@@ -16,6 +16,7 @@ from reports.charts.traces import (
     Ray,
     backed,
     curve_name,
+    release_mark,
     release_remarks,
     split_traces,
     unbacked_key,
@@ -70,7 +71,7 @@ def constant_life(fit: FitResult, level: Level, cycles: Sequence[float] | None =
         limit = np.array([left, 0.0, cap]), np.array([cap, cap, 0.0])
         layers.append(Trace(*limit, "Ultimate strength", style="dotted"))
     return Chart(
-        f"Constant life: {curve_name(level)}",
+        f"Constant life: {curve_name(level)}{release_mark(points)}",
         Axis(f"Mean stress [{fit.stress_unit}]", log=False, limits=(left, right)),
         Axis(f"Stress amplitude [{fit.stress_unit}]", log=False, limits=(0.0, top)),
         layers,

@@ -17,7 +17,7 @@ from fitting.fits.released import read_claim, recomputed_notes
 from fitting.fits.result import FitResult
 from fitting.inference.bounds import Claim
 from reports.charts.specimens import Marks, RatioGroup
-from reports.charts.traces import GREY_SERIES, backed, split_traces, unbacked_key
+from reports.charts.traces import GREY_SERIES, RECOMPUTED, backed, split_traces, unbacked_key
 from reports.text.fit import load_label
 
 _LIFE = "Life [cycles]"
@@ -115,12 +115,15 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
     grid, shift = np.log10(lives), curve.ratio_shift(ratio)
 
     remarks: dict[str, None] = {}
+    # By the name of a layer; a figure that stands alone has no caption to say this.
+    endings: dict[str, str] = {}
 
     def bound(claim: Claim, name: str) -> Array:
         found = read_claim(fit, claim, "log_load", grid, np.full(grid.shape, ratio))
         for note in recomputed_notes(fit, found.from_record):
             said = note.within(f"In the {name}: ") if note.code == "recomputed" else note
             remarks[said.spelled(DOCUMENT)] = None
+            endings[name] = RECOMPUTED
         return np.asarray(10 ** np.maximum(found.values + shift, _OFF_THE_PLOT))
 
     median = curve.log_load(grid, curve.reference_ratio, curve.distribution.deviate(0.5))
@@ -139,19 +142,16 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
                     lives,
                     low,
                     high,
-                    f"{percent(INTERVAL_CONFIDENCE)} {_BANDS[about]}",
+                    f"{percent(INTERVAL_CONFIDENCE)} {_BANDS[about]}" + endings.get("bands", ""),
                     about == "specimen",
                 )
             )
         label = f"Tolerance bound ({percent(level.reliability)}\u00a0/\u00a0{percent(confidence)})"
-        layers.append(
-            Trace(
-                lives,
-                bound(Claim("quantile", ratio, level.reliability, confidence), "tolerance bound"),
-                label,
-                style="dashed",
-            )
+        allowable = bound(
+            Claim("quantile", ratio, level.reliability, confidence), "tolerance bound"
         )
+        label += endings.get("tolerance bound", "")
+        layers.append(Trace(lives, allowable, label, style="dashed"))
         caption = (
             "The confidence band is for the median at each point, and the prediction band for one "
             f"more specimen. The tolerance bound is the allowable: {level}. All are for R = {ratio:.3g}"

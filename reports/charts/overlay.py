@@ -18,6 +18,7 @@ from reports.charts.traces import (
     MOST_SERIES,
     backed,
     curve_name,
+    release_mark,
     release_remarks,
     split_traces,
     unbacked_key,
@@ -58,7 +59,7 @@ def overlay(
     heights = [*(points.load for points in curves), *(each.y for each in specimens)]
     unit = fits[0].stress_unit if fits[0].life_curve.load_dimension == "stress" else "-"
     return Chart(
-        f"Life at R = {ratio:g}: {curve_name(level)}",
+        f"Life at R = {ratio:g}: {curve_name(level)}{release_mark(*curves)}",
         Axis("Life [cycles]", limits=(lives[0], lives[-1])),
         Axis(f"{words(load)} [{unit}]", limits=around(np.concatenate(heights), 1.1, 1.1)),
         [*layers, unbacked_key(fits), *specimens],

@@ -20,6 +20,10 @@ class Ray(Trace):
     """A faint guide, named at its end and not in the legend."""
 
 
+# Ends the name of a released curve that is not wholly from its record.
+RECOMPUTED = ", recomputed"
+
+
 def curve_name(level: Level) -> str:
     return "median" if level == MEDIAN else str(level)
 
@@ -51,3 +55,7 @@ def release_remarks(*curves: Points) -> str:
     """To end a caption: what of these curves is not from a release's record."""
     notes = dict.fromkeys(note for points in curves for note in points.release_notes())
     return "".join(f" {note.spelled(DOCUMENT)}" for note in notes)
+
+
+def release_mark(*curves: Points) -> str:
+    return RECOMPUTED if any(points.release_notes() for points in curves) else ""

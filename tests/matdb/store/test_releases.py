@@ -157,6 +157,9 @@ def test_what_an_old_release_lacks_is_recomputed_and_said_to_be(store, monkeypat
     both = {"recomputed", "release-not-reproduced"}
     assert both <= set(codes(table))
     assert both <= set(codes(fit.export("csv", stress_ratio=0, **LEVEL)))
+    for kind in ("curve", "bands", "haigh"):
+        fit.plot(path="plot.svg", kind=kind, **LEVEL)
+        assert "recomputed" in Path("plot.svg").read_text()
     Path("loads.csv").write_text("stress [ksi]\n40\n0\n")
     assert both <= set(codes(matdb.miner(fit, history="loads.csv", **LEVEL)))
     with pytest.warns(matdb.MatdbWarning) as caught:
