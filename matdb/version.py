@@ -1,1 +1,3 @@
-__version__ = "0.2.0"
+from fitting.core.version import __version__
+
+__all__ = ["__version__"]

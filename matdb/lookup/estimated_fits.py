@@ -11,7 +11,6 @@ from fitting.core.kinds import kind_named
 from fitting.core.specimens import Source
 from fitting.core.wording import Setting
 from fitting.fits.result import FitResult
-from fitting.fits.software import stamped
 from fitting.models.strain_life.from_tensile import estimate_constants
 from matdb.common.units import STRESS, magnitude, split_quantity, tidy_unit
 from matdb.datasets.specimen_table import SpecimenTable
@@ -59,9 +58,7 @@ def estimated_fit(
             for each in inputs
         ),
     )
-    return stamped(
-        fit_of_constants(rule, "estimated", constants, _FULLY_REVERSED, unit, metadata, source)
-    )
+    return fit_of_constants(rule, "estimated", constants, _FULLY_REVERSED, unit, metadata, source)
 
 
 def tensile_means(tensile: SpecimenTable) -> Metadata:

@@ -17,12 +17,12 @@ from fitting.core.specimens import Source
 from fitting.core.wording import Setting, Spelling
 from fitting.curves.base import Curve, LifeCurve
 from fitting.fits.result import FitResult
+from fitting.fits.software import stamped
 from fitting.models import model_behind
 from matdb.common.files import naming_errors
 from matdb.common.toml_files import parse_toml
 from matdb.common.units import COUNT, PLAIN, STRESS, factor, load_dimension, magnitude, tidy_unit
 from matdb.tables.metadata import Metadata
-from matdb.version import __version__
 
 _PUBLISHED = Note(
     "published",
@@ -211,12 +211,6 @@ def fit_of_constants(
     source: Source,
 ) -> FitResult:
     curve = model_behind(model).curve_type(constants)(constants, only_ratio=ratio)
-    return FitResult(
-        Recipe(model, origin),
-        curve,
-        unit,
-        metadata.properties(unit),
-        source,
-        origin,
-        software=f"matdb {__version__}",
+    return stamped(
+        FitResult(Recipe(model, origin), curve, unit, metadata.properties(unit), source, origin)
     )
