@@ -125,7 +125,7 @@ def recomputed_notes(fit: FitResult, from_record: Array | None) -> list[Note]:
             f"This software no longer reproduces the release of {address}. Its recorded values "
             "stand, but recomputed ones differ from what it gave then."
         )
-        if record.cells:
+        if record.cells and record.curve is None:
             statement += " At its level and ratios, they are scaled to meet its recorded cells."
         advice = "For one consistent curve, refit it and release the new version."
         notes.append(Note("release-not-reproduced", statement, advice))

@@ -73,7 +73,9 @@ def moved_allowables(cells: Iterable[Pair]) -> list[DataError]:
 def _cell_name(cell: Mapping[str, Any]) -> str:
     if cell["cycles"] is None:
         return "the released allowable"
-    return f"the released allowable at {cell['cycles']} cycles and R = {cell['stress_ratio']}"
+    return (
+        f"the released allowable at {cell['cycles']:,.10g} cycles and R = {cell['stress_ratio']:g}"
+    )
 
 
 def _counts(fit: FitResult) -> str:

@@ -188,7 +188,8 @@ def allowables(
 ) -> None:
     """Tabulate a fit's allowable stresses, or a tensile table's basis values.
 
-    The default is 90% reliability with 95% confidence, at the tested ratios and lives.
+    The default is 90% reliability with 95% confidence, or a released fit's own level, at the
+    tested ratios and lives.
     --where and the reading options are for a tensile table.
     """
     from matdb.api.load import load_any
@@ -240,8 +241,9 @@ def report(
 ) -> None:
     """Write a page, data sheet or workbook: constants, plots, allowables, specimens and recipe.
 
-    The allowables are at 90% reliability with 95% confidence, unless stated. To choose their lives
-    and ratios, use `matdb allowables -o FILE`. --where and the reading options are for --against.
+    The allowables are at 90% reliability with 95% confidence, or a released fit's own level, unless
+    stated. To choose their lives and ratios, use `matdb allowables -o FILE`.
+    --where and the reading options are for --against.
     """
     if against is None and (where or reading):
         raise UsageError(
