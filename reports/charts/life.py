@@ -17,7 +17,7 @@ from fitting.fits.released import read_claim, recomputed_notes
 from fitting.fits.result import FitResult
 from fitting.inference.bounds import Claim
 from reports.charts.specimens import Marks, RatioGroup
-from reports.charts.traces import GREY_SERIES, RECOMPUTED, backed, split_traces, unbacked_key
+from reports.charts.traces import GREY_SERIES, backed, mark_for, split_traces, unbacked_key
 from reports.text.fit import load_label
 
 _LIFE = "Life [cycles]"
@@ -120,10 +120,11 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
 
     def bound(claim: Claim, name: str) -> Array:
         found = read_claim(fit, claim, "log_load", grid, np.full(grid.shape, ratio))
-        for note in recomputed_notes(fit, found.from_record):
+        notes = recomputed_notes(fit, found.from_record)
+        endings[name] = mark_for(notes)
+        for note in notes:
             said = note.within(f"In the {name}: ") if note.code == "recomputed" else note
             remarks[said.spelled(DOCUMENT)] = None
-            endings[name] = RECOMPUTED
         return np.asarray(10 ** np.maximum(found.values + shift, _OFF_THE_PLOT))
 
     median = curve.log_load(grid, curve.reference_ratio, curve.distribution.deviate(0.5))

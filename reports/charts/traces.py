@@ -6,6 +6,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.chart import Trace
+from fitting.core.notes import Note
 from fitting.core.wording import DOCUMENT
 from fitting.fits.predict_life import MEDIAN, Level, Points
 from fitting.fits.result import FitResult
@@ -18,10 +19,6 @@ GREY_SERIES = MOST_SERIES - 1
 
 class Ray(Trace):
     """A faint guide, named at its end and not in the legend."""
-
-
-# Ends the name of a released curve that is not wholly from its record.
-RECOMPUTED = ", recomputed"
 
 
 def curve_name(level: Level) -> str:
@@ -58,4 +55,11 @@ def release_remarks(*curves: Points) -> str:
 
 
 def release_mark(*curves: Points) -> str:
-    return RECOMPUTED if any(points.release_notes() for points in curves) else ""
+    return mark_for([note for points in curves for note in points.release_notes()])
+
+
+def mark_for(release_notes: Sequence[Note]) -> str:
+    """Ends the name of a released curve that is not wholly from its record."""
+    if any(note.code == "release-not-reproduced" for note in release_notes):
+        return ", recomputed; release not reproduced"
+    return ", recomputed" if release_notes else ""

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import pickle
+import re
 import shutil
 import sys
 import zipfile
@@ -147,6 +148,8 @@ def test_what_an_old_release_lacks_is_recomputed_and_said_to_be(store, monkeypat
     assert [row["from_record"] for row in table.rows] == [True, False]
     assert "recomputed" in codes(table)
     assert "release-not-reproduced" not in codes(table)
+    axes = matdb.load_fit("sheet-sn@released").plot(stress_ratio=0, **LEVEL)
+    assert axes.figure.get_suptitle().endswith(", recomputed")
 
     change_the_software(monkeypatch, 1.002)
     fit = matdb.load_fit("sheet-sn@released")
@@ -159,7 +162,7 @@ def test_what_an_old_release_lacks_is_recomputed_and_said_to_be(store, monkeypat
     assert both <= set(codes(fit.export("csv", stress_ratio=0, **LEVEL)))
     for kind in ("curve", "bands", "haigh"):
         fit.plot(path="plot.svg", kind=kind, **LEVEL)
-        assert "recomputed" in Path("plot.svg").read_text()
+        assert re.search("recomputed.+reproduced", Path("plot.svg").read_text(), re.DOTALL)
     Path("loads.csv").write_text("stress [ksi]\n40\n0\n")
     assert both <= set(codes(matdb.miner(fit, history="loads.csv", **LEVEL)))
     with pytest.warns(matdb.MatdbWarning) as caught:
@@ -182,6 +185,31 @@ def test_a_new_release_answers_any_life_and_ratio_from_its_record(monkeypatch):
     loads = [f"{each:.17g} MPa" for each in found]
     back = fit.predict(stress_max=loads, stress_ratio=np.repeat(ratios, len(lives)), **level)
     assert back.cycles == pytest.approx(np.tile(lives, len(ratios)), rel=1e-9)
+
+
+def test_a_recorded_curve_and_the_documents_of_any_level_outlast_the_software(monkeypatch):
+    saved()
+    level = {"reliability": 0.999, "confidence": 0.75}
+    matdb.release("curve", **level)
+    Path("loads.csv").write_text("stress [MPa]\n300\n0\n280\n-60\n300\n")
+
+    def outputs():
+        fit = matdb.load_fit("curve@released")
+        return [
+            fit.allowables([3.3e4, 7e6], [-0.7, -0.2]).to_dict(),
+            fit.report("report.md").read_text(),
+            fit.export("nastran", **level).text,
+            matdb.miner(fit, history="loads.csv", **level).to_dict(),
+        ]
+
+    before = outputs()
+    change_the_software(monkeypatch, 1.002)
+    assert outputs() == before
+    other = matdb.load_fit("curve").report("other.md", **LEVEL).read_text()
+    assert "no longer reproduces" in other
+    # Only a release that has no curve is scaled to its cells.
+    assert "scaled to meet" not in other
+    assert re.search(r"at 1[,0]+ cycles and R = (0|-1) is", matdb.verify().warnings[0].message)
 
 
 def test_a_version_is_released_at_one_level_which_history_shows(lab, cli):
