@@ -54,7 +54,7 @@ class Blend:
         second_half = across >= 0.5
         offset = 4 * across - np.where(second_half, 3, 1)
         self._cell, self._width = cell, len(cell.log_lives)
-        self._first = np.where(second_half, 2 * self._width, 0)
+        self._first: Array = np.where(second_half, 2 * self._width, 0)
         self._weights = (offset * (offset - 1) / 2, 1 - offset**2, offset * (offset + 1) / 2)
 
     def at_column(self, column: Array | int) -> Array:
