@@ -54,11 +54,11 @@ class Blend:
         second_half = across >= 0.5
         offset = 4 * across - np.where(second_half, 3, 1)
         self._cell, self._width = cell, len(cell.log_lives)
-        self._first: Array = np.where(second_half, 2 * self._width, 0)
+        self._first = np.where(second_half, 2 * self._width, 0)
         self._weights = (offset * (offset - 1) / 2, 1 - offset**2, offset * (offset + 1) / 2)
 
     def at_column(self, column: Array | int) -> Array:
-        values, index = self._cell.rows.ravel(), self._first + column
+        values, index = self._cell.rows.ravel(), np.asarray(self._first + column, np.intp)
         before, middle, after = self._weights
         return np.asarray(
             before * values.take(index)
