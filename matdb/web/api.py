@@ -167,7 +167,8 @@ def predict(named: Named, asked: Annotated[Load, Query()]) -> Document:
 
 
 @router.get(
-    "/{name}/allowables", summary="Allowables; by default at 90% reliability and 95% confidence"
+    "/{name}/allowables",
+    summary="Allowables; by default at a release's level, or 90% reliability and 95% confidence",
 )
 def allowables(named: Named, asked: Annotated[Grid, Query()]) -> Document:
     return named.answer(

@@ -10,6 +10,7 @@ from fitting.core.errors import UsageError
 from fitting.core.option import Option
 from fitting.core.options import FIT_OPTIONS, GENERAL_OPTIONS, OPTIONS
 from fitting.core.wording import Setting
+from fitting.fits.allowables import DESIGN_LEVEL, design_level
 from fitting.models import AUTOMATIC, MODELS, model_named
 from matdb.common.arguments import level_of
 from matdb.datasets.dataset import Dataset
@@ -83,6 +84,7 @@ def subject_of(bench: Workbench, form: Form) -> Subject:
     if form["fit"]:
         fit = bench.fit(form["fit"])
         standing = core_of(fit).standing
+        _default_to_released_level(fit, form)
         name = standing.address if standing else form["fit"]
         db = bench.db_option if standing else None
         return Subject(identity(fit), fit, [command_line("show", name, db=db)], name, db)
@@ -97,6 +99,14 @@ def subject_of(bench: Workbench, form: Form) -> Subject:
         [line],
         "fit.json",
     )
+
+
+def _default_to_released_level(fit: Fit, form: Form) -> None:
+    """As the commands do, so that the page and its downloads give the released numbers."""
+    if (level := design_level(core_of(fit))) != DESIGN_LEVEL:
+        for name in ("reliability", "confidence"):
+            if not form[name].strip():
+                form.values[name] = f"{getattr(level, name) * 100:.12g}%"
 
 
 def recipe_in(form: Form) -> dict[str, Any]:

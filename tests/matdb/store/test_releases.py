@@ -221,6 +221,18 @@ def test_a_version_is_released_at_one_level_which_history_shows(lab, cli):
     assert "recomputed" in codes(matdb.load_fit("curve").allowables(**LEVEL))
 
 
+def test_the_workbench_opens_a_release_at_its_own_level():
+    saved()
+    matdb.release("curve", reliability=0.999, confidence=0.75)
+    web = TestClient(application(), base_url="http://127.0.0.1")
+    for page in ("/download/allowables.md", "/download/report.md", "/fit"):
+        # A page that is not ready asks to be loaded again.
+        while 'http-equiv="refresh"' in (text := web.get(f"{page}?fit=curve@released").text):
+            pass
+        assert "99.9% reliability with 75% confidence" in text
+        assert "not in the release" not in text
+
+
 def test_a_fit_that_gives_no_allowable_is_not_released():
     saved(synthetic_line(1).drop(columns="stress_ratio"), "basquin")
     with pytest.raises(matdb.FitError) as caught:
