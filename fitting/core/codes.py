@@ -65,7 +65,17 @@ ERRORS = {
     "other": "Raised by a program that uses matdb.",
 }
 
-WARNINGS = {
+# Warnings about a file that withhold allowables and exports until an option settles them.
+ASSUMPTIONS = {
+    "hidden-rows": "Rows of the table are hidden in the workbook.",
+    "struck-rows": "Rows of the table are struck through.",
+    "hidden-sheet": "A hidden sheet may hold the table.",
+    "skipped-numbers": "Numbers outside the table look like lives or loads.",
+    "assumed-shape": "The table could be arranged in another way than it was read.",
+    "assumed-status": "Tests are taken as failures, though something suggests that they are not.",
+}
+
+WARNINGS = ASSUMPTIONS | {
     # Reading a table.
     "assumed-amplitude": "A bare stress or strain is taken as an amplitude.",
     "assumed-one-load": "No load is stated, so all tests are taken to be at the same one.",

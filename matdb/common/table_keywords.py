@@ -45,6 +45,15 @@ class FormatKeywords(TypedDict, total=False):
         _Text, Option("The decimal mark, where the numbers do not show it.", "point|comma")
     ]
     encoding: Annotated[_Text, Option("The text encoding, if the guess is wrong: cp1253.", "NAME")]
+    range: Annotated[
+        _Text, Option("Where the table is, with its header; in a text file too: B3:F40.", "CELLS")
+    ]
+    hidden_rows: Annotated[
+        _Text, Option("What to do with a workbook's hidden rows.", choices=("keep", "skip"))
+    ]
+    struck_rows: Annotated[
+        _Text, Option("What to do with its struck-through rows.", choices=("keep", "skip"))
+    ]
 
 
 class FileKeywords(FormatKeywords, total=False):

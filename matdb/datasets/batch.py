@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,9 @@ import numpy as np
 
 from fitting.core.caching import cached_property
 from fitting.core.errors import DataError, UsageError
+from fitting.core.option import declared_in
 from fitting.core.wording import TERMINAL, Setting
+from matdb.common.table_keywords import FormatKeywords
 from matdb.reading.columns import read_table
 from matdb.reading.grid import Cells, Grid
 from matdb.reading.headers import Header, split_bracket
@@ -72,19 +74,12 @@ def hash_of(batches: Sequence[Batch], excluded: Mapping[int, str]) -> str:
 
 def read_again(batches: Sequence[Batch], options: ReadingOptions) -> tuple[Batch, ...]:
     """Apply reading options to tables that were read before, as when settling an assumption."""
-    if options.sheet or options.decimal or options.encoding:
-        raise UsageError(
-            (
-                "the table is already read, so ",
-                Setting("sheet"),
-                ", ",
-                Setting("decimal"),
-                " and ",
-                Setting("encoding"),
-                " do not apply",
-            ),
-            code="inapplicable-option",
-        )
+    for name in declared_in(FormatKeywords):
+        if getattr(options, name):
+            raise UsageError(
+                ("the table is already read, so ", Setting(name), " does not apply"),
+                code="inapplicable-option",
+            )
     tables = [each.table for each in batches]
     refuse_unlike_columns(tables, options.columns)
     return tuple(_read_again(each, _share_of(each.table, tables, options)) for each in batches)
@@ -168,7 +163,7 @@ def _read_again(batch: Batch, options: ReadingOptions) -> Batch:
         return batch
     table, original = batch.table, batch.original
     if original is not None:
-        later = [*original.options.get("then", []), asdict(options)]
+        later = [*original.options.get("then", []), options.to_dict()]
         original = replace(original, options={**original.options, "then": later})
     old = list(table.columns.values())
     # Status is listed under its own name, as it may have come from a column that is still there.

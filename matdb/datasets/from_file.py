@@ -3,21 +3,23 @@
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fitting.core.errors import UsageError
+from fitting.core.option import declared_in
 from matdb.common.files import PathLike, naming_errors
 from matdb.common.notices import announce
+from matdb.common.table_keywords import FormatKeywords
 from matdb.common.units import PLAIN, magnitude
 from matdb.datasets.batch import Batch, Original, read_again, with_one_limit
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.reading.columns import read_table
-from matdb.reading.containers import STANDARD_INPUT, content_of, sheet_of
+from matdb.reading.containers import STANDARD_INPUT, content_of
 from matdb.reading.grid import grid_of_frame
-from matdb.reading.layout import grid_of_sheet
 from matdb.reading.options import ReadingOptions, column_fields, runout_marks
+from matdb.reading.steps import read_file
 from matdb.tables.metadata import OF_MATERIAL, Metadata, checked
 
 if TYPE_CHECKING:
@@ -33,10 +35,8 @@ def options_and_metadata(given: Mapping[str, Any]) -> tuple[ReadingOptions, dict
         column_fields(rest.pop("columns", None)),
         None if ratio is None else float(magnitude(ratio, PLAIN, "stress_ratio")),
         runout_marks(rest.pop("runout_when", None)),
-        rest.pop("sheet", None),
-        rest.pop("decimal", None),
-        rest.pop("encoding", None),
-        fallback is not None,
+        ratio_is_default=fallback is not None,
+        **{name: rest.pop(name, None) for name in declared_in(FormatKeywords)},
     )
     return options, checked(rest)
 
@@ -101,11 +101,8 @@ def dataset_of(
 def _parsed(file: Original, options: ReadingOptions, metadata: Mapping[str, Any]) -> SpecimenTable:
     name, described = file.name or "standard input", Metadata().updated(metadata)
     with naming_errors(name):
-        sheet = sheet_of(file.content, options)
-        if sheet.metadata:
-            described = Metadata().updated(sheet.metadata).updated(metadata)
-        grid = grid_of_sheet(sheet)
-        del sheet  # its rows are as large again as the grid's columns
-        table = read_table(grid, options)
+        table, stated = read_file(file.content, options)
+        if stated:
+            described = Metadata().updated(stated).updated(metadata)
     announce(f"Read {name} as {table.reading()}.")
-    return SpecimenTable(name, (Batch(table, replace(file, options=asdict(options))),), described)
+    return SpecimenTable(name, (Batch(table, replace(file, options=options.to_dict())),), described)

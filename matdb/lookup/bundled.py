@@ -1,7 +1,6 @@
 """The read-only tables and published constants that ship in `raw_data`."""
 
 import tomllib
-from dataclasses import asdict
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
@@ -14,10 +13,8 @@ from fitting.fits.result import FitResult
 from matdb.datasets.batch import Batch, Original
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.lookup.published_fits import read_constants
-from matdb.reading.columns import read_table
-from matdb.reading.containers import sheet_of
-from matdb.reading.layout import grid_of_sheet
 from matdb.reading.options import ReadingOptions
+from matdb.reading.steps import read_file
 from matdb.store.location import without_passwords
 from matdb.store.names import check_form, split
 from matdb.tables.metadata import Metadata
@@ -54,8 +51,8 @@ def fit(name: str) -> FitResult:
 @cache
 def dataset(name: str) -> SpecimenTable:
     content, options = (_FOLDER / f"{name}.csv").read_bytes(), ReadingOptions()
-    table = read_table(grid_of_sheet(sheet_of(content, options)), options)
-    batch = Batch(table, Original(f"{name}.csv", content, asdict(options)))
+    table = read_file(content, options).table
+    batch = Batch(table, Original(f"{name}.csv", content, options.to_dict()))
     described = Metadata().updated(
         tomllib.loads((_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
     )

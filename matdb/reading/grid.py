@@ -30,6 +30,11 @@ class Grid:
     delimiter: str | None = None
     titles: str = ""
     notes: tuple[Note, ...] = ()
+    # For each column, its position on the sheet, or None if it was made from a title.
+    # Empty if the columns are the sheet's own, from the first on.
+    places: Sequence[int | None] = ()
+    # Whether the sheet's rows are the columns here. `rows` then number its columns from 1.
+    transposed: bool = False
 
 
 def texts(cells: Cells) -> Sequence[str]:

@@ -12,6 +12,7 @@ from matdb.reading.grid import Grid, padded_columns
 from matdb.reading.headers import read_header
 from matdb.reading.headings import ENOUGH_KNOWN, Heading, Row, best_headers, is_data
 from matdb.reading.numbers import looks_numeric
+from matdb.reading.options import ReadingOptions
 from matdb.reading.sheet import MOST_ROWS, Sheet, check_size
 from matdb.reading.vocabulary import is_summary, key, words
 from matdb.tables.fields import NUMERIC_FIELDS
@@ -38,7 +39,7 @@ class _Body(NamedTuple):
     skipped: dict[str, list[int]]
 
 
-def grid_of_sheet(sheet: Sheet) -> Grid:
+def grid_of_sheet(sheet: Sheet, options: ReadingOptions) -> Grid:
     start = _find_header(sheet.rows[:_SEARCHED_ROWS])
     top, first, headers = start.top, start.first, start.heading.headers
     header_rows = sheet.rows[top:first]

@@ -1,13 +1,15 @@
 """What the user says about a file that the file does not say itself."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from fitting.core.errors import DataError, UsageError
 from fitting.core.wording import Setting
 from matdb.common.lists import Pairs, pairs
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+_ALWAYS_STORED = ("stress_ratio", "sheet", "decimal", "encoding")
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,9 @@ class ReadingOptions:
     decimal: str | None = None
     encoding: str | None = None
     ratio_is_default: bool = False
+    range: str | None = None
+    hidden_rows: str | None = None
+    struck_rows: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *_DECIMAL_MARKS):
@@ -30,6 +35,14 @@ class ReadingOptions:
     @property
     def decimal_mark(self) -> str | None:
         return _DECIMAL_MARKS.get(self.decimal or "")
+
+    def to_dict(self) -> dict[str, Any]:
+        """As it is stored. An option that matdb 0.1 lacked appears only if it was given."""
+        return {
+            name: value
+            for name, value in asdict(self).items()
+            if value is not None or name in _ALWAYS_STORED
+        }
 
     def refuse_sheet(self) -> None:
         """For a file that is not a workbook."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fitting.core.errors import DataError
+from matdb.reading.cell_ranges import CellRange
 
 MOST_ROWS, MOST_COLUMNS, MOST_BYTES = 2_000_000, 1000, 500_000_000
 # Room for the titles, headers and footnotes around the largest table.
@@ -19,6 +20,8 @@ class Sheet:
     described_as: str
     delimiter: str | None = None
     metadata: Mapping[str, object] = field(default_factory=dict)
+    # In a workbook, each merged range. Its value stands in its first cell.
+    merged: Sequence[CellRange] = ()
 
 
 def check_size(*, rows: int = 0, columns: int = 0, size: int = 0) -> None:

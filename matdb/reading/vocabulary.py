@@ -1,4 +1,7 @@
-"""Looks words up in vocabulary.toml."""
+"""Looks words up in the files of `words/`.
+
+Case, spaces and punctuation do not matter, and Greek letters may be spelled out.
+"""
 
 import re
 import tomllib
@@ -20,10 +23,17 @@ def key(text: str) -> str:
 
 
 @cache
+def _word_lists() -> list[dict[str, Any]]:
+    paths = sorted((files(__package__) / "words").iterdir(), key=lambda path: path.name)
+    return [tomllib.loads(path.read_text(encoding="utf-8")) for path in paths]
+
+
+@cache
 def section(name: str) -> dict[str, Any]:
-    return dict(
-        tomllib.loads((files(__package__) / "vocabulary.toml").read_text(encoding="utf-8"))[name]
-    )
+    """A section may be spread over several files."""
+    return {
+        heading: words for file in _word_lists() for heading, words in file.get(name, {}).items()
+    }
 
 
 @cache

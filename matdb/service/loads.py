@@ -11,13 +11,14 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError, UsageError
+from fitting.core.option import declared_in
 from fitting.core.stress_cycle import MEASURES, amplitude_and_mean, contradicts
 from fitting.core.wording import Setting
 from fitting.life.cutoff import Cutoff
 from fitting.life.cycles import Cycles, counted
 from matdb.common.files import is_file, naming_errors
 from matdb.common.notices import announce
-from matdb.common.table_keywords import Amount, FileKeywords
+from matdb.common.table_keywords import Amount, FileKeywords, FormatKeywords
 from matdb.common.units import STRESS, Dimension, factor, number_and_unit, stress_factor
 from matdb.lookup import bundled
 from matdb.reading.containers import STANDARD_INPUT, content_of
@@ -84,12 +85,8 @@ class FoundCutoff(NamedTuple):
 
 
 def reading_options(given: FileKeywords) -> ReadingOptions:
-    return ReadingOptions(
-        columns=column_fields(given.get("columns")),
-        sheet=given.get("sheet"),
-        decimal=given.get("decimal"),
-        encoding=given.get("encoding"),
-    )
+    of_format: dict[str, Any] = {name: given.get(name) for name in declared_in(FormatKeywords)}
+    return ReadingOptions(column_fields(given.get("columns")), **of_format)
 
 
 def history_of(source: History, options: ReadingOptions) -> Loads:

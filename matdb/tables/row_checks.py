@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fitting.core.arrays import Array
+from fitting.core.codes import ASSUMPTIONS
 from fitting.core.errors import DataError
 from fitting.core.fields import LIVES, LOAD, STRENGTHS
 from fitting.core.kinds import RowCheck
@@ -38,7 +39,9 @@ def interpret(table: Table, stress_unit: str, metadata: Metadata) -> Meaning:
         if "status" in table
         else np.full(len(table.rows), "", object)
     )
-    meaning = Meaning(kind_of(table), stress_unit, values, status, warnings=list(table.notes))
+    meaning = Meaning(kind_of(table), stress_unit, values, status)
+    for note in table.notes:
+        (meaning.assumptions if note.code in ASSUMPTIONS else meaning.warnings).append(note)
     for name in _ABOVE_ZERO:
         if name in values:
             table.refuse(values[name] <= 0, f"{name} must be above zero", code="impossible-value")

@@ -143,7 +143,8 @@ def _file_in(bench: Workbench, form: Form) -> Original:
 
 def _columns_of(file: Original, form: Form) -> list[ColumnRead]:
     """Found apart from the table, so that they can be corrected even when it cannot be read."""
-    grid = grid_of_sheet(sheet_of(file.content, ReadingOptions(**form.stated(_OF_FILE))))
+    options = ReadingOptions(**form.stated(_OF_FILE))
+    grid = grid_of_sheet(sheet_of(file.content, options), options)
     headers = [read_header(text) for text in grid.headers]
     with suppress(MatdbError):
         headers = name_columns(grid.headers, {}, read_header)[0]
