@@ -9,7 +9,7 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, percent
-from fitting.fits.bound_reading import read_bound
+from fitting.fits.bound_reading import read_bound, read_directly
 from fitting.fits.design_curve import SAME_RATIO
 from fitting.fits.estimation import estimate_from
 from fitting.fits.record import Cell, Record
@@ -169,7 +169,9 @@ def _refitted(fit: FitResult, record: Record) -> _Today:
     if record.confidence is not None and cells:
         claim = Claim("quantile", 0.0, record.reliability, record.confidence)
         lives, ratios = np.array([(cell.cycles, cell.ratio) for cell in cells]).T
-        found = read_bound(fit, claim, "log_load", np.log10(lives), ratios)
+        # A release with no curve is of matdb 0.1, which never interpolated between ratios.
+        read = read_directly if record.curve is None else read_bound
+        found = read(fit, claim, "log_load", np.log10(lives), ratios)
         log_loads = dict(zip(cells, found.tolist(), strict=True))
         change = 10 ** (found - [cell.log_load for cell in cells]) - 1
         reproduces &= bool(np.abs(change).max() <= _REPRODUCED_WITHIN)
