@@ -29,7 +29,11 @@ def main() -> None:
             rows, columns = (end + 1 for end in sheet.end or (-1, -1))
             fits = 0 < rows <= most_rows and columns <= most_columns
             cells = sheet.to_python(skip_empty_area=False) if fits else []
-            sheets[each.name] = {"rows": rows, "columns": columns, "cells": cells}
+            merged = [
+                (top + 1, left, bottom + 1, right)
+                for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
+            ]
+            sheets[each.name] = {"rows": rows, "columns": columns, "cells": cells, "merged": merged}
     pickle.dump(sheets, sys.stdout.buffer)
 
 

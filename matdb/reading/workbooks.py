@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from fitting.core.errors import DataError
 from fitting.core.wording import Setting
+from matdb.reading.cell_ranges import CellRange
 from matdb.reading.headers import read_header
 from matdb.reading.numbers import Exact
 from matdb.reading.sheet import MOST_COLUMNS, MOST_LINES, Sheet, check_size
@@ -28,6 +29,7 @@ class _Worksheet(NamedTuple):
     rows: int
     columns: int
     cells: list[list[Any]]
+    merged: list[tuple[int, int, int, int]]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -37,12 +39,13 @@ def is_workbook(content: bytes) -> bool:
 def sheet_of_workbook(content: bytes, chosen: str | int | None) -> Sheet:
     sheets = _sheets(content)
     name = _choose(sheets, None if chosen is None else str(chosen))
-    rows, columns, cells = sheets[name]
+    rows, columns, cells, merged = sheets[name]
     check_size(rows=rows, columns=columns)
     kept = {
         number: texts for number, row in enumerate(cells, 1) if any(texts := tuple(map(_text, row)))
     }
-    return Sheet(list(kept.values()), list(kept), f"sheet {name!r}")
+    ranges = [CellRange(*each) for each in merged]
+    return Sheet(list(kept.values()), list(kept), f"sheet {name!r}", merged=ranges)
 
 
 def _sheets(content: bytes) -> dict[str, _Worksheet]:
