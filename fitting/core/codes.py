@@ -95,11 +95,18 @@ WARNINGS = ASSUMPTIONS | {
     "unsigned-compression": "A compressive stress may lack its sign.",
     # Machine records.
     "coarse-record": "Too few cycles were recorded to place the life closely.",
+    "cycles-from-reversals": "The record has no cycle counter, so its reversals were counted.",
+    "fracture-in-last-cycle": "The last cycle stops short with no load, and is taken as the fracture.",
     "incomplete-cycles": "Incomplete cycles are left out.",
     "no-half-life-cycle": "No recorded cycle is near half life.",
     "no-modulus": "The record shows no modulus.",
+    "not-reduced": "A file or a specimen of a batch could not be reduced, and is left out.",
     "partial-record": "The record ends before the load drops.",
     "runout-with-load-drop": "A runout's load dropped.",
+    # Histories and spectra.
+    "frame-padding": "Zeros that fill an RPC III file's last frame are left out.",
+    "no-mean-stress": "The spectrum gives no mean stress, so its peaks are not known.",
+    "stress-from-strain": "The stresses were worked out from a history of strain.",
     # Choosing, pooling and revising rows.
     "describes-all-rows": "Metadata given with new rows now hold for the earlier ones.",
     "excluded": "Excluded rows are left out.",
