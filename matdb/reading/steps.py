@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 from matdb.reading.columns import read_table
 from matdb.reading.containers import sheet_of
+from matdb.reading.footnotes import with_footnotes_read
+from matdb.reading.grid import Grid
 from matdb.reading.layout import grid_of_sheet
 from matdb.reading.options import ReadingOptions
+from matdb.reading.status_doubts import with_status_doubts
 from matdb.tables.table import Table
 
 
@@ -19,4 +22,10 @@ def read_file(content: bytes, options: ReadingOptions) -> FileContents:
     sheet = sheet_of(content, options)
     grid, metadata = grid_of_sheet(sheet, options), sheet.metadata
     del sheet  # its rows are as large again as the grid's columns
-    return FileContents(read_table(grid, options), metadata)
+    return FileContents(read_new_table(grid, options), metadata)
+
+
+def read_new_table(grid: Grid, options: ReadingOptions) -> Table:
+    """With the questions that only a first reading asks."""
+    grid = with_footnotes_read(grid, options)
+    return with_status_doubts(read_table(grid, options), grid, options)

@@ -7,7 +7,11 @@ from fitting.core.notes import Note, name_rows
 from fitting.core.specimens import FAILED, RUNOUT, STATUSES
 from fitting.core.wording import Setting, Wording
 from matdb.tables.meaning import Meaning
-from matdb.tables.table import Table
+from matdb.tables.table import Column, Table
+
+ASSUMED_STATUS = "assumed-status"
+# How `runout_when` names an empty cell.
+BLANK = "(blank)"
 
 # A specimen that breaks on first loading has lasted a quarter of a cycle.
 _FEWEST_CYCLES, _MOST_CYCLES = 0.25, 1e15
@@ -51,8 +55,38 @@ def complete_status(table: Table, meaning: Meaning, runout_at: float | None) -> 
         )
     inferred = np.where(cycles >= (runout_at or np.inf), RUNOUT, FAILED)
     meaning.status = np.where(unmarked, inferred, meaning.status).astype(str)
+    if runout_at is not None:
+        meaning.assumptions = [
+            note
+            for note in meaning.assumptions
+            if note.code != ASSUMED_STATUS or not _limit_answers(note, table, meaning)
+        ]
     _note_inverted_marks(meaning, cycles)
     _note_round_lives(table, meaning, cycles, unmarked)
+
+
+def doubted_column(note: Note, table: Table) -> Column | None:
+    """The column that a question about status is about. None if it is about the lives alone."""
+    headers = [name for header in _offered_marks(note) for name in (header, f"column {header}")]
+    return next((c for c in table.columns.values() if c.read_from in headers), None)
+
+
+def _offered_marks(note: Note) -> dict[str, list[str]]:
+    return next((each.value for each in note.settings if each.name == "runout_when"), None) or {}
+
+
+def _limit_answers(note: Note, table: Table, meaning: Meaning) -> bool:
+    """A stated limit answers for bunched lives, and for marked rows if it makes runouts of them."""
+    column = doubted_column(note, table)
+    if column is None:
+        return True
+    (offered,) = _offered_marks(note).values()
+    marks = ["" if mark == BLANK else mark for mark in offered]
+    if column.is_numeric:
+        doubted = np.isin(np.nan_to_num(column.values, nan=-1), [float(m or -1) for m in marks])
+    else:
+        doubted = np.isin(column.values, marks)
+    return bool((meaning.status[doubted & ~np.isnan(meaning.values["cycles"])] == RUNOUT).all())
 
 
 def _note_inverted_marks(meaning: Meaning, cycles: Array) -> None:
