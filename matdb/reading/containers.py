@@ -25,7 +25,7 @@ def content_of(source: PathLike) -> bytes:
 
 def sheet_of(content: bytes, options: ReadingOptions) -> Sheet:
     if is_workbook(content):
-        return sheet_of_workbook(content, options.sheet)
+        return sheet_of_workbook(content, options.sheet, options.columns)
     options.refuse_sheet()
     text, encoding = decode(content, options.encoding)
     return sheet_of_sae(text) if is_sae(text) else sheet_of_text(text, encoding)

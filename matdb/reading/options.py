@@ -31,6 +31,11 @@ class ReadingOptions:
                 (Setting("decimal"), f" must be point or comma, not {self.decimal!r}"),
                 code="unknown-choice",
             )
+        for name in ("hidden_rows", "struck_rows"):
+            if (given := getattr(self, name)) not in (None, "keep", "skip"):
+                raise UsageError(
+                    (Setting(name), f" must be keep or skip, not {given!r}"), code="unknown-choice"
+                )
 
     @property
     def decimal_mark(self) -> str | None:

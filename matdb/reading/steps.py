@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from fitting.core.errors import DataError
+from matdb.reading.appearance import explained, read_as_seen
 from matdb.reading.columns import read_table
 from matdb.reading.containers import sheet_of
 from matdb.reading.footnotes import with_footnotes_read
@@ -20,9 +22,14 @@ class FileContents(NamedTuple):
 
 def read_file(content: bytes, options: ReadingOptions) -> FileContents:
     sheet = sheet_of(content, options)
-    grid, metadata = grid_of_sheet(sheet, options), sheet.metadata
-    del sheet  # its rows are as large again as the grid's columns
-    return FileContents(read_new_table(grid, options), metadata)
+    seen, metadata = sheet.appearance, sheet.metadata
+    try:
+        grid = grid_of_sheet(sheet, options)
+        del sheet  # its rows are as large again as the grid's columns
+        table = read_as_seen(grid, seen, options, lambda rest: read_new_table(rest, options))
+    except DataError as error:
+        raise explained(error, seen) from None
+    return FileContents(table, metadata)
 
 
 def read_new_table(grid: Grid, options: ReadingOptions) -> Table:

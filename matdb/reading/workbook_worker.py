@@ -1,13 +1,17 @@
 """Run as a script: workbook bytes in, pickled sheets out.
 
-A damaged or vast workbook can make the native reader abort, which must not take matdb with it.
+A damaged or vast workbook can make a reader abort or run on, which must not take matdb with it.
 """
 
-import io
+import gc
+import importlib
+import importlib.util
 import pickle
 import sys
+from pathlib import Path
 
 _MEMORY_BYTES = 6 * 2**30
+_READERS = "workbook_files"
 
 
 def main() -> None:
@@ -18,23 +22,14 @@ def main() -> None:
         resource.setrlimit(
             resource.RLIMIT_AS, (_MEMORY_BYTES if hard < 0 else min(hard, _MEMORY_BYTES), hard)
         )
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
-
-    most_rows, most_columns = map(int, sys.argv[1:])
-    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
-    sheets = {}
-    for each in book.sheets_metadata:
-        if each.typ == SheetTypeEnum.WorkSheet:
-            sheet = book.get_sheet_by_name(each.name)
-            rows, columns = (end + 1 for end in sheet.end or (-1, -1))
-            fits = 0 < rows <= most_rows and columns <= most_columns
-            cells = sheet.to_python(skip_empty_area=False) if fits else []
-            merged = [
-                (top + 1, left, bottom + 1, right)
-                for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
-            ]
-            sheets[each.name] = {"rows": rows, "columns": columns, "cells": cells, "merged": merged}
-    pickle.dump(sheets, sys.stdout.buffer)
+    gc.disable()  # millions of rows, and no cycles among them
+    # The readers are loaded by their path, which saves importing matdb.
+    folder = Path(__file__).with_name(_READERS)
+    spec = importlib.util.spec_from_file_location(_READERS, folder / "__init__.py")
+    assert spec is not None
+    sys.modules[_READERS] = importlib.util.module_from_spec(spec)
+    pages = importlib.import_module(f"{_READERS}.books").pages(sys.stdin.buffer.read())
+    pickle.dump([vars(page) for page in pages], sys.stdout.buffer)
 
 
 if __name__ == "__main__":
