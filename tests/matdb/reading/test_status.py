@@ -27,7 +27,9 @@ def lab_file(columns=None, lives=STOPPED, below="", suffix=".csv"):
     rows = [list(table), *zip(*table.values(), strict=True), *([[below]] if below else [])]
     path = Path(f"lab{suffix}")
     if suffix == ".xlsx":
-        pd.DataFrame(rows).to_excel(path, header=False, index=False)
+        pd.DataFrame([[*row, *[""] * (len(table) - len(row))] for row in rows]).to_excel(
+            path, header=False, index=False
+        )
     else:
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(rows)
