@@ -104,6 +104,6 @@ def compare_mean_stress_rules(
     """
     from fitting.comparisons.mean_stress_rules import compare_rules
 
-    table, recipe = job_for(data, Recipe("walker", "ols"), options)
+    table, recipe = job_for(data, Recipe("walker", "ols", where=where), options)
     specimens, left_out = prepare(table, where, unit)
     return MeanStressRanking(compare_rules(specimens, recipe, left_out), table.paths)

@@ -69,7 +69,7 @@ def fit(
         >>> fit.model
         'walker'
     """
-    return _fitted(_job(data, model, method, fix, unit, options), where, unit)
+    return _fitted(_job(data, model, method, where, fix, unit, options), where, unit)
 
 
 @with_keywords
@@ -105,7 +105,7 @@ def fit_by(
         >>> fits[-1].model
         'basquin'
     """
-    job = _job(data, model, method, fix, unit, options)
+    job = _job(data, model, method, where, fix, unit, options)
     fits = {}
     failures: list[Wording] = []
     for value, condition in conditions.groups(job.table, by, selected(job.table, where)).items():
@@ -143,7 +143,7 @@ def job_for(data: Source, recipe: Recipe, keywords: Mapping[str, Any]) -> Job:
     for name in _TABLE_SWITCHES:
         if reading.get(name) is not None:
             reading[name] = checked_switch(name, reading[name])
-    table = load_table(data, **reading)
+    table = load_table(data, recipe.where, **reading)
     return Job(table, replace(recipe, runout_at=table.runout_at))
 
 
@@ -151,11 +151,12 @@ def _job(
     data: Source,
     model: str,
     method: str | None,
+    where: str | None,
     fix: Pairs,
     unit: str | None,
     keywords: Mapping[str, Any],
 ) -> Job:
-    table, recipe = job_for(data, Recipe(model), keywords)
+    table, recipe = job_for(data, Recipe(model, where=where), keywords)
     if model == AUTOMATIC:
         if fix:
             raise UsageError(

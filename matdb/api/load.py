@@ -48,11 +48,13 @@ def load_fit(source: PathLike, *, db: PathLike | None = None) -> Fit:
     return Fit(*open_fit(source, db))
 
 
-def load_any(source: PathLike, db: PathLike | None, **reading: Any) -> Dataset | Fit:
+def load_any(
+    source: PathLike, db: PathLike | None, where: str | None = None, **reading: Any
+) -> Dataset | Fit:
     """For commands that take either a fit or a table."""
     found = find_fit(source, db)
     if found is None:
-        return load(source, db=db, **reading)
+        return Dataset(load_table(source, where, db=db, **reading))
     if reading:
         raise UsageError(
             f"{source} is a fit, and the options for reading a table do not apply to it",

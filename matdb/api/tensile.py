@@ -47,7 +47,7 @@ def basis_values(
         >>> "b_basis [MPa]" in matdb.basis_values("smith-1966-tensile", unit="MPa").to_frame()
         True
     """
-    data = load_table(data, **options)
+    data = load_table(data, where, **options)
     if not data.traits.holds_properties:
         raise DataError(
             f"{data.name} is a {data.kind} table",

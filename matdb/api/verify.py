@@ -15,6 +15,7 @@ from matdb.api.fit_check import FitCheck
 from matdb.api.fit_check import check_fit as check_fit
 from matdb.common.files import PathLike
 from matdb.common.parallel import each_of
+from matdb.datasets.rereading import read_differently
 from matdb.lookup.catalogue import not_stored
 from matdb.results.base import DocumentResult, Tabular
 from matdb.results.frames import Row
@@ -86,6 +87,7 @@ def verify(name: str | None = None, *, db: PathLike | None = None) -> Verificati
     Returns:
         A `Verification`. Damage is listed in its `problems`, and not raised. A sound record
         that this software computes differently is a warning, with the code `not-reproduced`.
+        So is a table whose file would now be read in another way: `read-differently`.
 
     Example:
         >>> _ = matdb.import_data("smith-1966-unnotched", "sheet")
@@ -115,13 +117,19 @@ def verify(name: str | None = None, *, db: PathLike | None = None) -> Verificati
         raise not_stored("name", name, place)
     problems = [_problem("the database", DataError(each, code="damaged")) for each in damage]
     problems += [_problem(each.name, DataError(each.statement, code="damaged")) for each in altered]
+    readings: dict[tuple[str, str], Note | None] = {}
     for done, table in enumerate(tables):
         progress.report("Checking tables", done, len(tables))
         try:
             with database.existing(place) as connection:
-                stored_datasets.get(connection, table.name, table.number)
+                data = stored_datasets.get(connection, table.name, table.number)
         except DataError as error:
             problems.append(_problem(table.address, error))
+            continue
+        # Revisions share their files, so each is read once, for the first that has it.
+        for batch in data.batches if data else ():
+            if (seen := (table.name, batch.content_hash)) not in readings:
+                readings[seen] = read_differently(batch, table.address)
     progress.report("Checking tables", len(tables), len(tables))
     # That these cannot be read is no further problem.
     unsound = {each.name for each in altered}
@@ -143,6 +151,7 @@ def verify(name: str | None = None, *, db: PathLike | None = None) -> Verificati
     not_reproduced = sorted(notes.keys() - {each["name"] for each in problems})
     warnings = [notes[address] for address in not_reproduced]
     warnings += [_on_their_own(unbacked)] if unbacked else []
+    warnings += filter(None, readings.values())
     return Verification(
         {
             "ok": not problems,

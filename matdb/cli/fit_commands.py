@@ -201,7 +201,7 @@ def allowables(
         reliability=reliability,
         confidence=confidence,
     )
-    found = load_any(source, db, **reading)
+    found = load_any(source, db, condition(where), **reading)
     table: TableResult
     if isinstance(found, matdb.Fit):
         if where:

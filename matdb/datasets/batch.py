@@ -3,21 +3,25 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from fitting.core.caching import cached_property
+from fitting.core.codes import ASSUMPTIONS
 from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note
 from fitting.core.option import declared_in
 from fitting.core.wording import TERMINAL, Setting
 from matdb.common.table_keywords import FormatKeywords
 from matdb.reading.columns import read_table
 from matdb.reading.grid import Cells, Grid
 from matdb.reading.headers import Header, split_bracket
+from matdb.reading.naming import OTHER
 from matdb.reading.options import ReadingOptions
+from matdb.reading.steps import read_file
 from matdb.reading.stress_ratio import defines_cycle
 from matdb.tables.fields import FIELDS
 from matdb.tables.table import Column, Table
@@ -62,7 +66,14 @@ class Batch:
     def reads_like(self, other: "Batch") -> bool:
         """The same content, with the same columns taken on trust."""
         assumed = [[c.assumed for c in each.table.columns.values()] for each in (self, other)]
-        return self.content_hash == other.content_hash and assumed[0] == assumed[1]
+        doubts = [
+            sum(note.code in ASSUMPTIONS for note in each.table.notes) for each in (self, other)
+        ]
+        return (
+            self.content_hash == other.content_hash
+            and assumed[0] == assumed[1]
+            and doubts[0] == doubts[1]
+        )
 
 
 def hash_of(batches: Sequence[Batch], excluded: Mapping[int, str]) -> str:
@@ -80,9 +91,61 @@ def read_again(batches: Sequence[Batch], options: ReadingOptions) -> tuple[Batch
                 ("the table is already read, so ", Setting(name), " does not apply"),
                 code="inapplicable-option",
             )
+    if any(_settled(each.table, options) for each in batches):
+        return _with_shape_settled(batches, options)
     tables = [each.table for each in batches]
     refuse_unlike_columns(tables, options.columns)
     return tuple(_read_again(each, _share_of(each.table, tables, options)) for each in batches)
+
+
+def as_read_today(original: Original, columns: Mapping[str, str] | None = None) -> Batch:
+    """From the file itself, with every option that it was given, and any further `columns`."""
+
+    def options_in(stored: Mapping[str, Any]) -> ReadingOptions:
+        names = [each.name for each in fields(ReadingOptions)]
+        return ReadingOptions(**{name: stored[name] for name in names if name in stored})
+
+    first = options_in(original.options)
+    first = replace(first, columns={**first.columns, **(columns or {})})
+    table = read_file(original.content, first).table
+    batch = Batch(table, replace(original, options=first.to_dict()))
+    for later in original.options.get("then", []):
+        batch = _read_again(batch, options_in(later))
+    return batch
+
+
+def _asked_about(note: Note) -> set[str]:
+    """The columns on which a doubt about the table's shape turns."""
+    named = [each.value for each in note.settings if each.name == "columns"]
+    found = {header for each in named if isinstance(each, Mapping) for header in each}
+    return found if note.code == "assumed-shape" else set()
+
+
+def _settled(table: Table, options: ReadingOptions) -> dict[str, str]:
+    asked = {header for note in table.notes for header in _asked_about(note)}
+    return {header: field for header, field in options.columns.items() if header in asked}
+
+
+def _with_shape_settled(batches: Sequence[Batch], options: ReadingOptions) -> tuple[Batch, ...]:
+    """Another shape has other rows, which only the file can give."""
+    settled, used = [], set[str]()
+    for batch in batches:
+        table, columns = batch.table, _settled(batch.table, options)
+        used |= columns.keys()
+        if columns and batch.original is not None:
+            batch = replace(as_read_today(batch.original, columns), runout_at=batch.runout_at)
+        elif columns and all(field == OTHER and name in table for name, field in columns.items()):
+            notes = [note for note in table.notes if not _asked_about(note) & columns.keys()]
+            batch = replace(batch, table=replace(table, notes=tuple(notes)))
+        elif columns:
+            raise DataError(
+                "this table came from a DataFrame, so its shape is settled only as that is read",
+                code="inapplicable-option",
+                advice=("give the DataFrame again, with ", Setting("columns", columns)),
+            )
+        settled.append(batch)
+    rest = {header: field for header, field in options.columns.items() if header not in used}
+    return read_again(settled, replace(options, columns=rest))
 
 
 def refuse_unlike_columns(tables: Sequence[Table], columns: Mapping[str, str]) -> None:

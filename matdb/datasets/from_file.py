@@ -7,19 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fitting.core.errors import UsageError
+from fitting.core.errors import DataError, UsageError
 from fitting.core.option import declared_in
+from fitting.core.wording import Setting
 from matdb.common.files import PathLike, naming_errors
 from matdb.common.notices import announce
 from matdb.common.table_keywords import FormatKeywords
 from matdb.common.units import PLAIN, magnitude
 from matdb.datasets.batch import Batch, Original, read_again, with_one_limit
 from matdb.datasets.specimen_table import SpecimenTable
-from matdb.reading.columns import read_table
 from matdb.reading.containers import STANDARD_INPUT, content_of
 from matdb.reading.grid import grid_of_frame
 from matdb.reading.options import ReadingOptions, column_fields, runout_marks
-from matdb.reading.steps import read_file
+from matdb.reading.steps import read_file, read_new_table
+from matdb.tables.faults import interpret_sound, with_faults
 from matdb.tables.metadata import OF_MATERIAL, Metadata, checked
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def options_and_metadata(given: Mapping[str, Any]) -> tuple[ReadingOptions, dict
         None if ratio is None else float(magnitude(ratio, PLAIN, "stress_ratio")),
         runout_marks(rest.pop("runout_when", None)),
         ratio_is_default=fallback is not None,
+        defer_faults=bool(rest.pop("defer_faults", False)),
         **{name: rest.pop(name, None) for name in declared_in(FormatKeywords)},
     )
     return options, checked(rest)
@@ -49,6 +51,12 @@ def overlaid(
     batches = with_one_limit(batches) if "runout_at" in metadata else batches
     if batches == data.batches and not metadata:
         return data
+    if data.excluded and sum(len(each.table.rows) for each in batches) != len(data):
+        raise DataError(
+            f"that would renumber the rows of {data.name}, some of which are excluded",
+            code="conflicting-options",
+            advice=("import its file again with that option and ", Setting("replace", True)),
+        )
     origin, stated = data.origin, dict(metadata)
     if batches != data.batches:
         ratio = "default_stress_ratio" if options.ratio_is_default else "stress_ratio"
@@ -82,6 +90,25 @@ def dataset_of(
     options: ReadingOptions,
     metadata: Mapping[str, Any],
 ) -> SpecimenTable:
+    data = _unchecked(source, options, metadata)
+    if not options.defer_faults:
+        return data
+    try:
+        return data.checked()
+    except DataError:
+        (batch,) = data.batches
+    with naming_errors(data.name):
+        table = with_faults(
+            batch.table, lambda each: interpret_sound(each, data.unit, data.metadata)
+        )
+    return replace(data, batches=(replace(batch, table=table),))
+
+
+def _unchecked(
+    source: "Original | PathLike | pd.DataFrame",
+    options: ReadingOptions,
+    metadata: Mapping[str, Any],
+) -> SpecimenTable:
     if isinstance(source, Original):
         return _parsed(source, options, metadata)
     if not isinstance(source, str | os.PathLike):
@@ -90,7 +117,7 @@ def dataset_of(
                 f"a table is a name, a path or a DataFrame, not a {type(source).__name__}",
                 code="bad-value",
             )
-        table = read_table(grid_of_frame(source), options)
+        table = read_new_table(grid_of_frame(source), options)
         return SpecimenTable("DataFrame", (Batch(table),), Metadata().updated(metadata))
     path = None if source == STANDARD_INPUT else Path(source).absolute()
     with naming_errors("standard input" if path is None else path.name):

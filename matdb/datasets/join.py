@@ -21,10 +21,10 @@ from fitting.core.wording import Setting
 from matdb.common.units import STRESS, conversion, factor, stress_factor
 from matdb.datasets.batch import Batch
 from matdb.reading.grid import texts
+from matdb.tables.faults import interpret_sound
 from matdb.tables.fields import LOAD, NUMERIC_FIELDS
 from matdb.tables.meaning import Meaning
 from matdb.tables.metadata import Metadata
-from matdb.tables.row_checks import interpret
 from matdb.tables.table import Column, Table
 
 # Lives are often rounded, so a few failures may agree by chance.
@@ -62,7 +62,9 @@ def renumbered(batches: Sequence[Batch]) -> list[Table]:
 def join(batches: Sequence[Batch], unit: str, metadata: Metadata) -> Joined:
     tables = renumbered(batches)
     meanings = [
-        interpret(table, unit, replace(metadata, runout_at=batch.runout_at or metadata.runout_at))
+        interpret_sound(
+            table, unit, replace(metadata, runout_at=batch.runout_at or metadata.runout_at)
+        )
         for batch, table in zip(batches, tables, strict=True)
     ]
     if len(tables) == 1:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,7 +60,31 @@ def select(data: SpecimenTable, text: str) -> Array:
     for comparison in parse(text):
         column = column_named(data, comparison.name)
         mask &= (_compare_numbers if column.is_numeric else _compare_text)(column, comparison)
+    if any(batch.table.faults for batch in data.batches):
+        mask &= _sound_rows(data, parse(text))
     return mask
+
+
+def _sound_rows(data: SpecimenTable, comparisons: list[Comparison]) -> Array:
+    """A row at fault is an error, unless a cell of it that could be read sets it aside."""
+    possible = np.ones(len(data), bool)
+    for comparison in comparisons:
+        column = column_named(data, comparison.name)
+        if column.name in data.table and column.name in NUMERIC_FIELDS:
+            column = replace(column, values=data.table.numbers(column.name, data.unit))
+        if column.is_numeric:
+            unknown = np.isnan(column.values) & (column.name in data.meaning.values)
+            possible &= _compare_numbers(column, comparison) | unknown
+        elif column.name != "status":
+            possible &= _compare_text(column, comparison)
+    start = 0
+    for batch in data.batches:
+        end = start + len(batch.table.rows)
+        for rows, error in batch.table.faults:
+            if (rows & possible[start:end]).any():
+                raise error.within(f"{(batch.original and batch.original.name) or data.name}: ")
+        start = end
+    return np.concatenate([batch.table.sound for batch in data.batches])
 
 
 def groups(data: SpecimenTable, name: str, mask: Array) -> dict[float | str, str]:

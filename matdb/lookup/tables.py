@@ -33,10 +33,13 @@ Source: TypeAlias = "OneSource | Sequence[OneSource]"
 _READING = (*declared_in(FileKeywords, RatioKeywords), "runout_when")
 
 
-def load_table(table: Source, *, db: PathLike | None = None, **given: Any) -> SpecimenTable:
-    """`given` are the keywords of `matdb.load`."""
+def load_table(
+    table: Source, where: str | None = None, /, *, db: PathLike | None = None, **given: Any
+) -> SpecimenTable:
+    """`given` are the keywords of `matdb.load`. Rows that `where` will set aside may be at fault."""
     pool_different = given.pop("pool_different", None)
     reading = {name: given.pop(name, None) for name in _READING}
+    reading["defer_faults"] = where is not None
     metadata = given
     catalogued = with_catalogued(metadata, db)
     tables = _listed(table)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import compress, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,30 +18,36 @@ from matdb.reading.naming import column_position, name_columns
 from matdb.reading.number_columns import read_numbers
 from matdb.reading.numbers import NumberColumn
 from matdb.reading.options import ReadingOptions
+from matdb.reading.plus_minus import without_plus_minus
 from matdb.reading.status import read_status
 from matdb.reading.stress_ratio import defines_cycle, refuse_overlooked_ratio, stated_ratio
-from matdb.reading.vocabulary import is_summary
+from matdb.reading.summary_rows import without_summaries
+from matdb.tables.faults import spread, with_faults
 from matdb.tables.fields import LOAD, NUMERIC_FIELDS, STRAINS
-from matdb.tables.table import Column, Table
+from matdb.tables.table import Column, Fault, Table
 
 _BLANK_SHARE_OF_GROUPS = 0.25
-_AVERAGE = re.compile("av|mean|median|mittel|durchschn", re.IGNORECASE)
-_MOST_SUMMARY_SHARE = 0.5
 _SAMPLED_LABELS = 50
 
 
 def read_table(
-    grid: Grid, options: ReadingOptions, read: Callable[[str], Header] = read_header
+    grid: Grid, options: ReadingOptions, as_before: Callable[[str], Header] | None = None
 ) -> Table:
-    headers, notes = name_columns(grid.headers, options.columns, read)
-    grid = _without_summaries(grid, headers, notes)
+    """`as_before` gives the headers of a table that was read already, and so keeps its rows."""
+    headers, notes = name_columns(grid.headers, options.columns, as_before or read_header)
+    if as_before is None:
+        grid = without_summaries(grid, headers, notes)
+    grid, headers, about_zero = without_plus_minus(grid, headers)
     _refuse_split_thousands(grid, headers)
     numeric = {
         at: each
         for at, each in enumerate(headers)
         if each.known and each.name in (*NUMERIC_FIELDS, LOAD)
     }
-    parsed = read_numbers(grid, numeric, options, NUMERIC_FIELDS)
+    faults: list[Fault] = []
+    parsed = read_numbers(
+        grid, numeric, options, NUMERIC_FIELDS, faults if options.defer_faults else None
+    )
     columns, marked = {}, np.zeros(len(grid.rows), bool)
     for at, (header, cells) in enumerate(zip(headers, grid.columns, strict=True)):
         if at in parsed:
@@ -57,6 +63,10 @@ def read_table(
     notes += _fill_groups(
         columns, {h.name: grid.columns[at] for at, h in numeric.items()}, grid.rows
     )
+    unstated = options.stress_ratio is None or options.ratio_is_default
+    if about_zero and unstated and not defines_cycle(columns):
+        refuse_overlooked_ratio(columns, grid)
+        columns["stress_ratio"] = Column("stress_ratio", "", np.full(len(grid.rows), -1.0), "±")
     unneeded = options.ratio_is_default and defines_cycle(columns)
     if options.stress_ratio is None or unneeded:
         refuse_overlooked_ratio(columns, grid)
@@ -66,37 +76,26 @@ def read_table(
         headers[column_position(grid.headers, h, "runout_when")].name: values
         for h, values in options.runout_when.items()
     }
-    table = Table(columns, grid.rows, (*grid.notes, *notes), grid.described_as)
-    return read_status(table, marked, stated)
+    table = Table(columns, grid.rows, (*grid.notes, *notes), grid.described_as, tuple(faults))
+    if not options.defer_faults:
+        return read_status(table, marked, stated)
+    return _status_of_sound_rows(table, marked, stated)
 
 
-def _without_summaries(grid: Grid, headers: Sequence[Header], notes: list[Note]) -> Grid:
-    """'Average' where a name or a number belongs, or as a column's only remark. Elsewhere it may be a label."""
-    found = np.zeros(len(grid.rows), bool)
-    for header, cells in zip(headers, grid.columns, strict=True):
-        worded = (
-            set()
-            if isinstance(cells, np.ndarray)
-            else {cell for cell in set(cells) if cell[:1].isalpha()}
-        )
-        summaries = set(filter(is_summary, worded))
-        if not summaries:
-            continue
-        here = np.array([cell in summaries for cell in cells])
-        if header.known or (summaries == set(cells) - {""} and here.mean() <= _MOST_SUMMARY_SHARE):
-            found |= here
-        elif any(_AVERAGE.match(cell) for cell in summaries):
-            message = f"In {name_rows(grid.rows[here])}, {header.name} suggests an average, but is read as a test."
-            notes.append(Note("possible-summary", message))
-    if not found.any() or found.all():
-        return grid
-    notes.append(
-        Note("skipped-rows", f"Not read as specimens: {name_rows(grid.rows[found])} (summary).")
-    )
-    columns: list[Cells] = [
-        c[~found] if isinstance(c, np.ndarray) else list(compress(c, ~found)) for c in grid.columns
-    ]
-    return replace(grid, columns=columns, rows=grid.rows[~found])
+def _status_of_sound_rows(
+    table: Table, marked: Array, stated: Mapping[str, Sequence[str]]
+) -> Table:
+    def read(each: Table) -> Table:
+        return read_status(each.sound_part(), marked[each.sound], stated)
+
+    try:
+        return read_status(table, marked, stated)
+    except DataError:
+        table = with_faults(table, read)
+    part, columns = read(table), dict(table.columns)
+    if status := part.columns.get("status"):
+        columns["status"] = replace(status, values=spread(status.values, table.sound, ""))
+    return replace(table, columns=columns, notes=part.notes)
 
 
 def _refuse_split_thousands(grid: Grid, headers: Sequence[Header]) -> None:
@@ -169,7 +168,9 @@ def _fill_groups(columns: dict[str, Column], cells: Mapping[str, Cells], rows: A
     notes = []
     for name, blank in empty.items():
         shown = entered[written[name]]
-        repeats = np.all(shown[1:] == shown[:-1], axis=1).any() if name != "stress_ratio" else False
+        # Specimens that come from one row of the file share its load.
+        same = np.all(shown[1:] == shown[:-1], axis=1) & (np.diff(rows[written[name]]) != 0)
+        repeats = name != "stress_ratio" and same.any()
         if blank.mean() >= _BLANK_SHARE_OF_GROUPS and written[name][0] and not repeats:
             columns[name] = replace(columns[name], values=filled_down(columns[name].values, blank))
             notes.append(

@@ -1,6 +1,7 @@
 """Reads the columns that must hold numbers, reporting every bad cell at once."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from matdb.reading.headers import Header
 from matdb.reading.numbers import NumberColumn, Parsed
 from matdb.reading.options import ReadingOptions
 from matdb.reading.problems import together
+from matdb.tables.table import Fault
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _MOST_SHOWN_CELLS, _LONGEST_SHOWN_CELL, _MOST_SHOWN_RUNS = 5, 30, 40
@@ -25,7 +27,9 @@ def read_numbers(
     headers: Mapping[int, Header],
     options: ReadingOptions,
     dimensions: Mapping[str, Dimension],
+    faults: list[Fault] | None = None,
 ) -> dict[int, Parsed]:
+    """If `faults` is given, bad cells are added to it and left blank, and are no error yet."""
     columns = {at: NumberColumn(grid.columns[at]) for at in headers}
     proofs = {column.evidence for column in columns.values()} - {None}
     in_file = proofs.pop() if len(proofs) == 1 else None
@@ -39,7 +43,16 @@ def read_numbers(
             found[at] = column.parse(
                 options.decimal_mark or _decimal_mark(column, whole, in_file, grid.delimiter)
             )
-            _check_cells(found[at], column.cells, grid.rows, header, dimension)
+            if fault := _bad_cells(found[at], column.cells, grid.rows, header, dimension):
+                if faults is None:
+                    raise fault.error
+                faults.append(Fault(fault.rows, fault.error.within(f"column {text or at + 1!r}: ")))
+                fits = _unit_in_cells_fits(found[at].unit, header.unit, dimension)
+                found[at] = replace(
+                    found[at],
+                    values=np.where(fault.rows, np.nan, found[at].values),
+                    unit=found[at].unit if fits else "",
+                )
             if dimension is not None:
                 naming = Setting("columns", {text or str(at + 1): f"{header.name} [UNIT]"})
                 _check_unit(header.unit or found[at].unit, dimension, naming)
@@ -50,19 +63,21 @@ def read_numbers(
     return found
 
 
-def _check_cells(
+def _bad_cells(
     parsed: Parsed, cells: Cells, rows: Array, header: Header, dimension: Dimension | None
-) -> None:
+) -> Fault | None:
     bad = parsed.bad | (parsed.runouts & (header.name not in LIVES))
     if parsed.unit and not _unit_in_cells_fits(parsed.unit, header.unit, dimension):
         bad |= np.array([parsed.unit in cell for cell in texts(cells)])
     if bad.any():
         written, first = texts(cells), np.flatnonzero(bad)[:_MOST_SHOWN_CELLS]
         shown = ", ".join(repr(str(written[at])[:_LONGEST_SHOWN_CELL]) for at in first)
-        raise DataError(
+        error = DataError(
             f"{name_rows(rows[bad], _MOST_SHOWN_RUNS)}: {shown} cannot be read as {header.name}",
             code="bad-cell",
         )
+        return Fault(bad, error)
+    return None
 
 
 def _check_unit(unit: str, dimension: Dimension, naming: Setting) -> None:

@@ -175,6 +175,13 @@ class NumberColumn:
         )
 
 
+def rough_values(cells: Sequence[str] | Array) -> Array:
+    """For judging what a column is: the likeliest number of each cell, or else NaN."""
+    column = NumberColumn(cells)
+    parsed = column.parse(column.evidence or ".")
+    return np.where(parsed.bad, np.nan, parsed.values)
+
+
 def _plain(cells: Sequence[str] | Array) -> Array | None:
     """The quick way, for a column that is already as Python writes numbers."""
     if isinstance(cells, np.ndarray):

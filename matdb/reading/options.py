@@ -24,6 +24,8 @@ class ReadingOptions:
     range: str | None = None
     hidden_rows: str | None = None
     struck_rows: str | None = None
+    # Whether a condition will choose the rows, so that a fault matters only in those. Never stored.
+    defer_faults: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *_DECIMAL_MARKS):
@@ -46,7 +48,7 @@ class ReadingOptions:
         return {
             name: value
             for name, value in asdict(self).items()
-            if value is not None or name in _ALWAYS_STORED
+            if (value is not None or name in _ALWAYS_STORED) and name != "defer_faults"
         }
 
     def refuse_sheet(self) -> None:

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 from fitting.core.errors import DataError
 from matdb.reading.appearance import explained, read_as_seen
-from matdb.reading.columns import read_table
 from matdb.reading.containers import sheet_of
 from matdb.reading.footnotes import with_footnotes_read
 from matdb.reading.grid import Grid
 from matdb.reading.layout import grid_of_sheet
 from matdb.reading.options import ReadingOptions
-from matdb.reading.status_doubts import with_status_doubts
+from matdb.reading.shapes import read_grid
 from matdb.tables.table import Table
 
 
@@ -34,5 +33,4 @@ def read_file(content: bytes, options: ReadingOptions) -> FileContents:
 
 def read_new_table(grid: Grid, options: ReadingOptions) -> Table:
     """With the questions that only a first reading asks."""
-    grid = with_footnotes_read(grid, options)
-    return with_status_doubts(read_table(grid, options), grid, options)
+    return read_grid(with_footnotes_read(grid, options), options)

@@ -17,6 +17,7 @@ from matdb.tables.table import Column
 _MEAN_STRESS_HEADER = re.compile(
     r"^r\b|^r_|ratio|verh[aä]e?ltnis|\bmean\b|mittel|^min\b|^σ_?u$", re.IGNORECASE
 )
+_OTHER_QUANTITY = re.compile(r"strain|life|cycles|\bNf?\b(?!/)", re.IGNORECASE)
 _STATED_RATIO = re.compile(r"(?:\bR|ratio)\s*[=:]?\s*([-−+]?\d*[.,]?\d+)", re.IGNORECASE)
 _SEARCHED_TITLE_CHARACTERS = 20_000
 _FLOAT_ERROR = 1e-9
@@ -55,7 +56,7 @@ def refuse_overlooked_ratio(columns: Mapping[str, Column], grid: Grid) -> None:
         if (
             name not in NUMERIC_FIELDS
             and _MEAN_STRESS_HEADER.search(name)
-            and "strain" not in name.lower()
+            and not _OTHER_QUANTITY.search(name)
         ):
             raise DataError(
                 f"column {name!r} may give the stress ratio or mean stress",

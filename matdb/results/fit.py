@@ -392,7 +392,7 @@ class Fit:
         from matdb.datasets.selection import prepare
         from matdb.lookup.tables import load_table
 
-        tests = load_table(data, **options)
+        tests = load_table(data, where, **options)
         error = life_error(self._core, *prepare(tests, where, self.unit))
         return LifeComparison(error, [*self._inputs, *tests.paths])
 

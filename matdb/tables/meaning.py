@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.kinds import Kind
-from fitting.core.notes import Note, name_rows
+from fitting.core.notes import Note
 from matdb.tables.table import Table
 
 
@@ -25,6 +25,6 @@ class Meaning:
         if blank.all():
             raise DataError(f"the {what} is missing in every row", code="no-rows")
         if blank.any():
-            rows = name_rows(table.rows[blank])
+            rows = table.named(blank)
             statement = f"The {what} is missing in {rows}, which no curve of life can use."
             self.warnings.append(Note("missing-values", statement))

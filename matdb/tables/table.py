@@ -1,7 +1,10 @@
 """Columns as they were entered, each with its unit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
@@ -13,6 +16,22 @@ from matdb.tables.fields import FIELDS, LOAD, NUMERIC_FIELDS, STRAINS
 
 # How much of a header row a message repeats.
 MOST_SHOWN_HEADERS, LONGEST_SHOWN_HEADER = 40, 60
+# The column that names each specimen's cell, where a row of the file held several.
+CELL = "cell"
+_MOST_SHOWN_CELLS = 12
+
+
+class Fault(NamedTuple):
+    """What is wrong with the rows of a mask."""
+
+    rows: Array
+    error: DataError
+
+
+def fault_in(error: DataError) -> Array | None:
+    """The mask of the rows that `Table.refuse` raised this for."""
+    rows: Array | None = vars(error).get("_rows")
+    return rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +61,31 @@ class Table:
     rows: Array
     notes: tuple[Note, ...] = ()
     described_as: str = ""
+    # Only in a table that is read for a condition to choose from, which is never stored.
+    faults: tuple[Fault, ...] = ()
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
+
+    @property
+    def sound(self) -> Array:
+        """The rows that are not at fault."""
+        masks = [np.zeros(len(self.rows), bool), *(each.rows for each in self.faults)]
+        return np.asarray(~np.any(masks, axis=0))
+
+    def sound_part(self) -> "Table":
+        sound = self.sound
+        columns = {name: replace(c, values=c.values[sound]) for name, c in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[sound], faults=())
+
+    def named(self, mask: Array) -> str:
+        """These rows, and their cells if the file has no such rows."""
+        rows = name_rows(self.rows[mask])
+        if CELL not in self or not any(note.code == "reshaped" for note in self.notes):
+            return rows
+        cells = list(dict.fromkeys(map(str, self.columns[CELL].values[mask])))
+        more = " and more" if len(cells) > _MOST_SHOWN_CELLS else ""
+        return f"{rows} (at {', '.join(cells[:_MOST_SHOWN_CELLS])}{more})"
 
     @property
     def stress_unit(self) -> str | None:
@@ -82,7 +123,9 @@ class Table:
     def refuse(self, mask: Array, problem: Wording, *, code: str, advice: Wording = "") -> None:
         """An error that names these rows, if there are any."""
         if mask.any():
-            raise DataError((f"{name_rows(self.rows[mask])}: ", problem), code=code, advice=advice)
+            error = DataError((f"{self.named(mask)}: ", problem), code=code, advice=advice)
+            vars(error)["_rows"] = mask
+            raise error
 
 
 def _as_read(column: Column) -> str:

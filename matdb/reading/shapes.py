@@ -1,0 +1,232 @@
+"""Reads a grid in which a row may hold several specimens: side by side, or by a count."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fitting.core.arrays import Array
+from fitting.core.errors import DataError
+from fitting.core.fields import LIVES
+from fitting.core.notes import Note, name_rows
+from fitting.core.specimens import FAILED
+from fitting.core.wording import Setting
+from matdb.reading.cell_ranges import cell_name
+from matdb.reading.columns import read_table
+from matdb.reading.count_column import COUNT_FIELD, count_column, counts_in
+from matdb.reading.grid import Cells, Grid, filled_down, texts
+from matdb.reading.headers import Header, read_header, split_bracket
+from matdb.reading.naming import OTHER, column_position, stated_columns
+from matdb.reading.numbers import Exact, written
+from matdb.reading.options import ReadingOptions
+from matdb.reading.sheet import check_size
+from matdb.reading.status_doubts import with_status_doubts
+from matdb.reading.vocabulary import is_missing
+from matdb.reading.wide_columns import STATISTIC, Family, family_of
+from matdb.tables.fields import FIELDS
+from matdb.tables.table import CELL, Column, Table, unused_name
+
+# Row numbers must fit the store's integers, with room for later files.
+_LARGEST_ROW = 10**8
+
+
+def read_grid(grid: Grid, options: ReadingOptions) -> Table:
+    stated = stated_columns(grid.headers, options.columns, (*FIELDS, COUNT_FIELD), read_header)
+    found = [stated.get(at) or read_header(text) for at, text in enumerate(grid.headers)]
+    family = family_of(grid, found, stated)
+    counted = next((at for at, each in stated.items() if each.name == COUNT_FIELD), None)
+    if counted is None and family is None and (column := count_column(grid, found, stated)):
+        if column.sure:
+            counted = column.at
+        else:
+            grid = replace(grid, notes=(*grid.notes, _perhaps_count(grid, column.at)))
+    if counted is not None and family is not None:
+        raise DataError(
+            "a count cannot apply to a row with several lives or loads",
+            code="ambiguous-table",
+            advice="give each life a row of its own",
+        )
+    if family is not None:
+        return _side_by_side(grid, family, found, options)
+    if counted is not None:
+        return _by_count(grid, counted, found, options)
+    return _read_long(grid, options)
+
+
+def _read_long(grid: Grid, options: ReadingOptions) -> Table:
+    """Each row is one specimen. Its number is still that of the file, as messages need."""
+    return with_status_doubts(read_table(grid, options), grid, options)
+
+
+def _called(grid: Grid, at: int) -> str:
+    """As `columns` takes it."""
+    text = grid.headers[at]
+    return text if text and grid.headers.count(text) == 1 else str(at + 1)
+
+
+def _perhaps_count(grid: Grid, at: int) -> Note:
+    name = _called(grid, at)
+    return Note(
+        "assumed-shape",
+        f"Column {name!r} may say how many specimens a row stands for, but each row is read as one.",
+        (
+            "If so many specimens had that very life, give ",
+            Setting("columns", {name: COUNT_FIELD}),
+            "; if not, give ",
+            Setting("columns", {name: OTHER}),
+            ".",
+        ),
+    )
+
+
+def _by_count(grid: Grid, at: int, found: Sequence[Header], options: ReadingOptions) -> Table:
+    counts = counts_in(grid, at)
+    rows = np.repeat(np.arange(len(counts)), counts)
+    lives = [i for i, each in enumerate(found) if each.known and each.name in LIVES and i != at]
+    table = _read_long(_taken(grid, rows, [at]), _restated(grid, options, [at], {}))
+    several = name_rows(grid.rows[counts > 1])
+    how = f"Column {_called(grid, at)!r} counts several specimens in {several}."
+    sources = np.full(len(rows), lives[0] if lives else at)
+    return _numbered(table, grid, rows, sources, how) if (counts > 1).any() else table
+
+
+def _side_by_side(
+    grid: Grid, family: Family, found: Sequence[Header], options: ReadingOptions
+) -> Table:
+    members, first = family.members, family.members[0]
+    places = [each.at for each in members]
+    names = [_called(grid, at) for at in places]
+    if len({each.header.unit for each in members}) > 1:
+        raise DataError(
+            f"columns {', '.join(map(repr, names))} give {first.header.name} in different units",
+            code="bad-unit",
+            advice="write them in one unit",
+        )
+    cells = [_as_text(grid.columns[at]) for at in places]
+    filled = np.array([[not is_missing(cell) for cell in each] for each in cells]).T
+    # A row with none stays, under the column of the row above, to be listed as incomplete.
+    empty = ~filled.any(axis=1)
+    filled[empty, filled_down(filled.argmax(axis=1), empty)[empty]] = True
+    rows, which = np.nonzero(filled)
+    check_size(rows=len(rows))
+    long = _taken(grid, rows, places[1:])
+    long.columns[first.at] = [cells[member][row] for row, member in zip(rows, which, strict=True)]
+    if any(each.ratio is not None for each in members):
+        ratios = np.array([each.ratio for each in members], float)[which]
+        long = replace(
+            long, headers=[*long.headers, "stress_ratio"], columns=[*long.columns, ratios]
+        )
+    field = first.header.name + (f" [{first.header.unit}]" if first.header.unit else "")
+    long.headers[first.at] = field
+    meanings = {
+        at: OTHER
+        for at, each in enumerate(found)
+        if each.known and each.name in LIVES and STATISTIC.search(grid.headers[at])
+    }
+    table = _read_long(long, _restated(grid, options, places, meanings | {first.at: field}))
+    column = table.columns[first.header.name]
+    read_from = grid.headers[first.at] or column.read_from
+    columns = {
+        **table.columns,
+        column.name: replace(column, read_from=read_from, assumed=first.header.bare),
+    }
+    how = f"Columns {', '.join(map(repr, names))} each give {column.name} for another specimen."
+    kept = np.isin(long.rows, table.rows)
+    if any(each.group for each in members):
+        name = unused_name("group", [table])
+        groups = np.array([each.group for each in members], object)[which][kept]
+        columns[name] = Column(name, "", groups, name)
+        how += f" Their series are in the column {name!r}."
+    notes = table.notes if family.sure else (*table.notes, _perhaps_apart(grid, family, field))
+    table = replace(table, columns=columns, notes=notes)
+    if column.name in LIVES:
+        _refuse_shared_status(table, column.values, np.array(long.columns[first.at], object)[kept])
+    return _numbered(table, grid, rows, np.array(places)[which], how)
+
+
+def _perhaps_apart(grid: Grid, family: Family, field: str) -> Note:
+    names = [_called(grid, each.at) for each in family.members]
+    if "[" not in field and any(split_bracket(name)[1] for name in names):
+        field += " [cycles]"  # or else what is in the brackets would pass for the unit
+    return Note(
+        "assumed-shape",
+        f"Columns {', '.join(map(repr, names))} are read as the lives of different specimens.",
+        (
+            "If they are, give ",
+            Setting("columns", dict.fromkeys(names, field)),
+            "; if only one is the life, name it, as in ",
+            Setting("columns", {names[0]: field} | dict.fromkeys(names[1:], OTHER)),
+            ".",
+        ),
+    )
+
+
+def _refuse_shared_status(table: Table, lives: Array, cells: Array) -> None:
+    """A runout that is noted once for a row of different lives could be any of them."""
+    if "status" not in table:
+        return
+    marked = np.array([bool((form := written(cell)) and form.runout) for cell in cells])
+    stopped = ~np.isin(table.columns["status"].values, ["", FAILED]) & ~marked
+    differs = (table.rows[1:] == table.rows[:-1]) & (lives[1:] != lives[:-1])
+    table.refuse(
+        stopped & np.isin(table.rows, table.rows[1:][differs]),
+        "one status stands for several different lives",
+        code="unclear-status",
+        advice="remove it, and write > before the life of each runout",
+    )
+
+
+def _as_text(cells: Cells) -> Sequence[str]:
+    return list(map(Exact, texts(cells))) if isinstance(cells, np.ndarray) else cells
+
+
+def _taken(grid: Grid, rows: Array, spent: Sequence[int]) -> Grid:
+    """Spent columns are emptied and not removed, so that the others keep their numbers."""
+    columns: list[Cells] = [
+        [""] * len(rows)
+        if at in spent
+        else cells[rows]
+        if isinstance(cells, np.ndarray)
+        else [cells[row] for row in rows]
+        for at, cells in enumerate(grid.columns)
+    ]
+    headers = ["" if at in spent else text for at, text in enumerate(grid.headers)]
+    return replace(grid, headers=headers, columns=columns, rows=grid.rows[rows])
+
+
+def _restated(
+    grid: Grid, options: ReadingOptions, used: Sequence[int], meanings: Mapping[int, str]
+) -> ReadingOptions:
+    own = {
+        name: meaning
+        for name, meaning in options.columns.items()
+        if column_position(grid.headers, name) not in used
+    }
+    return replace(options, columns=own | {str(at + 1): each for at, each in meanings.items()})
+
+
+def _numbered(table: Table, grid: Grid, rows: Array, sources: Array, how: str) -> Table:
+    """Each specimen gets the name of its cell, and a row number of its own."""
+    kept = np.isin(grid.rows[rows], table.rows)
+    cells = [_cell(grid, row, at) for row, at in zip(table.rows, sources[kept], strict=True)]
+    name = unused_name(CELL, [table])
+    columns = {**table.columns, name: Column(name, "", np.array(cells, object), CELL)}
+    numbers, order = table.rows, np.arange(len(table.rows))
+    again = np.append(False, numbers[1:] == numbers[:-1])
+    if again.any():
+        within = order - filled_down(order, again) + 1
+        scale = 10 ** max(2, len(str(within.max())))
+        if numbers.max() * scale < _LARGEST_ROW:
+            numbers, second = numbers * scale + within, int(np.argmax(again))
+            how += f" Row {numbers[second]} is the second specimen of row {table.rows[second]}, and so on."
+        else:
+            numbers = order + 1
+            how += " Specimens are numbered from 1."
+    note = Note("reshaped", f"{how} The column {name!r} says where each was read.")
+    return replace(table, columns=columns, rows=numbers, notes=(*table.notes, note))
+
+
+def _cell(grid: Grid, row: int, at: int) -> str:
+    place = grid.places[at] if grid.places else at
+    place = at if place is None else place
+    return cell_name(place + 1, row - 1) if grid.transposed else cell_name(row, place)
