@@ -62,8 +62,8 @@ STRAIN = Dimension(
     {
         **_BARE,
         **dict.fromkeys(("mm/mm", "in/in", "m/m", "strain"), 1.0),
-        **dict.fromkeys(("%", "percent"), 0.01),
-        **dict.fromkeys(("‰", "mm/m"), 1e-3),
+        **dict.fromkeys(("%", "percent", "pct"), 0.01),
+        **dict.fromkeys(("‰", "permille", "permil", "promille", "mm/m"), 1e-3),
         **dict.fromkeys(
             ("µε", "με", "microstrain", "ue", "µe", "μe", "µm/m", "μm/m", "um/m"), 1e-6
         ),
@@ -82,8 +82,11 @@ COUNT = Dimension(
         "n": 1.0,
         "lw": 1.0,
         "zyklen": 1.0,
+        **dict.fromkeys(("ciclos", "cicli", "次", "周", "周次", "回"), 1.0),
         "kcycles": 1e3,
         "thousands": 1e3,
+        "tenthousands": 1e4,
+        "hundredthousands": 1e5,
         "millions": 1e6,
     },
 )

@@ -6,20 +6,22 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from fitting.core.errors import DataError, UsageError
-from fitting.core.fields import LIVES, TOTAL_STRAINS
+from fitting.core.fields import LIVES
 from fitting.core.notes import Note
-from fitting.core.stress_cycle import STRESSES
 from fitting.core.wording import Setting
 from matdb.common.units import COUNT, FORCE, STRAIN, STRESS, factor, is_spelled
-from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
+from matdb.reading.claims import on_unlike_bases, strongest, superfluous
+from matdb.reading.header_words import is_wording
+from matdb.reading.headers import Header, count_unit, name_and_unit, narrowed, split_bracket
 from matdb.reading.numbers import tidy
 from matdb.reading.problems import together
-from matdb.tables.fields import FIELDS, LOAD, STRAINS
+from matdb.tables.fields import FIELDS, LOAD
 from matdb.tables.table import LONGEST_SHOWN_HEADER, MOST_SHOWN_HEADERS
 
 OTHER = "other"
 _SCALE_WORD = re.compile(
-    r"(?P<thousands>thousand|tausend|kilo|\bk ?cyc)|(?P<millions>million|mega)|10 ?\^|000|1e\d|\blog",
+    r"(?P<thousands>thousand|tausend|millier|migliaia|\bmiles de|kilo|\bk ?cyc)"
+    r"|(?P<millions>million|millones|milioni|mega)|10 ?\^|000|1e\d|\blog|[千万]",
     re.IGNORECASE,
 )
 # Two of these may stand side by side unread: a fit can do without them.
@@ -67,11 +69,9 @@ def stated_columns(
                 advice=f"choose from {', '.join(fields)} or {OTHER}",
             )
         own = read(headers[at])
-        unit = unit or (
-            own.unit if own.known else next((u for _, u in name_and_unit(headers[at]) if u), "")
-        )
-        if name in LIVES and not unit and (scale := _SCALE_WORD.search(tidy(headers[at]))):
-            if scale.lastgroup is None:
+        unit = unit or (own.unit if own.known else _unit_in(headers[at]))
+        if name in LIVES and not unit and (scale := scale_in(headers[at])) is not None:
+            if not scale:
                 raise DataError(
                     f"column {headers[at]!r} seems scaled",
                     code="bad-unit",
@@ -80,9 +80,22 @@ def stated_columns(
                         Setting("columns", {wanted: f"{name} [thousands]"}),
                     ),
                 )
-            unit = scale.lastgroup
-        found[at] = Header(name, count_unit(unit) or unit, known=name != OTHER)
+            unit = scale
+        found[at] = Header(name, count_unit(unit) or unit, known=name != OTHER, basis=own.basis)
     return found
+
+
+def _unit_in(header: str) -> str:
+    """In 'Life (predicted)' the bracket holds a remark."""
+    unit = next((unit for _, unit in name_and_unit(narrowed(header)) if unit), "")
+    spelled = count_unit(unit) or any(is_spelled(unit, each) for each in (STRAIN, COUNT))
+    return unit if spelled or not is_wording(unit) else ""
+
+
+def scale_in(header: str) -> str | None:
+    """The unit in which a header seems to count; empty if it is scaled in some other way."""
+    scale = _SCALE_WORD.search(tidy(header))
+    return None if scale is None else scale.lastgroup or ""
 
 
 def name_columns(
@@ -99,13 +112,17 @@ def name_columns(
         if each.known and _differ(own := read(headers[at]).unit, each.unit)
     ]
     problems = []
-    precise = {each.name for each in found if each.known and not each.bare}
+    for at in superfluous(found):
+        found[at] = replace(found[at], known=False)
     for field in dict.fromkeys(each.name for each in found if each.known):
         claims = [at for at, each in enumerate(found) if each.known and each.name == field]
-        firm = [at for at in claims if not found[at].weak]
-        best = [at for at in claims if at in chosen] or firm or claims
-        if found[best[0]].bare and _outranked(field, precise):
-            best = []
+        best = strongest(found, claims, chosen)
+        if field in LIVES and len(best) == 1 and best[0] not in chosen:
+            notes += [
+                _passed_over(headers, at, best[0], field)
+                for at in claims
+                if found[at].rank != found[best[0]].rank
+            ]
         if len(best) > 1 and field not in _OPTIONAL:
             listed = " and ".join(f"{at + 1} {headers[at]!r}" for at in best)
             problems.append(
@@ -126,9 +143,26 @@ def name_columns(
         for at in claims:
             if [at] != best:
                 found[at] = replace(found[at], known=False)
+    if unlike := on_unlike_bases(found, chosen):
+        listed = " and ".join(f"{at + 1} {headers[at]!r}" for at in unlike)
+        problems.append(
+            DataError(
+                f"columns {listed} are different stresses, and do not make one cycle",
+                code="ambiguous-column",
+                advice=("leave one out, as with ", Setting("columns", {str(unlike[1] + 1): OTHER})),
+            )
+        )
     if problems:
         raise together(problems)
     return _with_labels(headers, found), notes
+
+
+def _passed_over(headers: Sequence[str], at: int, taken: int, field: str) -> Note:
+    return Note(
+        "unread-column",
+        f"The life is read from {headers[taken]!r}, and not from {headers[at]!r}.",
+        ("To use that, give ", Setting("columns", {str(at + 1): field}), "."),
+    )
 
 
 def _differ(unit: str, other: str) -> bool:
@@ -138,16 +172,6 @@ def _differ(unit: str, other: str) -> bool:
         and not math.isclose(factor(unit, each), factor(other, each))
         for each in (STRESS, STRAIN, COUNT, FORCE)
     )
-
-
-def _outranked(field: str, precise: set[str]) -> bool:
-    """A bare 'Stress' is the load only if no other column, beside a mean, says what the load is."""
-    rivals = (
-        TOTAL_STRAINS
-        if field in STRAINS
-        else [name for name in STRESSES if name not in ("stress_mean", "stress_min")]
-    )
-    return any(name in precise for name in rivals)
 
 
 def _with_labels(headers: Sequence[str], found: Sequence[Header]) -> list[Header]:

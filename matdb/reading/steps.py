@@ -11,6 +11,7 @@ from matdb.reading.grid import Grid
 from matdb.reading.layout import grid_of_sheet
 from matdb.reading.options import ReadingOptions
 from matdb.reading.shapes import read_grid
+from matdb.reading.unplaced_life import refuse_unplaced_life
 from matdb.tables.table import Table
 
 
@@ -33,4 +34,6 @@ def read_file(content: bytes, options: ReadingOptions) -> FileContents:
 
 def read_new_table(grid: Grid, options: ReadingOptions) -> Table:
     """With the questions that only a first reading asks."""
-    return read_grid(with_footnotes_read(grid, options), options)
+    table = read_grid(with_footnotes_read(grid, options), options)
+    refuse_unplaced_life(table, options.columns)
+    return table

@@ -4,13 +4,21 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
-from fitting.core.wording import Setting
+from fitting.core.fields import TOTAL_STRAINS
+from fitting.core.wording import Setting, Wording
+from matdb.common.units import STRAIN, factor
 from matdb.tables.fields import LARGEST_STRAIN
-from matdb.tables.table import Table
+from matdb.tables.table import Column, Table
 
 _SMALLEST_TEST_STRAIN = 0.0004
 # An amplitude and half its range may differ by this share, and by the last digit of a small strain.
 _ROUNDING_SHARE, _LAST_DIGIT = 0.03, 1e-5
+# Each with the least median strain at which it is likelier than a slip in one cell.
+_SMALLER_UNITS = {
+    "%": ("percentages", _SMALLEST_TEST_STRAIN),
+    "‰": ("per mille (mm/m)", 0.001),
+    "microstrain": ("in microstrain", _SMALLEST_TEST_STRAIN),
+}
 
 
 def complete_strains(table: Table, values: dict[str, Array], largest: float) -> None:
@@ -49,10 +57,23 @@ def _complete_amplitude(table: Table, values: dict[str, Array], name: str, large
         values[name] = np.where(np.isnan(amplitude), halved, amplitude)
     if name in values:
         column = table.columns[name if name in table else doubled]
-        in_percent = Setting("columns", {column.read_from: f"{column.name} [%]"})
-        table.refuse(
-            values[name] >= largest,
-            f"a {name} of {LARGEST_STRAIN:.0%} or more is not a fatigue test",
-            code="impossible-value",
-            advice=("if the values are percentages, give ", in_percent),
-        )
+        too_large = values[name] >= largest
+        if too_large.any():
+            table.refuse(
+                too_large,
+                f"a {name} of {LARGEST_STRAIN:.0%} or more is not a fatigue test",
+                code="impossible-value",
+                advice=_likely_unit(column, values[name]),
+            )
+
+
+def _likely_unit(column: Column, amplitudes: Array) -> Wording:
+    """The first smaller unit in which the column as a whole is that of a fatigue test."""
+    entered = amplitudes / factor(column.unit, STRAIN)
+    for unit, (words, least_median) in _SMALLER_UNITS.items():
+        strains = entered * factor(unit, STRAIN)
+        usual = column.name not in TOTAL_STRAINS or np.nanmedian(strains) >= least_median
+        if np.nanmax(strains) < LARGEST_STRAIN and usual:
+            stated = Setting("columns", {column.read_from: f"{column.name} [{unit}]"})
+            return (f"if the values are {words}, give ", stated)
+    return "correct the value, or the unit in the header"

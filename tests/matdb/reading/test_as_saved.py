@@ -32,16 +32,9 @@ def test_laminate_in_thousands_of_cycles():
     )
 
 
-def test_unknown_headers_are_named_and_can_be_placed():
+def test_chinese_headers_are_placed():
     path = saved("e739_example_chinese_utf8bom.csv")
-    with pytest.raises(matdb.DataError, match="'塑性应变幅', '寿命'"):
-        matdb.load(path)
-    fit = matdb.fit(
-        path,
-        "coffin-manson",
-        method="ols",
-        columns=["塑性应变幅=plastic_strain_amplitude", "3=cycles"],
-    )
+    fit = matdb.fit(path, "coffin-manson", method="ols")
     assert fit.counts["failed"] == 9
     assert_constants(fit, 1e-5, c=1 / -1.45144)
 

@@ -152,7 +152,7 @@ NEEDS_AN_OPTION = {
         {"runout_when": "Failure=1"},
     ),
     "scale in an unknown header": (
-        with_lives(12.5, 45, 1200, ">10000", header="Thousands of cycles to rupture"),
+        with_lives(12.5, 45, 1200, ">10000", header="Thousands of cycles on the counter"),
         "--column",
         {"columns": "2=cycles"},
     ),
