@@ -25,6 +25,7 @@ _FULL_WIDTH = str.maketrans("（）［］【】〔〕／，％\u3000", "()[][][]
 # Longer text is prose, not a header; it is only searched for a unit in brackets.
 _LONGEST, _LONGEST_WITH_UNIT = 120, 480
 _MOST_WORDS_IN_A_NAME = 6
+_FIELD_KEYS = {key(name): name for name in FIELDS}
 
 
 class Rank(IntEnum):
@@ -201,9 +202,7 @@ def _quantity(header: Header) -> str:
 
 
 def _one_name(word: str, unit: str) -> Header | None:
-    field = next((name for name in FIELDS if key(name) == word), None) or meanings("fields").get(
-        word
-    )
+    field = _FIELD_KEYS.get(word) or meanings("fields").get(word)
     if field == LOAD and is_spelled(unit, STRESS):
         return Header("stress_amplitude", known=True, weak=True, bare=True)
     if field:

@@ -87,7 +87,7 @@ def test_order_and_style_do_not_matter_but_an_unknown_word_does():
         (["Smax [MPa]", "R", "N"], ["Measured stress amplitude [MPa]", "Applied load [kN]"]),
         (["Smax [MPa]", "N"], ["Net stress range [MPa]", "Axial strain [%]"]),
         (["Smax [MPa]", "R", "N"], ["Measured strain amplitude [%]"]),
-        (["load [kN]", "status"], ["Nominal stress amplitude [MPa]"]),
+        (["load [kN]", "status"], ["Net stress amplitude [MPa]"]),
         (["Rm [MPa]"], ["Charge", "Deformation [%]", "Applied load [kN]"]),
         (["Stress [MPa]", "N"], ["Net stress [MPa]"]),
         (["εa [%]", "N"], ["Measured strain range [%]", "Stable stress amplitude", "Test stress"]),
