@@ -1,5 +1,6 @@
 """What a workbook hides, strikes through or has not calculated, where that touches the table."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -18,11 +19,12 @@ from matdb.reading.headers import read_header
 from matdb.reading.naming import column_position
 from matdb.reading.numbers import looks_numeric
 from matdb.reading.options import ReadingOptions
-from matdb.reading.sheet import Appearance
+from matdb.reading.sheet import Appearance, Sheet
 from matdb.reading.vocabulary import key, meanings
 from matdb.tables.table import Table
 
 _MOST_NAMED = 6
+_ERROR_VALUE = re.compile(r"#N/A|#[A-Z][A-Z/0]+[!?]")
 _SAVE_IT = "open the workbook in Excel or LibreOffice, recalculate it and save it"
 
 
@@ -74,6 +76,29 @@ def read_as_seen(
         notes.append(Note("hidden-columns", message))
     notes += _check_unsaved(grid, seen, options, set(grid.rows[skipped].tolist()))
     return _read_without(replace(grid, notes=(*grid.notes, *notes)), skipped, read)
+
+
+def refuse_errors_as_comments(sheet: Sheet, grid: Grid) -> None:
+    """A specimen whose first cell is #DIV/0! starts like a comment, and must not be lost as one."""
+    places = grid.places or range(len(grid.headers))
+    if grid.transposed or 0 not in places or not grid.notes:
+        return
+    headers = dict(zip(places, map(read_header, grid.headers), strict=True))
+    lives = [at for at, header in headers.items() if at and header.name in LIVES]
+    numbers = np.asarray(sheet.numbers)
+    near = (numbers >= grid.rows.min() - 1) & (numbers <= grid.rows.max() + 1)
+    lost = {}
+    for at in np.flatnonzero(near & ~np.isin(numbers, grid.rows)):
+        row = sheet.rows[at]
+        written = [row[life] for life in lives if life < len(row)]
+        if _ERROR_VALUE.fullmatch(row[0]) and any(looks_numeric(c) and c != "0" for c in written):
+            lost[int(numbers[at])] = repr(row[0])
+    if lost:
+        raise DataError(
+            f"{name_rows(lost)}: {_some(list(lost.values()))} cannot be read as {headers[0].name}",
+            code="bad-cell",
+            advice="mend the formula, or delete the row",
+        )
 
 
 def explained(error: DataError, seen: Appearance) -> DataError:
@@ -172,4 +197,7 @@ def _read_without(grid: Grid, skipped: Array, read: Callable[[Grid], Table]) -> 
         table,
         columns={name: replace(c, values=c.values[stay]) for name, c in table.columns.items()},
         rows=table.rows[stay],
+        faults=tuple(
+            each._replace(rows=each.rows[stay]) for each in table.faults if each.rows[stay].any()
+        ),
     )

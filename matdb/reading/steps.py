@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from fitting.core.errors import DataError
-from matdb.reading.appearance import explained, read_as_seen
+from matdb.reading.appearance import explained, read_as_seen, refuse_errors_as_comments
 from matdb.reading.containers import sheet_of
 from matdb.reading.footnotes import with_footnotes_read
 from matdb.reading.grid import Grid
@@ -25,6 +25,7 @@ def read_file(content: bytes, options: ReadingOptions) -> FileContents:
     seen, metadata = sheet.appearance, sheet.metadata
     try:
         grid = grid_of_sheet(sheet, options)
+        refuse_errors_as_comments(sheet, grid)
         del sheet  # its rows are as large again as the grid's columns
         table = read_as_seen(grid, seen, options, lambda rest: read_new_table(rest, options))
     except DataError as error:

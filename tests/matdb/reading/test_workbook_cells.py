@@ -168,6 +168,12 @@ def test_a_life_that_is_shown_as_something_else_is_refused(cell):
         matdb.load(saved([HEAD, *ROWS, [200, -1, cell], *ROWS]))
 
 
+@pytest.mark.parametrize("at", [0, 2, 4])
+def test_an_error_in_the_first_column_is_no_comment(at):
+    with refused(matdb.DataError, f"row {at + 2}: '#DIV/0!'"):
+        matdb.load(saved([HEAD, *ROWS[:at], ["#DIV/0!", -1, 70_000], *ROWS[at:]]))
+
+
 def test_what_is_hidden_or_struck_outside_the_table_is_not_asked_about():
     def change(sheet):
         sheet.row_dimensions[1].hidden = sheet.row_dimensions[20].hidden = True
