@@ -17,7 +17,7 @@ from matdb.reading.cell_ranges import column_letters
 from matdb.reading.headers import Header, read_header
 from matdb.reading.numbers import Exact
 from matdb.reading.vocabulary import key, words
-from matdb.reading.workbook_files.page import Page
+from matdb.workbook_files.page import Page
 
 _SIGNS = (">", "≥", "<", "≤", "±", "+/-", "-", "−")
 _MULTIPLES = ("k", "m", "mio", "mil", "mn", "million", "tsd", "thousand", "e3", "e6")

@@ -7,7 +7,6 @@ import sys
 import zipfile
 from bisect import bisect_right
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from fitting.core.errors import DataError
@@ -18,7 +17,8 @@ from matdb.reading.headers import read_header
 from matdb.reading.numbers import Exact
 from matdb.reading.sheet import MOST_COLUMNS, Appearance, Sheet, check_size
 from matdb.reading.shown_numbers import write_formatted
-from matdb.reading.workbook_files.page import MOST_CELLS, Page
+from matdb.workbook_files import worker
+from matdb.workbook_files.page import MOST_CELLS, Page
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGED = "the workbook cannot be opened: it is damaged or protected by a password"
@@ -95,10 +95,10 @@ def _pages(content: bytes) -> list[Page]:
         except (zipfile.BadZipFile, ValueError, RuntimeError, OSError) as error:
             raise DataError(_DAMAGED, code="damaged") from error
     check_size(size=size)
-    worker = [sys.executable, "-P", str(Path(__file__).with_name("workbook_worker.py"))]
+    command = [sys.executable, "-P", worker.__file__]
     try:
         done = subprocess.run(
-            worker,
+            command,
             input=content,
             capture_output=True,
             check=True,

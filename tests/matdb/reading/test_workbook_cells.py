@@ -16,8 +16,8 @@ import matdb
 from matdb.datasets.dataset import table_of
 from matdb.reading import workbooks
 from matdb.reading.cell_ranges import CellRange
-from matdb.reading.workbook_files import books, xlsx
 from matdb.reading.workbooks import sheet_of_workbook
+from matdb.workbook_files import books, xlsx
 from tests.refusals import refused
 from tests.support import assert_constants, codes
 

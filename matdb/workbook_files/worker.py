@@ -24,7 +24,7 @@ def main() -> None:
         )
     gc.disable()  # millions of rows, and no cycles among them
     # The readers are loaded by their path, which saves importing matdb.
-    folder = Path(__file__).with_name(_READERS)
+    folder = Path(__file__).parent
     spec = importlib.util.spec_from_file_location(_READERS, folder / "__init__.py")
     assert spec is not None
     sys.modules[_READERS] = importlib.util.module_from_spec(spec)
