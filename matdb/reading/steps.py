@@ -36,5 +36,5 @@ def read_file(content: bytes, options: ReadingOptions) -> FileContents:
 def read_new_table(grid: Grid, options: ReadingOptions) -> Table:
     """With the questions that only a first reading asks."""
     table = read_grid(with_footnotes_read(grid, options), options)
-    refuse_unplaced_life(table, options.columns)
+    refuse_unplaced_life(table, grid.headers, options.columns)
     return table

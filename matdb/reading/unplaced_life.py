@@ -1,7 +1,7 @@
 """A table with no life may be a staircase, but not while one of its columns could be the life."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from fitting.core.wording import Setting, Wording
 from matdb.common.units import COUNT, FORCE, STRESS, is_spelled
 from matdb.reading.header_words import mentions
 from matdb.reading.headers import count_unit, name_and_unit, split_bracket
-from matdb.reading.naming import OTHER, scale_in
+from matdb.reading.naming import OTHER, column_position, scale_in
 from matdb.reading.numbers import NumberColumn
 from matdb.reading.vocabulary import key
 from matdb.tables.fields import FIELDS, LOAD
@@ -28,26 +28,30 @@ _LOG = re.compile(r"(?<![a-z])(?:log|lg|ln)(?![a-z])", re.IGNORECASE)
 _LOG_OF_N = re.compile(r"\b(?:log|lg|ln)(?:10)?[\s_(]*2?Nf?\b", re.IGNORECASE)
 
 
-def refuse_unplaced_life(table: Table, stated: Mapping[str, str]) -> None:
+def refuse_unplaced_life(table: Table, headers: Sequence[str], stated: Mapping[str, str]) -> None:
     """For a table that is newly read: a stored one keeps its reading. `stated` are the user's columns."""
     kind = next((each for each in KINDS.values() if each.suits(table.columns)), None)
     has_load = any(name in table for name in (LOAD, *STRESSES))
     if any(name in table for name in LIVES) or not has_load or (kind and not kind.steps_load):
         return
-    ruled_out = {name.lower() for name, field in stated.items() if split_bracket(field)[0] == OTHER}
-    headers = [column.read_from for column in table.columns.values()]
+    ruled_out = {
+        column_position(headers, name)
+        for name, field in stated.items()
+        if split_bracket(field)[0] == OTHER
+    }
+    unplaced = {each.read_from: each for each in table.columns.values() if each.name not in FIELDS}
     candidates = [
-        (at, column)
-        for at, column in enumerate(table.columns.values(), 1)
-        if column.name not in FIELDS
-        and not ruled_out & _names(column, at)
+        at
+        for at, text in enumerate(headers)
+        if at not in ruled_out
+        and (column := unplaced.get(text or f"column {at + 1}")) is not None
         and _could_be_life(column)
     ]
     if not candidates:
         return
-    at, column = max(candidates, key=lambda each: mentions(each[1].read_from, "life"))
-    header = column.read_from
-    name = header if headers.count(header) == 1 and header != f"column {at}" else str(at)
+    at = max(candidates, key=lambda each: mentions(headers[each], "life"))
+    header = headers[at] or f"column {at + 1}"
+    name = header if headers.count(header) == 1 else str(at + 1)
     if _LOG.search(header) or _LOG_OF_N.search(header):
         advice: Wording = (
             "if it is the logarithm of the life, add a column of the cycles themselves"
@@ -61,10 +65,6 @@ def refuse_unplaced_life(table: Table, stated: Mapping[str, str]) -> None:
         code="missing-column",
         advice=advice,
     )
-
-
-def _names(column: Column, at: int) -> set[str]:
-    return {column.read_from.lower(), split_bracket(column.read_from)[0].lower(), str(at)}
 
 
 def _as_life(header: str) -> str:

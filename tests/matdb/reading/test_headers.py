@@ -145,6 +145,13 @@ def test_an_unplaced_life_never_makes_a_staircase(header, values):
     assert matdb.load("t.csv", columns=as_other).kind == "staircase"
 
 
+def test_a_life_with_no_header_is_named_by_its_place_in_the_file():
+    source = with_column(";", [f";{life}" for life in LIVES])
+    with refused(matdb.DataError, "'column 4' could be the life") as caught:
+        specimens(source)
+    assert list(specimens(source, columns=offered(caught.value.advised)[0])["cycles"]) == LIVES
+
+
 def test_a_logarithm_is_not_offered_as_the_life():
     with refused(matdb.DataError, "logarithm") as caught:
         specimens(with_column("log N", [4.3, 4.8, 5.4, 5.9, 6.3]))
