@@ -19,6 +19,7 @@ from matdb.datasets.specimen_table import SpecimenTable
 from matdb.reading.containers import STANDARD_INPUT, content_of
 from matdb.reading.grid import grid_of_frame
 from matdb.reading.options import ReadingOptions, column_fields, runout_marks
+from matdb.reading.shapes import with_own_numbers
 from matdb.reading.steps import read_file, read_new_table
 from matdb.tables.faults import interpret_sound, with_faults
 from matdb.tables.metadata import OF_MATERIAL, Metadata, checked
@@ -117,7 +118,7 @@ def _unchecked(
                 f"a table is a name, a path or a DataFrame, not a {type(source).__name__}",
                 code="bad-value",
             )
-        table = read_new_table(grid_of_frame(source), options)
+        table = with_own_numbers(read_new_table(grid_of_frame(source), options))
         return SpecimenTable("DataFrame", (Batch(table),), Metadata().updated(metadata))
     path = None if source == STANDARD_INPUT else Path(source).absolute()
     with naming_errors("standard input" if path is None else path.name):

@@ -28,6 +28,7 @@ from matdb.tables.table import CELL, Column, Table, unused_name
 
 # Row numbers must fit the store's integers, with room for later files.
 _LARGEST_ROW = 10**8
+_RESHAPED = "reshaped"
 
 
 def read_grid(grid: Grid, options: ReadingOptions) -> Table:
@@ -40,6 +41,12 @@ def read_grid(grid: Grid, options: ReadingOptions) -> Table:
             counted = column.at
         else:
             grid = replace(grid, notes=(*grid.notes, _perhaps_count(grid, column.at)))
+    if family is None and (passed := _passed_over(grid, stated)):
+        statement = (
+            f"Columns that may hold more lives are not used: {', '.join(map(repr, passed))}."
+        )
+        advice = ("If they do, name each as the first is named, in ", Setting("columns"), ".")
+        grid = replace(grid, notes=(*grid.notes, Note("unread-column", statement, advice)))
     if counted is not None and family is not None:
         raise DataError(
             "a count cannot apply to a row with several lives or loads",
@@ -56,6 +63,17 @@ def read_grid(grid: Grid, options: ReadingOptions) -> Table:
 def _read_long(grid: Grid, options: ReadingOptions) -> Table:
     """Each row is one specimen. Its number is still that of the file, as messages need."""
     return with_status_doubts(read_table(grid, options), grid, options)
+
+
+def _passed_over(grid: Grid, stated: Mapping[int, Header]) -> list[str]:
+    """The fellows of a life that the user has named alone."""
+    others = {at: each for at, each in stated.items() if each.name not in LIVES}
+    if others == stated:
+        return []
+    found = [others.get(at) or read_header(text) for at, text in enumerate(grid.headers)]
+    family = family_of(grid, found, others)
+    members = family.members if family and family.members[0].header.name in LIVES else []
+    return [_called(grid, each.at) for each in members if each.at not in stated]
 
 
 def _called(grid: Grid, at: int) -> str:
@@ -87,7 +105,7 @@ def _by_count(grid: Grid, at: int, found: Sequence[Header], options: ReadingOpti
     several = name_rows(grid.rows[counts > 1])
     how = f"Column {_called(grid, at)!r} counts several specimens in {several}."
     sources = np.full(len(rows), lives[0] if lives else at)
-    return _numbered(table, grid, rows, sources, how) if (counts > 1).any() else table
+    return _traced(table, grid, rows, sources, how) if (counts > 1).any() else table
 
 
 def _side_by_side(
@@ -141,7 +159,7 @@ def _side_by_side(
     table = replace(table, columns=columns, notes=notes)
     if column.name in LIVES:
         _refuse_shared_status(table, column.values, np.array(long.columns[first.at], object)[kept])
-    return _numbered(table, grid, rows, np.array(places)[which], how)
+    return _traced(table, grid, rows, np.array(places)[which], how)
 
 
 def _perhaps_apart(grid: Grid, family: Family, field: str) -> Note:
@@ -205,25 +223,30 @@ def _restated(
     return replace(options, columns=own | {str(at + 1): each for at, each in meanings.items()})
 
 
-def _numbered(table: Table, grid: Grid, rows: Array, sources: Array, how: str) -> Table:
-    """Each specimen gets the name of its cell, and a row number of its own."""
+def _traced(table: Table, grid: Grid, rows: Array, sources: Array, how: str) -> Table:
+    """Each specimen gets the name of its cell."""
     kept = np.isin(grid.rows[rows], table.rows)
     cells = [_cell(grid, row, at) for row, at in zip(table.rows, sources[kept], strict=True)]
     name = unused_name(CELL, [table])
     columns = {**table.columns, name: Column(name, "", np.array(cells, object), CELL)}
-    numbers, order = table.rows, np.arange(len(table.rows))
-    again = np.append(False, numbers[1:] == numbers[:-1])
-    if again.any():
-        within = order - filled_down(order, again) + 1
-        scale = 10 ** max(2, len(str(within.max())))
-        if numbers.max() * scale < _LARGEST_ROW:
-            numbers, second = numbers * scale + within, int(np.argmax(again))
-            how += f" Row {numbers[second]} is the second specimen of row {table.rows[second]}, and so on."
-        else:
-            numbers = order + 1
-            how += " Specimens are numbered from 1."
-    note = Note("reshaped", f"{how} The column {name!r} says where each was read.")
-    return replace(table, columns=columns, rows=numbers, notes=(*table.notes, note))
+    note = Note(_RESHAPED, f"{how} The column {name!r} says where each was read.")
+    return replace(table, columns=columns, notes=(*table.notes, note))
+
+
+def with_own_numbers(table: Table) -> Table:
+    """Specimens that share a row of the file are told apart: those of row 3 are 301, 302 and so on."""
+    note = next((each for each in table.notes if each.code == _RESHAPED), None)
+    if note is None or not (again := np.append(False, np.diff(table.rows) == 0)).any():
+        return table
+    order, second = np.arange(len(again)), int(np.argmax(again))
+    within = order - filled_down(order, again) + 1
+    scale = 10 ** max(2, len(str(within.max())))
+    numbers = table.rows * scale + within if table.rows.max() * scale < _LARGEST_ROW else order + 1
+    example = (
+        f" Row {numbers[second]} is the second specimen of row {table.rows[second]}, and so on."
+    )
+    notes = [Note(_RESHAPED, (note.stated, example)) if n is note else n for n in table.notes]
+    return replace(table, rows=numbers, notes=tuple(notes))
 
 
 def _cell(grid: Grid, row: int, at: int) -> str:

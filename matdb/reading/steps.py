@@ -10,7 +10,7 @@ from matdb.reading.footnotes import with_footnotes_read
 from matdb.reading.grid import Grid
 from matdb.reading.layout import grid_of_sheet
 from matdb.reading.options import ReadingOptions
-from matdb.reading.shapes import read_grid
+from matdb.reading.shapes import read_grid, with_own_numbers
 from matdb.reading.unplaced_life import refuse_unplaced_life
 from matdb.tables.table import Table
 
@@ -30,7 +30,7 @@ def read_file(content: bytes, options: ReadingOptions) -> FileContents:
         table = read_as_seen(grid, seen, options, lambda rest: read_new_table(rest, options))
     except DataError as error:
         raise explained(error, seen) from None
-    return FileContents(table, metadata)
+    return FileContents(with_own_numbers(table), metadata)
 
 
 def read_new_table(grid: Grid, options: ReadingOptions) -> Table:

@@ -45,6 +45,8 @@ def without_summaries(grid: Grid, headers: Sequence[Header], notes: list[Note]) 
             rows = name_rows(grid.rows[doubtful])
             message = f"In {rows}, {header.name} suggests an average, but is read as a test."
             notes.append(Note("possible-summary", message))
+    if found.any():
+        found = np.isin(grid.rows, grid.rows[found])  # a row of the file may have become several
     if not found.any() or found.all():
         return grid
     notes.append(

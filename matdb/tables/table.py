@@ -74,9 +74,12 @@ class Table:
         return np.asarray(~np.any(masks, axis=0))
 
     def sound_part(self) -> "Table":
-        sound = self.sound
-        columns = {name: replace(c, values=c.values[sound]) for name, c in self.columns.items()}
-        return replace(self, columns=columns, rows=self.rows[sound], faults=())
+        return self.take(self.sound)
+
+    def take(self, chosen: Array) -> "Table":
+        columns = {name: replace(c, values=c.values[chosen]) for name, c in self.columns.items()}
+        faults = [Fault(rows[chosen], error) for rows, error in self.faults if rows[chosen].any()]
+        return replace(self, columns=columns, rows=self.rows[chosen], faults=tuple(faults))
 
     def named(self, mask: Array) -> str:
         """These rows, and their cells if the file has no such rows."""
