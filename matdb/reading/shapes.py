@@ -1,5 +1,6 @@
 """Reads a grid in which a row may hold several specimens: side by side, or by a count."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -17,18 +18,23 @@ from matdb.reading.count_column import COUNT_FIELD, count_column, counts_in
 from matdb.reading.grid import Cells, Grid, filled_down, texts
 from matdb.reading.headers import Header, read_header, split_bracket
 from matdb.reading.naming import OTHER, column_position, stated_columns
-from matdb.reading.numbers import Exact, written
+from matdb.reading.numbers import Exact, rough_values, tidy, written
 from matdb.reading.options import ReadingOptions
 from matdb.reading.sheet import check_size
 from matdb.reading.status_doubts import with_status_doubts
 from matdb.reading.vocabulary import is_missing
-from matdb.reading.wide_columns import STATISTIC, Family, family_of
+from matdb.reading.wide_columns import STATISTIC, Family, family_of, is_derived
 from matdb.tables.fields import FIELDS
 from matdb.tables.table import CELL, Column, Table, unused_name
 
 # Row numbers must fit the store's integers, with room for later files.
 _LARGEST_ROW = 10**8
 _RESHAPED = "reshaped"
+_SCALE = re.compile(
+    r"[x×*(\[] ?(?:10\^[36]|1e[36]|1,?000)|thousand|million|k(?:ilo)? ?cycles|megacycles|reversals",
+    re.IGNORECASE,
+)
+_SEARCHED_CHARACTERS = 20_000
 
 
 def read_grid(grid: Grid, options: ReadingOptions) -> Table:
@@ -41,6 +47,7 @@ def read_grid(grid: Grid, options: ReadingOptions) -> Table:
             counted = column.at
         else:
             grid = replace(grid, notes=(*grid.notes, _perhaps_count(grid, column.at)))
+            options = _restated(grid, options, [], {column.at: OTHER})
     if family is None and (passed := _passed_over(grid, stated)):
         statement = (
             f"Columns that may hold more lives are not used: {', '.join(map(repr, passed))}."
@@ -120,15 +127,29 @@ def _side_by_side(
             code="bad-unit",
             advice="write them in one unit",
         )
+    scale = _SCALE.search(tidy(grid.titles[:_SEARCHED_CHARACTERS]))
+    # "Test 1" says nothing of a unit, so a heading above it may.
+    if scale and first.header.weak and not first.header.unit:
+        raise DataError(
+            f"the heading says {scale[0]!r}, but columns {', '.join(map(repr, names))} give no unit",
+            code="bad-unit",
+            advice=(
+                "name each with its field and unit, as in ",
+                Setting("columns", dict.fromkeys(names, "cycles [thousands]")),
+                " (or =cycles, or =reversals)",
+            ),
+        )
     cells = [_as_text(grid.columns[at]) for at in places]
     filled = np.array([[not is_missing(cell) for cell in each] for each in cells]).T
     # A row with none stays, under the column of the row above, to be listed as incomplete.
-    empty = ~filled.any(axis=1)
+    empty = np.asarray(~filled.any(axis=1))
     filled[empty, filled_down(filled.argmax(axis=1), empty)[empty]] = True
     rows, which = np.nonzero(filled)
     check_size(rows=len(rows))
     long = _taken(grid, rows, places[1:])
-    long.columns[first.at] = [cells[member][row] for row, member in zip(rows, which, strict=True)]
+    long.columns[first.at] = [
+        cells[member][row] for row, member in zip(rows.tolist(), which.tolist(), strict=True)
+    ]
     if any(each.ratio is not None for each in members):
         ratios = np.array([each.ratio for each in members], float)[which]
         long = replace(
@@ -141,6 +162,12 @@ def _side_by_side(
         for at, each in enumerate(found)
         if each.known and each.name in LIVES and STATISTIC.search(grid.headers[at])
     }
+    for at, text in enumerate(grid.headers):
+        # Or else a mean of the lives would pass for a mean stress.
+        if STATISTIC.fullmatch(text) and is_derived(
+            rough_values(grid.columns[at]), list(map(rough_values, cells))
+        ):
+            long.headers[at], meanings[at] = f"{text} life", OTHER
     table = _read_long(long, _restated(grid, options, places, meanings | {first.at: field}))
     column = table.columns[first.header.name]
     read_from = grid.headers[first.at] or column.read_from

@@ -38,7 +38,7 @@ _SERIES = re.compile(
 )
 # Lives at one load seldom differ by more; and a mean may have been rounded by this share.
 _WIDEST_SCATTER, _ROUNDING = 30, 0.005
-_LONGEST_HEADER = 120
+_LONGEST_HEADER, _LIKELY_LIFE = 120, 1e4
 
 
 class Member(NamedTuple):
@@ -73,7 +73,8 @@ def family_of(grid: Grid, found: Sequence[Header], stated: Mapping[int, Header])
         and (at in chosen or not STATISTIC.search(grid.headers[at]))
     ]
     shared = {at for at, each in enumerate(found) if each.known and each.name in LOADS}
-    for family in (_by_ratio(free), _numbered(free), _alike(grid, free), _series(grid, free)):
+    found_by = (_by_ratio(free), _numbered(free), _alike(grid, free), _series(grid, free))
+    for family in (*found_by, None if lives or not shared else _only_series(grid, free)):
         if family is None or len(family.members) < 2:
             continue
         own = {each.at for each in family.members}
@@ -93,7 +94,7 @@ def family_of(grid: Grid, found: Sequence[Header], stated: Mapping[int, Header])
 
 def _as_stated(grid: Grid, at: int, header: Header, series: str | None) -> Member:
     text = tidy(grid.headers[at])
-    if header.unit in ("cycles", series) or _RATIO.fullmatch(header.unit):
+    if header.unit in ("cycles", "1", series) or _RATIO.fullmatch(header.unit):
         header = replace(header, unit="")
     if ratio := _RATIO.search(text):
         return Member(at, header, float(ratio[1].replace(",", ".")))
@@ -199,6 +200,16 @@ def _series(grid: Grid, free: Mapping[int, str]) -> Family | None:
     return None
 
 
+def _only_series(grid: Grid, free: Mapping[int, str]) -> Family:
+    """'Lot 1' and 'Lot 2' over large numbers, in a table that names no life."""
+    members = [
+        Member(at, Header("cycles", known=True), group=text)
+        for at, text in free.items()
+        if _SERIES.search(text) and (rough_values(grid.columns[at]) > _LIKELY_LIFE).any()
+    ]
+    return Family(members, sure=False)
+
+
 def _names_series(name: str) -> bool:
     scaled = any(count_unit(each) for each in re.split(r"[\s()\[\]]+", name) if each)
     if name in ("A", "B", "C", "D", "E"):
@@ -209,7 +220,7 @@ def _names_series(name: str) -> bool:
 
 
 def _with_unheaded(grid: Grid, family: Family, stated: Mapping[int, Header]) -> Family:
-    members, sure = [], family.sure
+    members, sure = list[Member](), family.sure
     for member in family.members:
         beside = []
         for at in range(member.at + 1, len(grid.headers)):
@@ -242,7 +253,7 @@ def _judged(grid: Grid, members: list[Member], beside: Sequence[Member]) -> Fami
         return Family(members)
     lives = [rough_values(grid.columns[each.at]) for each in members]
     for each in beside:
-        if not _is_derived(values := rough_values(grid.columns[each.at]), lives):
+        if not is_derived(values := rough_values(grid.columns[each.at]), lives):
             members, lives = [*members, each], [*lives, values]
     if len(lives) != 2:
         return Family(members)
@@ -251,7 +262,7 @@ def _judged(grid: Grid, members: list[Member], beside: Sequence[Member]) -> Fami
     return Family(members, bool((ratios > 1).any() and (ratios < 1).any()))
 
 
-def _is_derived(values: Array, lives: Sequence[Array]) -> bool:
+def is_derived(values: Array, lives: Sequence[Array]) -> bool:
     """A multiple of the first, as reversals are, or a statistic of those to its left."""
     ratios = _ratios(values, lives[0])
     if len(ratios) > 1 and np.allclose(ratios, ratios[0], rtol=_ROUNDING):
@@ -260,7 +271,7 @@ def _is_derived(values: Array, lives: Sequence[Array]) -> bool:
     known = np.ma.masked_less_equal(known, 0)
     statistics = (
         known.mean(axis=0),
-        np.ma.median(known, axis=0),
+        np.ma.median(known, axis=0),  # type: ignore[no-untyped-call]
         np.ma.exp(np.ma.log(known).mean(axis=0)),
         known.std(axis=0, ddof=1),
         known.sum(axis=0),

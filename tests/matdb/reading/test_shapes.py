@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 
 import matdb
 from matdb.datasets.dataset import table_of
@@ -61,10 +62,37 @@ def test_replicates(file, head, as_frame):
         assert table_of(data).table.rows[6] == 402
 
 
-@pytest.mark.parametrize("head", ["N1,N2,Mean life", "Cycles,,"])
+@pytest.mark.parametrize("head", ["N1,N2,Mean life", "N1,N2,Mean", "Cycles,,"])
 def test_a_mean_is_no_specimen(file, head):
     text = f"Sa [MPa],{head}\n400,20000,30000,25000\n300,400000,200000,300000\n"
     assert matdb.load(file(text)).to_frame()["cycles"].tolist() == [2e4, 3e4, 4e5, 2e5]
+
+
+@pytest.mark.parametrize("above", [",Cycles [x1000],", "Lives in thousands,,"])
+def test_a_scale_above_the_replicates_is_not_lost(file, above):
+    path = file(f"{above}\nSa [MPa],Test 1,Test 2\n400,21,26\n300,240,210\n")
+    try:
+        data = matdb.load(path)
+    except matdb.DataError as error:
+        data = matdb.load(path, columns=error.settings[0].value)
+    assert table_of(data).meaning.values["cycles"].tolist() == [21e3, 26e3, 240e3, 210e3]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ragged_workbooks_give_each_life_from_its_cell(tmp_path, seed):
+    random, written = np.random.default_rng(seed), {}
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write("B2", "Sa [MPa]")
+        sheet.merge_range("C2:F2", "Cycles to failure")
+        for row in range(3, 9):
+            sheet.write(f"B{row}", load := 600 - 40 * row)
+            for letter in "CDEF"[: 4 if row == 3 else random.integers(1, 5)]:
+                life = round(10 ** random.normal(3 + row / 2, 0.2))
+                sheet.write(f"{letter}{row}", life)
+                written[f"{letter}{row}"] = [load, life]
+    frame = matdb.load(tmp_path / "t.xlsx").to_frame()
+    assert {cell: [load, life] for load, life, cell in frame.itertuples(index=False)} == written
 
 
 def test_a_first_crack_is_no_specimen(file):
@@ -84,6 +112,7 @@ def test_lives_by_ratio_and_series(file):
     [
         (f"Sa [MPa],Cycles (air),Cycles (salt)\n{PAIRS}", [6, 3]),
         (f"Sa [MPa],Cycles,\n{PAIRS}", [6, 3]),
+        (f"Sa [MPa],Lot 1,Lot 2\n{PAIRS}", [6, 3]),
         ("Sa [MPa],Cycles,n\n400,21000,1\n350,64000,1\n300,>1e7,4\n", [6, 3]),
     ],
 )
@@ -164,4 +193,4 @@ def test_verify_notes_a_file_that_is_now_read_differently(tmp_path):
     found = matdb.verify(db=db)
     assert found.ok
     assert "26 specimens, not 10" in found.warnings[0].message
-    assert np.size(matdb.load("old", db=db).to_frame()["cycles"]) == 10
+    assert len(matdb.load("old", db=db).to_frame()["cycles"]) == 10
