@@ -156,6 +156,7 @@ def refuse_unlike_columns(tables: Sequence[Table], columns: Mapping[str, str]) -
             for table in tables
             for column in _columns_called(table, header)
             if column.assumed or field not in (column.name, column.header)
+            if not (column.name == "status" and field == "other")
         }
         if len(meant) > 1:
             raise DataError(
@@ -244,7 +245,7 @@ def _read_again(batch: Batch, options: ReadingOptions) -> Batch:
         column.values if column.is_numeric else column.values.tolist() for column in old
     ]
     grid = Grid(headers, cells, table.rows, table.described_as, notes=table.notes)
-    table = read_table(grid, options, known.__getitem__)
+    table = read_table(grid, options, known.__getitem__, earlier=table)
     # A warning that matdb 0.1 stored is one text, so it equals its repeat only when spelled out.
     notes = {note.spelled(TERMINAL): note for note in table.notes}
     return Batch(replace(table, notes=tuple(notes.values())), original, batch.runout_at)

@@ -31,9 +31,12 @@ _SAMPLED_LABELS = 50
 
 
 def read_table(
-    grid: Grid, options: ReadingOptions, as_before: Callable[[str], Header] | None = None
+    grid: Grid,
+    options: ReadingOptions,
+    as_before: Callable[[str], Header] | None = None,
+    earlier: Table | None = None,
 ) -> Table:
-    """`as_before` gives the headers of a table that was read already, and so keeps its rows."""
+    """For a table that was read `earlier`, `as_before` gives the headers. It keeps its rows."""
     headers, notes = name_columns(grid.headers, options.columns, as_before or read_header)
     if as_before is None:
         grid = without_summaries(grid, headers, notes)
@@ -77,19 +80,20 @@ def read_table(
         for h, values in options.runout_when.items()
     }
     table = Table(columns, grid.rows, (*grid.notes, *notes), grid.described_as, tuple(faults))
+    named = {headers[column_position(grid.headers, h)].name for h in options.columns}
     if not options.defer_faults:
-        return read_status(table, marked, stated)
-    return _status_of_sound_rows(table, marked, stated)
+        return read_status(table, marked, stated, named, earlier)
+    return _status_of_sound_rows(table, marked, stated, named)
 
 
 def _status_of_sound_rows(
-    table: Table, marked: Array, stated: Mapping[str, Sequence[str]]
+    table: Table, marked: Array, stated: Mapping[str, Sequence[str]], named: set[str]
 ) -> Table:
     def read(each: Table) -> Table:
-        return read_status(each.sound_part(), marked[each.sound], stated)
+        return read_status(each.sound_part(), marked[each.sound], stated, named)
 
     try:
-        return read_status(table, marked, stated)
+        return read_status(table, marked, stated, named)
     except DataError:
         table = with_faults(table, read)
     part, columns = read(table), dict(table.columns)

@@ -51,6 +51,7 @@ def interpret(table: Table, stress_unit: str, metadata: Metadata) -> Meaning:
     complete_status(table, meaning, metadata.runout_at)
     if metadata.curve_points:
         meaning.warnings = [note for note in meaning.warnings if note.code != "possible-runouts"]
+        meaning.assumptions = [n for n in meaning.assumptions if n.code != "assumed-status"]
     if not meaning.kind.steps_load:
         _note_assumed_columns(table, meaning)
     return meaning
