@@ -75,6 +75,11 @@ class Batch:
             and doubts[0] == doubts[1]
         )
 
+    def repeats(self, older: "Batch") -> bool:
+        """Whether it reads like `older`, and settles none of that one's assumptions."""
+        asked = {note.code for note in older.table.notes if note.code in ASSUMPTIONS}
+        return self.reads_like(older) and asked <= {note.code for note in self.table.notes}
+
 
 def hash_of(batches: Sequence[Batch], excluded: Mapping[int, str]) -> str:
     if len(batches) == 1 and not excluded and batches[0].runout_at is None:

@@ -49,7 +49,7 @@ def adds_nothing(old: SpecimenTable, new: SpecimenTable) -> bool:
 def _has_batch(data: SpecimenTable, batch: Batch, limit: float | None) -> bool:
     """With this stopping limit, if one is stated."""
     return any(
-        batch.reads_like(each) and limit in (None, each.runout_at or data.metadata.runout_at)
+        batch.repeats(each) and limit in (None, each.runout_at or data.metadata.runout_at)
         for each in data.batches
     )
 
@@ -185,4 +185,4 @@ def same(old: SpecimenTable, new: SpecimenTable) -> bool:
         new.content_hash,
         new.excluded,
         new.metadata,
-    ) and all(one.reads_like(other) for one, other in zip(old.batches, new.batches, strict=True))
+    ) and all(other.repeats(one) for one, other in zip(old.batches, new.batches, strict=True))

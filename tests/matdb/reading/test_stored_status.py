@@ -63,3 +63,10 @@ def test_a_frame_is_questioned_but_not_points_off_a_curve():
     frame = pd.read_csv(lab_file(lives=[1e7, 1e7]))
     assert "assumed-status" in codes(matdb.load(frame))
     assert "assumed-status" not in codes(matdb.load(frame, curve_points=True))
+
+
+def test_importing_again_records_the_answer():
+    path = lab_file({"Obs": ("", "?")})
+    matdb.import_data(path, "lab", synthetic=True)
+    matdb.import_data(path, "lab", synthetic=True, replace=True, columns={"Obs": "other"})
+    assert_settled(matdb.load("lab"), ["failed"] * 10)
