@@ -13,6 +13,7 @@ from fitting.core.specimens import STATUSES
 from fitting.core.wording import Setting
 from matdb.common.units import conversion, magnitude, split_quantity
 from matdb.datasets.specimen_table import SpecimenTable
+from matdb.reading.headers import split_bracket
 from matdb.tables.fields import NUMERIC_FIELDS
 from matdb.tables.table import Column
 
@@ -116,6 +117,9 @@ def column_named(data: SpecimenTable, name: str) -> Column:
     columns["status"] = Column("status", "", meaning.status)
     for field, values in meaning.values.items():
         columns[field] = Column(field, data.unit if field in STRESS_COLUMNS else "", values)
+    by_header = {split_bracket(each.read_from)[0]: each for each in table.columns.values()}
+    if name in by_header.keys() - columns.keys():
+        return columns[by_header[name].name]
     if name not in columns:
         raise DataError(
             f"{data.name} has no column {name!r}; it has {', '.join(columns)}",

@@ -130,3 +130,10 @@ def test_a_stored_limit_can_be_overridden():
         == (unmarked.cycles >= 5e5).sum()
         > 0
     )
+
+
+def test_a_condition_may_name_a_column_by_its_own_header(tmp_path):
+    rows = "A1,400,1e4\nA2,350,4e4\nA3,300,2e5\nA4,250,7e5\nA5,220,3e6\n"
+    (tmp_path / "t.csv").write_text("Eprouvette,stress_amplitude [MPa],cycles\n" + rows)
+    fit = matdb.fit("t.csv", "basquin", stress_ratio=-1, where="Eprouvette != A3")
+    assert fit.to_dict()["counts"]["failed"] == 4

@@ -102,7 +102,7 @@ def test_ratios_and_forces_are_series_of_their_own():
         (lambda t: t.rename(columns={F: "frequency"}), {}, "is not a frequency"),
         (lambda t: t.assign(**{F: t[F] - 1}), {}, "is not a frequency"),
         (lambda t: t.assign(**{"speed [rpm]": 60.0}), {}, "different frequencies"),
-        (lambda t: t.rename(columns={S: "Sig [MPa]"}), {}, "no load column"),
+        (lambda t: t.rename(columns={S: "Level X [MPa]"}), {}, "no load column"),
         (lambda t: t.assign(status="runout"), {}, "needs failures"),
         (lambda t: t, {"fix": {"N0": 1e5}}, "its own N0"),
         (lambda t: t, {"reference_frequency": 5}, "5 Hz"),
