@@ -38,6 +38,15 @@ def counted(history: Array) -> Cycles:
     """Rainflow (ASTM E1049) on a block that repeats: begun and ended at its highest peak, every cycle closes."""
     import rainflow
 
+    turns = turning_points(history, int(np.argmax(history)))
+    found = chain.from_iterable(rainflow.extract_cycles(turns.tolist()))
+    # Each cycle comes as its range, mean, count, first index and last index.
+    ranges, mean, count = np.fromiter(found, float).reshape(-1, 5).T[:3].copy()
+    return Cycles(ranges / 2, mean, count)
+
+
+def turning_points(history: Array, start: int) -> Array:
+    """Of a block that repeats, from `start` round to it again."""
     if np.ptp(history) == 0:
         raise DataError(
             "the history has no reversals: the stress never changes", code="unsuitable-data"
@@ -48,15 +57,10 @@ def counted(history: Array) -> Cycles:
             "the history has no reversals: it only rises or falls, as a column of times would",
             code="unsuitable-data",
         )
-    start = int(np.argmax(history))
     loop = np.concatenate([history[start:], history[: start + 1]])
     loop = loop[np.append(True, np.diff(loop) != 0)]
     rising = np.diff(loop) > 0
-    turns = loop[np.concatenate([[True], rising[1:] != rising[:-1], [True]])]
-    found = chain.from_iterable(rainflow.extract_cycles(turns.tolist()))
-    # Each cycle comes as its range, mean, count, first index and last index.
-    ranges, mean, count = np.fromiter(found, float).reshape(-1, 5).T[:3].copy()
-    return Cycles(ranges / 2, mean, count)
+    return np.asarray(loop[np.concatenate([[True], rising[1:] != rising[:-1], [True]])])
 
 
 def with_ground_air_ground(flight: Cycles, ground: float, flights: float) -> Cycles:

@@ -1,6 +1,6 @@
 """Reduces a test machine's record of one specimen to per-cycle peaks and half-life values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,8 @@ _FULL_RANGE = 0.8
 _COARSE = 1.1
 # A cycle may stand for half life between these multiples of it.
 _EARLIEST_HALF_LIFE, _LATEST_HALF_LIFE = 0.5, 1.6
+# A stress within this share of the tensile peak from zero is no load.
+_NO_LOAD = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,14 +118,28 @@ def reduce_record(
             advice="give each test its own file or specimen name",
         )
     loops = record if isinstance(record, Loops) else None
-    peaks, notes = _whole_cycles(specimen, record.peaks() if isinstance(record, Loops) else record)
+    recorded = record.peaks() if isinstance(record, Loops) else record
+    whole = _whole_cycles(specimen, recorded)
+    peaks, notes, telling = recorded.take(whole), list[Note](), whole.copy()
+    if (left := _stress_at_fracture(recorded, whole, loops, load_drop)) is not None:
+        recorded = replace(recorded, stress_max=np.append(recorded.stress_max[:-1], left))
+        telling[-1] = True
+        message = (
+            f"{specimen}: cycle {recorded.cycle[-1]:,.0f} has far less load than "
+            "its strain calls for, and is taken as the fracture."
+        )
+        notes.append(Note("fracture-in-last-cycle", message))
+    if not telling.all():
+        left_out = name_rows(recorded.cycle[~telling]).replace("row", "cycle")
+        notes.append(Note("incomplete-cycles", f"{specimen}: left out as incomplete: {left_out}."))
+    to_the_end = recorded.take(telling)
     life_from = None if life is None else "given"
     if life is None and runout:
         life, life_from = float(record.cycle[-1]), "end of the record"
     elif life is None:
-        life = _life_at_drop(specimen, peaks, load_drop, notes)
+        life = _life_at_drop(specimen, to_the_end, load_drop, notes)
         life_from = None if life is None else f"{percent(load_drop)} load drop"
-    if runout and (dropped := _life_at_drop(specimen, peaks, load_drop, [])) is not None:
+    if runout and (dropped := _life_at_drop(specimen, to_the_end, load_drop, [])) is not None:
         message = (
             f"{specimen} is given as a runout, but its load dropped near cycle {dropped:,.0f}."
         )
@@ -146,7 +162,7 @@ def reduce_record(
     return Reduced(specimen, peaks, loops, at, life, life_from, runout, modulus, tuple(notes))
 
 
-def _whole_cycles(specimen: str, peaks: Peaks) -> tuple[Peaks, list[Note]]:
+def _whole_cycles(specimen: str, peaks: Peaks) -> Array:
     """A record often starts or ends part of the way round a loop."""
     amplitude = peaks.strain_amplitude
     whole = (peaks.cycle >= 1) & (amplitude > 0) & (peaks.stress_max > peaks.stress_min)
@@ -156,8 +172,36 @@ def _whole_cycles(specimen: str, peaks: Peaks) -> tuple[Peaks, list[Note]]:
     )
     if not whole.any():
         raise FitError(f"{specimen}: no cycle has both a peak and a valley", code="too-few-data")
-    message = f"{specimen}: left out as incomplete: {name_rows(peaks.cycle[~whole]).replace('row', 'cycle')}."
-    return peaks.take(whole), [] if whole.all() else [Note("incomplete-cycles", message)]
+    return np.asarray(whole)
+
+
+def _stress_at_fracture(
+    recorded: Peaks, whole: Array, loops: Loops | None, drop: float
+) -> float | None:
+    """If the specimen broke within the last cycle, and was not merely stopped there.
+
+    A sound specimen that is being stretched stays above the line between the tips of its loop.
+    """
+    if not whole[:-1].any():
+        return None
+    before = np.flatnonzero(whole[:-1])[-1]
+    peak, stress = recorded.stress_max[before], recorded.stress_max[-1]
+    if loops is None:
+        # Peaks do not show the direction, and a specimen on its way down is below that line too.
+        if whole[-1] or abs(stress) > _NO_LOAD * peak:
+            return None
+    else:
+        last = loops.cycle == recorded.cycle[-1]
+        if (furthest := loops.strain[last].argmax()) == 0:
+            return None
+        stress = loops.stress[last][furthest]
+    on_the_line = np.interp(
+        recorded.strain_max[-1],
+        [recorded.strain_min[before], recorded.strain_max[before]],
+        [recorded.stress_min[before], peak],
+    )
+    broke = on_the_line > _NO_LOAD * peak > 0 and stress <= (1 - drop) * on_the_line
+    return float(stress) if broke else None
 
 
 def _life_at_drop(specimen: str, peaks: Peaks, drop: float, notes: list[Note]) -> float | None:

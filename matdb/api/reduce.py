@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from fitting.core.errors import DataError, UsageError
+from fitting.core.errors import DataError, FitError, MatdbError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import Setting
 from fitting.preparation.loops import DEFAULT_LOAD_DROP, Loops, Peaks, Reduced, reduce_record
@@ -167,7 +167,8 @@ def reduce(
     """Reduce stress-strain loops or per-cycle peaks to half-life values and a life for each specimen.
 
     Args:
-        files: One record from a test machine, or several.
+        files: One record from a test machine, or several. Of several, one that cannot be
+            reduced is left out, with a warning.
         area: The specimen's section, as in "31.7 mm2", which turns force into stress.
         modulus: The elastic modulus, where the record does not show it.
         load_drop: Life is the cycle at which the tensile peak has fallen by this share.
@@ -194,22 +195,31 @@ def reduce(
     )
     area_mm2 = None if area is None else _positive(magnitude(area, AREA, "area"), "area")
     records, notes = dict[str, Loops | Peaks](), list[Note]()
+    failures: list[MatdbError] = []
+    unread = []
     for path in paths:
-        with naming_errors(Path(path).name):
-            channels = read_channels(sheet_of(content_of(path), options), options, area_mm2)
+        try:
+            with naming_errors(Path(path).name):
+                channels = read_channels(sheet_of(content_of(path), options), options, area_mm2)
+        except DataError as error:
+            failures.append(error)
+            unread.append(Path(path).stem)
+            continue
         announce(f"Read {Path(path).name} as {channels.read_as}.")
         unit = tidy_unit(unit or channels.stress_unit)
         notes += [note.within(f"{Path(path).name}: ") for note in channels.notes]
         for name, record in _records(channels, Path(path).stem, unit).items():
             if records.setdefault(name, record) is not record:
                 raise DataError(f"two files hold a specimen called {name!r}", code="name-taken")
+    if failures and not records:
+        raise _all_of(failures)
     if unit is None:
         raise UsageError("give at least one file", code="missing-option")
     lives, runouts = (
-        _lives(life, list(records)),
+        _lives(life, [*records, *unread]),
         {runout} if isinstance(runout, str) else set(runout),
     )
-    if unknown := (lives.keys() | runouts) - records.keys():
+    if unknown := (lives.keys() | runouts) - {*records, *unread}:
         raise DataError(
             f"there is no specimen {unknown.pop()!r}; there are {', '.join(map(repr, records))}",
             code="not-found",
@@ -220,11 +230,27 @@ def reduce(
         else _positive(magnitude(modulus, STRESS, "modulus", unit), "modulus")
     )
     drop = share(load_drop, "load_drop")
-    tests = [
-        reduce_record(name, record, drop, lives.get(name), name in runouts, stiffness)
-        for name, record in records.items()
-    ]
-    return Reduction(tests, unit, notes, paths)
+    tests = []
+    for name, record in records.items():
+        try:
+            tests.append(
+                reduce_record(name, record, drop, lives.get(name), name in runouts, stiffness)
+            )
+        except FitError as error:
+            failures.append(error)
+    if not tests:
+        raise _all_of(failures)
+    return Reduction(tests, unit, [*map(_left_out, failures), *notes], paths)
+
+
+def _all_of(failures: Sequence[MatdbError]) -> MatdbError:
+    """The first, with what is wrong with the others."""
+    return failures[0].within(after=tuple(("; ", each.stated) for each in failures[1:]))
+
+
+def _left_out(error: MatdbError) -> Note:
+    advice = ("To include it, ", error.advised, ".") if error.advice else ""
+    return Note("not-reduced", ("Left out of the tables: ", error.stated, "."), advice)
 
 
 def _records(channels: Channels, default_name: str, unit: str) -> dict[str, Loops | Peaks]:

@@ -49,7 +49,13 @@ _CURVE: Group = {
 }
 _DURATION: Group = {"block_duration": text('To give hours: "20 h" or "15 s".', "Q", panel=_LOADS)}
 _BLOCK: Group = _DURATION | {
-    "history": text("One block as a column 'stress [MPa]'.", "FILE", panel=_LOADS),
+    "history": text(
+        "One block of stress or strain: a table, RPC III or .npy.", "FILE", panel=_LOADS
+    ),
+    "channel": text("The history's channel or column, by name or number.", "NAME", panel=_LOADS),
+    "modulus": text(
+        "Turns a history of strain into stress (default: the fit's).", "Q", panel=_LOADS
+    ),
     "spectrum": text(
         "One block as two measures of each cycle, and 'cycles'.", "FILE", panel=_LOADS
     ),

@@ -21,6 +21,7 @@ from matdb.reading.number_columns import read_numbers
 from matdb.reading.numbers import looks_numeric, written
 from matdb.reading.options import ReadingOptions
 from matdb.reading.sheet import Sheet
+from matdb.reading.uncounted_cycles import COUNTED, counted_cycles
 from matdb.reading.vocabulary import key, meanings, section
 from matdb.tables.fields import LARGEST_STRAIN
 
@@ -31,12 +32,15 @@ _DIMENSIONS = {
     for end in ("", "_max", "_min")
 }
 _NOISE = re.compile(r"^(?:ch(?:annel)?\s*\d+|axial|achse\s*\d*)\s+|\s+\d$", re.IGNORECASE)
+# Instron names the controller and the transducer: Load(8800 (0,1):Load):Maximum (kN).
+_TRANSDUCER = re.compile(r"\((?:[^()]|\([^()]*\))*:(?!\s*(?:Trans|Diam|Lat))[^():]*\)")
 _COUNTERS = ("cycle_number", "segments")
 _TOO_LONG_FOR_A_HEADER = 120
 # A cycle, a strain and a load.
 _NUMBERS_IN_A_READING = 3
-# A record whose typical strain is this large is in percent.
+# A record with no unit whose typical strain is this large is in percent.
 _LARGEST_MEDIAN_STRAIN = LARGEST_STRAIN / 3
+_PERCENT = 0.01
 _MOST_CYCLES = 1e12
 _LONGEST_LABEL, _LONGEST_SHOWN_CELL = 80, 30
 # Keeps 1.001 thousand cycles from being rounded down to 1,000.
@@ -61,7 +65,8 @@ class Channels:
 
 @lru_cache(maxsize=1024)
 def _channel(text: str) -> Header:
-    for name, unit in name_and_unit(text) if len(text) < _TOO_LONG_FOR_A_HEADER else ():
+    short = len(text) < _TOO_LONG_FOR_A_HEADER
+    for name, unit in name_and_unit(_TRANSDUCER.sub("", text)) if short else ():
         word = key(_NOISE.sub("", name))
         if channel := meanings("channels").get(word) or next(
             (c for c in section("channels") if key(c) == word), None
@@ -77,12 +82,15 @@ def _in_segments(unit: str) -> bool:
 
 
 def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None) -> Channels:
-    grid, notes = _joined_blocks(sheet, options)
-    chosen = _choose(grid.headers, options, area_mm2 is not None)
-    counter = next(name for name in _COUNTERS if name in chosen)
+    grid, notes, in_blocks = _joined_blocks(sheet)
+    stated = stated_columns(grid.headers, options.columns, list(section("channels")), _channel)
+    # Blocks under repeated headers are cycles picked from a test, which only a counter can place.
+    chosen = _choose(grid.headers, stated, area_mm2 is not None, needs_counter=in_blocks)
+    counter = next((name for name in _COUNTERS if name in chosen), None)
     signals = {at: header for name, (at, header) in chosen.items() if name in _DIMENSIONS}
     parsed = read_numbers(grid, signals, options, _DIMENSIONS)
-    values, unit = {"cycle_number": _cycle_numbers(grid, *chosen[counter])}, "MPa"
+    values = {"cycle_number": _cycle_numbers(grid, *chosen[counter])} if counter else {}
+    unit = "MPa"
     for at, header in signals.items():
         name, own = header.name, header.unit or parsed[at].unit
         values[name.replace("force", "stress")] = (
@@ -91,15 +99,8 @@ def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None)
             / (area_mm2 or 1.0 if "force" in name else 1.0)
         )
         unit = own if name.startswith("stress") else unit
-        if (
-            name.startswith("strain")
-            and np.median(np.abs(np.nan_to_num(values[name]))) >= _LARGEST_MEDIAN_STRAIN
-        ):
-            raise DataError(
-                "the strains can only be percentages",
-                code="impossible-value",
-                advice=("give ", Setting("columns", {grid.headers[at]: f"{name} [%]"})),
-            )
+        if name.startswith("strain"):
+            _check_strain(values[name], own, grid.headers[at] or str(at + 1), name)
     values |= {
         name: column / factor(unit, STRESS)
         for name, column in values.items()
@@ -119,13 +120,39 @@ def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None)
         if "specimen" in chosen
         else None
     )
+    values = {name: column[whole] for name, column in values.items()}
+    if counter is None:
+        placed = {*stated, *(channel.at for channel in chosen.values())}
+        values["cycle_number"] = counted_cycles(grid, whole, values["strain"], names, placed)
+        notes.append(COUNTED)
     read_as = ", ".join(f"{grid.headers[at]!r} as {name}" for name, (at, _) in chosen.items())
     return Channels(
-        {n: v[whole] for n, v in values.items()},
+        values,
         names,
         unit,
         f"{sheet.described_as}; {read_as}",
         tuple(notes),
+    )
+
+
+def _check_strain(strain: Array, unit: str, header: str, name: str) -> None:
+    """A stated unit is believed as far as any test could go."""
+    typical = np.median(np.abs(np.nan_to_num(strain)))
+    if typical < (_LARGEST_MEDIAN_STRAIN if unit in ("", "-") else 2 * LARGEST_STRAIN):
+        return
+    if factor(unit, STRAIN) == 1 and typical * _PERCENT < 2 * LARGEST_STRAIN:
+        raise DataError(
+            "the strains can only be percentages",
+            code="impossible-value",
+            advice=("give ", Setting("columns", {header: f"{name} [%]"})),
+        )
+    raise DataError(
+        f"column {header!r}: a strain of {typical:.0%} is beyond any fatigue test",
+        code="impossible-value",
+        advice=(
+            "give its true unit, as in ",
+            Setting("columns", {header: f"{name} [microstrain]"}),
+        ),
     )
 
 
@@ -157,7 +184,8 @@ def _blocks(sheet: Sheet) -> Iterator[tuple[tuple[str, ...], list[int]]]:
         yield headers, members
 
 
-def _joined_blocks(sheet: Sheet, options: ReadingOptions) -> tuple[Grid, list[Note]]:
+def _joined_blocks(sheet: Sheet) -> tuple[Grid, list[Note], bool]:
+    """And whether other lines stand between the readings."""
     blocks: dict[tuple[str, ...], list[int]] = {}
     for headers, members in _blocks(sheet):
         blocks.setdefault(headers, []).extend(members)
@@ -175,16 +203,21 @@ def _joined_blocks(sheet: Sheet, options: ReadingOptions) -> tuple[Grid, list[No
         if others
         else []
     )
-    return Grid(
-        named,
-        columns,
-        np.array([sheet.numbers[at] for at in members]),
-        delimiter=sheet.delimiter,
-    ), notes
+    return (
+        Grid(
+            named,
+            columns,
+            np.array([sheet.numbers[at] for at in members]),
+            delimiter=sheet.delimiter,
+        ),
+        notes,
+        members[-1] - members[0] >= len(members),
+    )
 
 
-def _choose(headers: Sequence[str], options: ReadingOptions, has_area: bool) -> dict[str, _Channel]:
-    stated = stated_columns(headers, options.columns, list(section("channels")), _channel)
+def _choose(
+    headers: Sequence[str], stated: Mapping[int, Header], has_area: bool, *, needs_counter: bool
+) -> dict[str, _Channel]:
     found = {header.name: _Channel(at, header) for at, header in stated.items() if header.known}
     rivals = {}
     for at, text in enumerate(headers):
@@ -198,7 +231,8 @@ def _choose(headers: Sequence[str], options: ReadingOptions, has_area: bool) -> 
     for ends in (("",), ("_max", "_min")):
         needed = [name + end for name in ("strain", load) for end in ends]
         counter = [name for name in _COUNTERS if name in found][:1]
-        if counter and all(name in found for name in needed):
+        countable = ends == ("",) and not needs_counter
+        if (counter or countable) and all(name in found for name in needed):
             if doubled := [name for name in (*counter, *needed) if name in rivals]:
                 raise DataError(
                     f"several columns could be {doubled[0]}",

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple, Unpack
 
-import numpy as np
-
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import Command, Setting, Wording
@@ -50,19 +48,24 @@ def miner(
     min_load: Amount = 0.0,
     ground_stress: Amount | None = None,
     flights: float | None = None,
+    channel: str | int | None = None,
+    modulus: Amount | None = None,
     **options: Unpack[LifeKeywords],
 ) -> Life:
     """Blocks to failure by Miner's rule, under a history that repeats or a spectrum of cycles.
 
     Args:
         fit: A fit of life: a `Fit`, its file or its name.
-        history: One block of stresses in order: a file, a DataFrame or a pint array.
+        history: One block of stresses or strains in order: a table, an RPC III or .npy file, or
+            a DataFrame; or a pint array of stresses.
         spectrum: One block as counted cycles: a file, a DataFrame or a bundled name.
         block_duration: The time that a block takes, such as "20 h", to give the life in hours.
         limit_stress: The stress at a load of 100%, for a spectrum in shares of the limit load.
         min_load: Where each cycle of such a spectrum starts, such as "13.3%".
         ground_stress: Add a ground-air-ground cycle from this stress to each flight of a spectrum.
         flights: The flights in one block; 1 by default.
+        channel: Which channel or column of a history, by name or by number from 1.
+        modulus: Turns a history of strain into stress, for a stress-life curve.
 
     Returns:
         A `Life`, with `blocks`, `hours`, the `damage` of one block and its `classes` of cycles.
@@ -77,16 +80,23 @@ def miner(
     reading = loads.reading_options(options)
     curve = outcome.service_curve(fit, options)
     found, unit = (
-        _loading(history, spectrum, reading, _EITHER),
+        _loading(history, spectrum, reading, channel, _EITHER),
         curve.fit.stress_unit,
     )
+    _refuse_unused([found], channel, modulus)
+    stiffness = positive(modulus, STRESS, "modulus", unit)
     limit = positive(limit_stress, STRESS, "limit_stress", unit)
-    cycles = loads.cycles_in(
-        found, unit, curve.ultimate, limit, float(magnitude(min_load, FRACTION, "min_load"))
+    cycles, notes = loads.cycles_in(
+        found,
+        curve,
+        stiffness,
+        curve.ultimate,
+        limit,
+        float(magnitude(min_load, FRACTION, "min_load")),
     )
     damage = damage_of(curve, _from_the_ground(found, cycles, ground_stress, flights, unit))
     life = outcome.life_in(damage.blocks, found.duration(block_duration))
-    notes = list(damage.notes())
+    notes += damage.notes()
     if "preload" in found.about:
         notes.append(_NO_PRELOAD)
     return Life(
@@ -110,6 +120,8 @@ def calibrate(
     block_duration: Amount | None = None,
     ground_stress: Amount | None = None,
     flights: float | None = None,
+    channel: str | int | None = None,
+    modulus: Amount | None = None,
     **options: Unpack[LifeKeywords],
 ) -> Life:
     """Barrois's notch factor K_DE from a full-scale test, and with it the life in service.
@@ -129,6 +141,8 @@ def calibrate(
         block_duration: The time that a block of service takes, such as "20 h".
         ground_stress: Add a ground-air-ground cycle from this stress to each flight in service.
         flights: The flights in one block of service; 1 by default.
+        channel: Which channel or column of a history, by name or by number from 1.
+        modulus: Turns a history of strain into stress, for a stress-life curve.
 
     Returns:
         A `Life`, with `k_de`, `k_da`, and the damage in the `test` and in `service`.
@@ -143,11 +157,16 @@ def calibrate(
     reading = loads.reading_options(options)
     curve = outcome.service_curve(fit, options)
     median, unit = replace(curve, level=MEDIAN), curve.fit.stress_unit
-    tested = _loading(history, spectrum, reading, (_EITHER, ", for the test"))
-    nominal, length = (
-        loads.cycles_in(tested, unit, np.inf, None, 0.0),
-        positive(blocks, PLAIN, "blocks") or 1.0,
+    tested = _loading(
+        history, spectrum, reading, channel, (_EITHER, ", for the test"), to_failure=True
     )
+    flown = None
+    if service_history is not None or service_spectrum is not None:
+        flown = _loading(service_history, service_spectrum, reading, channel, _EITHER_IN_SERVICE)
+    _refuse_unused([tested, flown or tested], channel, modulus)
+    stiffness = positive(modulus, STRESS, "modulus", unit)
+    nominal, said = loads.cycles_in(tested, curve, stiffness)
+    length = positive(blocks, PLAIN, "blocks") or 1.0
     factor = notch_factor(median, nominal, length)
     damage = damage_of(median, replace(nominal.scaled(factor), count=nominal.count * length))
     concentration = Metadata().updated({"kt": kt}).kt
@@ -158,12 +177,11 @@ def calibrate(
         "k_da": concentration and factor / concentration,
     }
     document |= {"test": {"blocks": length, **_block(tested, damage, unit)}, "service": None}
-    notes = [n.within("In the test: ") for n in damage.notes() if n.code != "first-block"]
-    if service_history is not None or service_spectrum is not None:
-        flown = _loading(service_history, service_spectrum, reading, _EITHER_IN_SERVICE)
-        cycles = _from_the_ground(
-            flown, loads.cycles_in(flown, unit, np.inf, None, 0.0), ground_stress, flights, unit
-        )
+    notes = [n.within("In the test: ") for n in (*said, *damage.notes()) if n.code != "first-block"]
+    if flown is not None:
+        cycles, said = loads.cycles_in(flown, curve, stiffness)
+        cycles = _from_the_ground(flown, cycles, ground_stress, flights, unit)
+        notes += [note.within("In service: ") for note in said]
         service = _service(curve, flown, cycles.scaled(factor), reserve_factor, block_duration)
         document["service"] = service.document
         notes += service.notes
@@ -208,15 +226,29 @@ def _loading(
     history: "History | None",
     spectrum: "LoadSource | None",
     reading: ReadingOptions,
+    channel: str | int | None,
     choice: Wording,
+    *,
+    to_failure: bool = False,
 ) -> loads.Loads:
     if history is not None and spectrum is not None:
         raise UsageError(("give either ", choice), code="conflicting-options")
     if history is not None:
-        return loads.history_of(history, reading)
+        return loads.history_of(history, reading, channel)
     if spectrum is not None:
-        return loads.spectrum_of(spectrum, reading)
+        return loads.spectrum_of(spectrum, reading, to_failure=to_failure)
     raise UsageError(("give either ", choice), code="missing-option")
+
+
+def _refuse_unused(
+    loadings: list[loads.Loads], channel: str | int | None, modulus: Amount | None
+) -> None:
+    if channel is not None and not any(each.is_history for each in loadings):
+        raise UsageError((Setting("channel"), " is for a history"), code="inapplicable-option")
+    if modulus is not None and not any("strain" in each.table.values for each in loadings):
+        raise UsageError(
+            (Setting("modulus"), " is for a history of strain"), code="inapplicable-option"
+        )
 
 
 def _from_the_ground(
@@ -229,7 +261,12 @@ def _from_the_ground(
                 code="inapplicable-option",
             )
         return cycles
-    if "stress" in found.table.values:
+    if found.lacks_mean:
+        raise UsageError(
+            (Setting("ground_stress"), " needs the peaks, and this spectrum gives no mean stress"),
+            code="inapplicable-option",
+        )
+    if found.is_history:
         raise UsageError(
             (
                 Setting("ground_stress"),

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -11,11 +11,13 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError, UsageError
+from fitting.core.notes import Note
 from fitting.core.option import declared_in
 from fitting.core.stress_cycle import MEASURES, amplitude_and_mean, contradicts
 from fitting.core.wording import Setting
 from fitting.life.cutoff import Cutoff
 from fitting.life.cycles import Cycles, counted
+from fitting.life.service_curve import ServiceCurve
 from matdb.common.files import is_file, naming_errors
 from matdb.common.notices import announce
 from matdb.common.table_keywords import Amount, FileKeywords, FormatKeywords
@@ -23,12 +25,22 @@ from matdb.common.units import STRESS, Dimension, factor, number_and_unit, stres
 from matdb.lookup import bundled
 from matdb.reading.containers import STANDARD_INPUT, content_of
 from matdb.reading.grid import Grid, grid_of_frame
-from matdb.reading.load_files import HISTORY, SPECTRUM, LoadTable, grid_of_loads, read_loads
+from matdb.reading.headers import Header
+from matdb.reading.load_columns import HISTORY, SPECTRUM, history_column, spectrum_columns
+from matdb.reading.load_files import LoadTable, read_loads
+from matdb.reading.load_layout import grid_of_loads, refuse_format_options
 from matdb.reading.options import ReadingOptions, column_fields
+from matdb.reading.signal_files import is_signal_file
 from matdb.service.keywords import History, LoadSource
+from matdb.service.strain_histories import stresses_of
 
 # A load above this many times the limit load is surely a percentage that lacks its sign.
 LARGEST_SHARE = 10
+_NO_MEAN = Note(
+    "no-mean-stress",
+    "The spectrum gives no mean stress, so its cycles are shown, and checked against the ultimate "
+    "strength, as if fully reversed.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +50,16 @@ class Loads:
     name: str
     table: LoadTable
     about: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_history(self) -> bool:
+        return bool(HISTORY.keys() & self.table.values.keys())
+
+    @property
+    def lacks_mean(self) -> bool:
+        """Whether it gives only the size of each cycle."""
+        given = self.table.values.keys() - {"cycles"}
+        return bool(given) and given <= {"stress_amplitude", "stress_range"}
 
     def trace(self) -> dict[str, Any]:
         digest = hashlib.sha256(repr(sorted(self.table.units.items())).encode())
@@ -89,23 +111,36 @@ def reading_options(given: FileKeywords) -> ReadingOptions:
     return ReadingOptions(column_fields(given.get("columns")), **of_format)
 
 
-def history_of(source: History, options: ReadingOptions) -> Loads:
+def history_of(source: History, options: ReadingOptions, channel: str | int | None = None) -> Loads:
+    def choose(grid: Grid, signals: bool) -> Mapping[int, Header]:
+        return history_column(grid.headers, options.columns, channel, signals=signals)
+
     if hasattr(source, "units") and hasattr(source, "magnitude"):
         values, unit = number_and_unit(source, "history")
         if np.ndim(values) != 1 or not len(values):
             raise DataError("a history is one row of stresses", code="bad-value")
         grid = Grid([f"stress [{unit}]"], [values], np.arange(1, len(values) + 1))
         with naming_errors("history"):
-            return Loads("history", read_loads(grid, options, HISTORY))
-    return _found(source, options, HISTORY, None)
+            refuse_format_options(options, "an array")
+            return Loads("history", read_loads(grid, choose(grid, False), options))
+    return _found(source, options, HISTORY, None, choose)
 
 
-def spectrum_of(source: LoadSource, options: ReadingOptions) -> Loads:
-    return _found(source, options, SPECTRUM, "spectra")
+def spectrum_of(
+    source: LoadSource,
+    options: ReadingOptions,
+    folder: str = "spectra",
+    *,
+    to_failure: bool = False,
+) -> Loads:
+    def choose(grid: Grid, _signals: bool) -> Mapping[int, Header]:
+        return spectrum_columns(grid.headers, options.columns, to_failure=to_failure)
+
+    return _found(source, options, SPECTRUM, folder, choose)
 
 
 def cutoff_of(source: LoadSource, unit: str) -> FoundCutoff:
-    loads = _found(source, ReadingOptions(), SPECTRUM, "cutoffs")
+    loads = spectrum_of(source, ReadingOptions(), "cutoffs", to_failure=True)
     with naming_errors(loads.name):
         if not {"stress_ratio", "stress_max"} <= loads.table.values.keys():
             raise DataError(
@@ -117,10 +152,15 @@ def cutoff_of(source: LoadSource, unit: str) -> FoundCutoff:
 
 
 def cycles_in(
-    loads: Loads, unit: str, ultimate: float, limit_stress: float | None, min_load: float
-) -> Cycles:
+    loads: Loads,
+    curve: ServiceCurve,
+    modulus: float | None,
+    ultimate: float = np.inf,
+    limit_stress: float | None = None,
+    min_load: float = 0.0,
+) -> tuple[Cycles, list[Note]]:
     """The cycles of one block. `ultimate` serves only to name the row of a peak that reaches it."""
-    table = loads.table
+    table, unit, notes = loads.table, curve.fit.stress_unit, list(loads.table.notes)
     with naming_errors(loads.name):
         if "load" not in table.values and (limit_stress is not None or min_load):
             raise UsageError(
@@ -132,9 +172,15 @@ def cycles_in(
                 ),
                 code="inapplicable-option",
             )
+        if "strain" in table.values:
+            stresses, how = stresses_of(table, curve.fit, modulus)
+            return counted(stresses), [*notes, how]
         if "stress" in table.values:
             peaks = loads.column("stress", unit)
         else:
+            if loads.lacks_mean:
+                _check_no_mean_is_needed(curve)
+                notes.append(_NO_MEAN)
             cycles = _listed(loads, unit, limit_stress, min_load)
             peaks = np.where(cycles.count > 0, cycles.peak, 0.0)
         table.refuse(
@@ -143,10 +189,22 @@ def cycles_in(
             "that is a static failure, with no fatigue life",
         )
         if "stress" in table.values:
-            return counted(peaks)
+            return counted(peaks), notes
     return Cycles(
         *(each[cycles.count > 0] for each in (cycles.amplitude, cycles.mean, cycles.count))
-    )
+    ), notes
+
+
+def _check_no_mean_is_needed(curve: ServiceCurve) -> None:
+    if curve.conversion is None or curve.conversion.rule.name != "none":
+        raise DataError(
+            "a spectrum needs two measures of the cycle, and this gives no mean stress",
+            code="missing-column",
+            advice=(
+                "add a column stress_mean or stress_ratio, or to ignore the mean give ",
+                Setting("mean_stress_rule", "none"),
+            ),
+        )
 
 
 def _listed(loads: Loads, unit: str, limit_stress: float | None, min_load: float) -> Cycles:
@@ -167,6 +225,8 @@ def _listed(loads: Loads, unit: str, limit_stress: float | None, min_load: float
             "stress_max": loads.shares() * limit_stress,
             "stress_min": np.full(len(count), min_load * limit_stress),
         }
+    if loads.lacks_mean:
+        given["stress_mean"] = np.zeros(len(count))
     solved = (amplitude_and_mean(a, given[a], b, given[b]) for a, b in combinations(given, 2))
     if (pair := next((each for each in solved if not np.isnan(each[0]).all()), None)) is None:
         raise DataError(
@@ -185,12 +245,17 @@ def _listed(loads: Loads, unit: str, limit_stress: float | None, min_load: float
 
 
 def _found(
-    source: Any, options: ReadingOptions, fields: Mapping[str, Dimension], folder: str | None
+    source: Any,
+    options: ReadingOptions,
+    fields: Mapping[str, Dimension],
+    folder: str | None,
+    choose: Callable[[Grid, bool], Mapping[int, Header]],
 ) -> Loads:
     if hasattr(source, "iloc"):
         with naming_errors("DataFrame"):
             grid = grid_of_frame(source if source.ndim == 2 else source.to_frame())
-            return Loads("DataFrame", read_loads(grid, options, fields))
+            refuse_format_options(options, "a DataFrame")
+            return Loads("DataFrame", read_loads(grid, choose(grid, False), options))
     if not isinstance(source, str | os.PathLike):
         raise UsageError(
             f"loads are a path, a DataFrame or a pint array, not a {type(source).__name__}, which has no unit",
@@ -202,7 +267,8 @@ def _found(
     else:
         name, content, about = bundled.loads(folder, name)
     with naming_errors(name):
-        table = read_loads(grid_of_loads(content, options, fields), options, fields)
+        grid = grid_of_loads(content, options, fields)
+        table = read_loads(grid, choose(grid, is_signal_file(content)), options)
     if not about:
         announce(f"Read {name} as {table.read_as}.")
     return Loads(name, table, about)
