@@ -23,7 +23,8 @@ _VAGUE_UNITS = ("-", "1", "%", "percent", "‰")
 def load_header(text: str, fields: Mapping[str, Dimension]) -> Header:
     header, (name, unit) = read_header(text), split_bracket(text)
     if fields is HISTORY:
-        if header.bare and header.name in ("stress_amplitude", "strain_amplitude"):
+        # A lone "s" is the seconds in a row of units.
+        if text != "s" and header.bare and header.name in ("stress_amplitude", "strain_amplitude"):
             return Header(header.name.removesuffix("_amplitude"), header.unit, known=True)
         return Header(name, unit or header.unit)
     # A bare "stress" might be any measure of the cycle.

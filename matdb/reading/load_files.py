@@ -8,12 +8,16 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
-from fitting.core.wording import Wording
+from fitting.core.wording import Setting, Wording
 from matdb.reading.grid import Grid
 from matdb.reading.headers import Header
 from matdb.reading.load_columns import HISTORY, SPECTRUM
 from matdb.reading.number_columns import read_numbers
 from matdb.reading.options import ReadingOptions
+from matdb.reading.vocabulary import is_summary
+
+# Totals and statistics stand among so many last rows.
+_FOOT = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,4 +58,28 @@ def read_loads(grid: Grid, chosen: Mapping[int, Header], options: ReadingOptions
             f"there is a gap: {header.name} is missing",
             code="bad-cell",
         )
+    table.refuse(
+        _summaries(grid, table),
+        "it sums up the loads above, and is not one of them",
+        code="bad-cell",
+        advice=("delete it, or leave it outside ", Setting("range")),
+    )
     return table
+
+
+def _summaries(grid: Grid, table: LoadTable) -> Array:
+    """A step of a spectrum may be called "Max" or "Mean", so there the counts must bear it out."""
+    found, counts = np.zeros(len(grid.rows), bool), table.values.get("cycles")
+    words = [column for column in grid.columns if not isinstance(column, np.ndarray)]
+    for at in range(max(2, len(found) - _FOOT), len(found)):
+        labelled = any(is_summary(column[at]) for column in words)
+        if counts is None:
+            found[at] = labelled and not any(is_summary(column[0]) for column in words)
+        elif labelled:
+            found[at] = np.isclose(counts[at], [counts[:at].sum(), counts[:at].mean()]).any()
+            # Equal counts have themselves as their mean.
+            found[at] &= bool(counts[at] != counts[0])
+        else:
+            sums = [np.isclose(each[at], each[:at].sum()) for each in table.values.values()]
+            found[at] = at > 2 and counts[at] > 0 and all(sums)
+    return found

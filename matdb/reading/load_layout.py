@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 from typing import NamedTuple
@@ -14,6 +15,9 @@ from fitting.core.errors import DataError
 from fitting.core.notes import name_rows
 from fitting.core.wording import Setting
 from matdb.common.units import Dimension, is_spelled
+from matdb.reading.cell_ranges import parse_range
+from matdb.reading.chosen_cells import chosen_cells
+from matdb.reading.containers import sheet_of
 from matdb.reading.grid import Grid
 from matdb.reading.headings import Row, best_headers, is_data
 from matdb.reading.load_columns import HISTORY, load_header
@@ -23,7 +27,7 @@ from matdb.reading.sheet import Sheet
 from matdb.reading.signal_files import grid_of_signals, is_signal_file
 from matdb.reading.text import decode, sheet_of_text
 from matdb.reading.vocabulary import is_missing
-from matdb.reading.workbooks import is_workbook, sheet_of_workbook
+from matdb.reading.workbooks import is_workbook
 
 _PLAIN_BYTES = b"0123456789.eE+-\n"
 # Only 1.200 and its like could be read in two ways.
@@ -62,16 +66,32 @@ def grid_of_loads(content: bytes, options: ReadingOptions, fields: Mapping[str, 
             options, "an RPC III or .npy file", ("sheet", "decimal", "encoding", *_OF_CELLS)
         )
         return grid_of_signals(content)
+    comments: list[int] = []
     if is_workbook(content):
-        return _grid(sheet_of_workbook(content, options.sheet), fields, ())
-    options.refuse_sheet()
-    text, encoding = decode(content, options.encoding)
-    text, comments = _without_comments(text)
-    single = _one_column(text, encoding, options, comments) if fields is HISTORY else None
-    return single or _grid(sheet_of_text(with_whole_time_stamps(text), encoding), fields, comments)
+        sheet = sheet_of(content, options)
+    else:
+        options.refuse_sheet()
+        text, encoding = decode(content, options.encoding)
+        text, comments = _without_comments(text)
+        if fields is HISTORY and (single := _one_column(text, encoding, options, comments)):
+            return single if options.range is None else _within(single, options.range)
+        sheet = sheet_of_text(_with_whole_time_stamps(text), encoding)
+    sheet, skipped, notes = chosen_cells(sheet, options)
+    return replace(_grid(sheet, fields, [*comments, *skipped]), notes=tuple(notes))
 
 
-def with_whole_time_stamps(text: str) -> str:
+def _within(single: Grid, wanted: str) -> Grid:
+    cells = parse_range(wanted)
+    kept = (single.rows >= cells.first_row) & (single.rows <= cells.last_row)
+    if cells.first_column or not kept.any():
+        raise DataError((Setting("range"), " holds no number"), code="no-table")
+    column = single.columns[0]
+    inside = column[kept] if isinstance(column, np.ndarray) else list(compress(column, kept))
+    described = f"{single.described_as}, in {wanted}"
+    return replace(single, columns=[inside], rows=single.rows[kept], described_as=described)
+
+
+def _with_whole_time_stamps(text: str) -> str:
     """The space in 2024-03-01 10:00 would pass for the delimiter."""
     head = text[:_HEAD_CHARACTERS].split("\n")
     if any(_SPACE_IN_A_TIME_STAMP.search(line) and re.search("[,;\t]", line) for line in head):

@@ -13,6 +13,7 @@ from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
 from fitting.core.wording import Setting, Wording
 from matdb.common.units import COUNT, FORCE, STRAIN, STRESS, factor
+from matdb.reading.chosen_cells import chosen_cells
 from matdb.reading.grid import Grid, padded_columns, texts
 from matdb.reading.headers import Header, count_unit, name_and_unit, split_bracket
 from matdb.reading.headings import MOST_HEADER_ROWS, Row, best_headers
@@ -82,7 +83,9 @@ def _in_segments(unit: str) -> bool:
 
 
 def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None) -> Channels:
+    sheet, _, said = chosen_cells(sheet, options)
     grid, notes, in_blocks = _joined_blocks(sheet)
+    notes += said
     stated = stated_columns(grid.headers, options.columns, list(section("channels")), _channel)
     # Blocks under repeated headers are cycles picked from a test, which only a counter can place.
     chosen = _choose(grid.headers, stated, area_mm2 is not None, needs_counter=in_blocks)

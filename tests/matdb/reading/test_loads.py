@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -102,6 +103,8 @@ def test_histories_with_stamps_settings_and_comments():
         ("Stress [MPa],When\n", "{1},3/1/2024 9:00:0{0}", {}),
         ("Logger,DAQ\nRate,100\nGain,2,2\n\nTime,Stress\ns,MPa\n", "{0},{1}", {}),
         ("Rate,100\nTime,SG1 [MPa],SG2 [MPa]\n", "{0},5,{1}", {"channel": "SG2"}),
+        ("Time (s),Stress (MPa)\ns,-\n", "{0},{1}", {}),
+        ("stress [MPa]\n", "{1}", {"range": "A1:A10"}),
         ("stress [MPa]\n", "{1}  # gust, left\n# paused", {}),
         ("t,stress [MPa]\n", "{0},{1}\n# paused", {}),
         ("t,Strain [%],Stress [MPa]\n", "{0},0.{0},{1}", {}),
@@ -126,6 +129,35 @@ def test_other_histories_of_those_kinds(head, line, options):
 def test_no_load_is_passed_over(option, content):
     with pytest.raises(matdb.DataError, match="row"):
         miner(**{option: written(content)})
+
+
+@pytest.mark.parametrize(
+    ("option", "content"),
+    [
+        ("spectrum", "Case,Sa [MPa],R,cycles\nA,90,-1,5\nB,50,-1,7\nC,9,-1,8\nTotal,149,-3,20\n"),
+        ("spectrum", "Sa [MPa],Sm [MPa],cycles\n90,0,5\n50,0,7\n9,0,8\n149,0,20\n"),
+        ("history", "t,stress [MPa]\n0,100\n1,-100\n2,50\nMax,100\n"),
+    ],
+)
+def test_a_total_is_not_a_load(option, content):
+    with pytest.raises(matdb.DataError, match="row 5: it sums up"):
+        miner(**{option: written(content)})
+    assert miner(**{option: "f"}, range="A1:D4").cycles_per_block in (20, 1)
+
+
+@pytest.mark.parametrize("mark", ["hidden", "struck"])
+def test_hidden_and_struck_loads_count_until_they_are_skipped(mark):
+    book = openpyxl.Workbook()
+    for row in [["t", "stress [MPa]"], *enumerate([*GUSTS[:3], 400, *GUSTS[3:]])]:
+        book.active.append(row)
+    book.active.row_dimensions[5].hidden = mark == "hidden"
+    for cell in book.active[5]:
+        cell.font = openpyxl.styles.Font(strike=mark == "struck")
+    book.save("h.xlsx")
+    asked, kept = miner(history="h.xlsx"), miner(history="h.xlsx", **{f"{mark}_rows": "keep"})
+    assert asked.blocks == kept.blocks != GUST_LIFE
+    assert codes(asked) - codes(kept) == {f"{mark}-rows"}
+    assert miner(history="h.xlsx", **{f"{mark}_rows": "skip"}).blocks == GUST_LIFE
 
 
 def test_strain_on_a_stress_curve_needs_a_modulus():
