@@ -16,6 +16,7 @@ HISTORY = {"stress": STRESS, "strain": STRAIN}
 SPECTRUM = {name: NUMERIC_FIELDS[name] for name in MEASURES} | {"cycles": COUNT, "load": FRACTION}
 _COUNTS = {key(each) for each in ("count", "counts", "anzahl", "ni", "n applied")}
 _LIFE_SYMBOL = re.compile(r"(?<![a-z])n[ _]?f(?![a-z])", re.IGNORECASE)
+_LIKE_A_COUNT = re.compile(r"n_?\w|[Ff]requency")
 # These may measure a strain, or anything else.
 _VAGUE_UNITS = ("-", "1", "%", "percent", "‰")
 
@@ -26,6 +27,8 @@ def load_header(text: str, fields: Mapping[str, Dimension]) -> Header:
         # A lone "s" is the seconds in a row of units.
         if text != "s" and header.bare and header.name in ("stress_amplitude", "strain_amplitude"):
             return Header(header.name.removesuffix("_amplitude"), header.unit, known=True)
+        if is_spelled(unit or name, STRAIN) and (unit or name) not in _VAGUE_UNITS:
+            return Header("strain", unit or name, known=True)
         return Header(name, unit or header.unit)
     # A bare "stress" might be any measure of the cycle.
     placed = header.known and header.name in fields and not header.bare
@@ -35,7 +38,7 @@ def load_header(text: str, fields: Mapping[str, Dimension]) -> Header:
         return Header(name, unit)
     if placed:
         return header
-    if key(name) in _COUNTS or _says(text, "applied"):
+    if key(name) in _COUNTS or (_says(text, "applied") and not _says(text, "loads")):
         return Header(
             "cycles", "" if _says(unit, "applied") else count_unit(unit) or unit, known=True
         )
@@ -56,11 +59,14 @@ def spectrum_columns(
     if len(counts) > len(lives) + 1:
         # Miner's n and N.
         lives += [at for at in counts if re.fullmatch("N_?i?", split_bracket(headers[at])[0])]
+    elif len(counts) == 1 and headers[counts[0]] == "N":
+        # Beside something like Miner's n, it may well be his N.
+        lives += counts if any(map(_LIKE_A_COUNT.fullmatch, headers)) else []
     if len(lives) < len(counts):
         chosen = {at: header for at, header in chosen.items() if at not in lives}
     elif lives and not to_failure:
         raise DataError(
-            f"{headers[lives[0]]!r} is a life, and a spectrum needs the cycles applied in one block; "
+            f"{headers[lives[0]]!r} looks like a life, and a spectrum needs the cycles applied in one block; "
             f"the columns are {numbered(headers)}",
             code="missing-column",
             advice=("say which holds them with ", Setting("columns", {"NUMBER": "cycles"})),

@@ -71,10 +71,16 @@ def test_counts_beside_other_numbers_of_cycles(headers):
 
 def test_a_life_alone_is_the_count_only_of_a_test():
     written("Sa [MPa],Sm [MPa],Cycles to failure\n150,0,50000\n")
-    with pytest.raises(matdb.DataError, match="is a life"):
+    with pytest.raises(matdb.DataError, match="like a life"):
         miner(spectrum="f")
     assert miner(spectrum="f", columns={"3": "cycles"}).cycles_per_block == 50000
     assert matdb.calibrate(CURVE, spectrum="f").test["cycles_per_block"] == 50000
+
+
+def test_a_capital_n_beside_a_possible_count_is_not_guessed():
+    with pytest.raises(matdb.DataError, match="like a life"):
+        miner(spectrum=written("Sa [MPa],Sm [MPa],n1,N\n150,0,10,50000\n"))
+    assert miner(spectrum="f", columns={"n1": "cycles"}).cycles_per_block == 10
 
 
 def test_ranges_alone_serve_only_where_the_mean_is_ignored():
@@ -108,6 +114,7 @@ def test_histories_with_stamps_settings_and_comments():
         ("stress [MPa]\n", "{1}  # gust, left\n# paused", {}),
         ("t,stress [MPa]\n", "{0},{1}\n# paused", {}),
         ("t,Strain [%],Stress [MPa]\n", "{0},0.{0},{1}", {}),
+        ("t,Gauge 1 (µε)\n", "{0},{1}", {"modulus": "1000 GPa"}),
         ("Strain\nµε\n", "{1}", {"modulus": "1000 GPa"}),
         ("a,b\nx,y\n1,2\n\nt,stress [MPa],z\n", "{0},{1},x", {"range": "A5:B14"}),
     ],
