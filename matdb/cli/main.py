@@ -14,6 +14,7 @@ from matdb.cli import (  # noqa: F401 - they register their commands
     replay_commands,
     serve_command,
     store_commands,
+    use_commands,
 )
 from matdb.cli.app import app
 from matdb.cli.output import reporting_lack_of_memory
