@@ -28,7 +28,7 @@ def is_data(row: Row) -> bool:
     """Even with a bad cell: a specimen must never pass for a line of the header."""
     filled = [cell for cell in row[:_SEARCHED_CELLS] if not is_missing(cell)]
     numeric = sum(map(looks_numeric, filled))
-    if not numeric or _is_units(row):
+    if not numeric or is_units(row):
         return False
     return numeric > 1 or not any(read_header(cell).known for cell in filled)
 
@@ -42,7 +42,7 @@ def _is_unit(cell: str) -> bool:
     )
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     """A row such as 'MPa, -, 10^3', though part of it looks like a number."""
     plainly = [
         cell
@@ -97,7 +97,7 @@ def best_headers(block: Sequence[Row], known: Callable[[str], bool]) -> Heading:
     best = [each for each in options if each.known == most]
     if most >= ENOUGH_KNOWN:
         return max(best, key=lambda each: each.depth)
-    usual_depth = 2 if _is_units(block[-1]) else 1
+    usual_depth = 2 if is_units(block[-1]) else 1
     return next((each for each in best if each.depth == usual_depth), best[0])
 
 
