@@ -120,7 +120,7 @@ def _is_box(strip: _Strip, table: _Strip) -> bool:
     if headed:
         return 1 < len(set(labels)) == len(body)
     marks = [row for row in body.values() if any(map(is_status, row))]
-    return not marks or all(len(filled(row)) > 1 for row in marks)
+    return not marks or len(set(labels)) == len(body)
 
 
 def _is_labelled_number(row: Row) -> bool:

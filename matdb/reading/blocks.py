@@ -277,7 +277,7 @@ class _Walk:
         if not label[0].isalpha() or is_missing(label) or any(map(is_status, row)):
             return False
         if at in self.roles.numeric:
-            return True
+            return not re.search(r"\d\d", label)  # "ca. 350" is a bad cell of a specimen
         unlike_a_name = bool(self._names) and not re.search(r"\d", label)
         return (unlike_a_name or bool(field_of(label))) and not self._has_life(row)
 

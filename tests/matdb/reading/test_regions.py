@@ -137,6 +137,12 @@ def test_what_surrounds_a_table_changes_nothing(text):
 
 def test_a_mark_beyond_a_blank_column_still_counts():
     assert counts(load(beside(HEAD + A, "\n\n\nrunout\n"))) == (2, 1)
+    assert counts(load(beside(HEAD + A, "\n\nrunout,3\nrunout,4\n"))) == (1, 2)
+
+
+def test_a_bad_load_after_a_blank_row_is_not_taken_for_a_constant():
+    with refused(matdb.DataError, "row 6: 'ca. 280'"):
+        load(f"{HEAD}{A}\nca. 280,640000\n")
 
 
 @pytest.mark.parametrize(
