@@ -12,6 +12,7 @@ from fitting.core.errors import FitError
 from fitting.core.fields import STRESS_COLUMNS as STRESS_COLUMNS
 from fitting.core.fields import STRESS_PROPERTIES as STRESS_PROPERTIES
 from fitting.core.kinds import Kind, kind_named
+from fitting.core.loads import Load
 from fitting.core.notes import SYNTHETIC, Note, count
 from fitting.core.wording import Setting
 
@@ -53,6 +54,11 @@ class Source:
     warnings: tuple[Note, ...] = ()
     inputs: tuple[Input, ...] = ()
     pool_different: tuple[str, ...] = ()
+
+    @property
+    def load(self) -> Load:
+        """What the `stress_*` fields hold. It is saved among the details, unless it is a stress."""
+        return Load(self.details.get("load", "stress"))
 
     def identity(self) -> dict[str, object]:
         """What every result says of its data."""

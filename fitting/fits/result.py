@@ -11,6 +11,7 @@ from fitting.core import progress
 from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError
+from fitting.core.loads import Load
 from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import NOT_SELECTED, LeftOut, Source, Specimens, scale_material
@@ -70,6 +71,11 @@ class FitResult:
         return model_behind(self.recipe.model)
 
     @property
+    def load(self) -> Load:
+        """What its `stress_*` fields and constants are, in `stress_unit`."""
+        return self.source.load
+
+    @property
     def life_curve(self) -> LifeCurve:
         if not isinstance(self.curve, LifeCurve):
             raise FitError(
@@ -120,7 +126,7 @@ class FitResult:
     def strength_cap(self) -> float | None:
         """The ultimate strength, where it limits what the curve may promise."""
         limited = self.specimens is None or self.specimens.traits.limited_by_ultimate
-        applies = limited and self.life_curve.load_dimension == "stress"
+        applies = limited and self.load.is_stress and self.life_curve.load_dimension == "stress"
         return (
             self.material.get("ultimate_strength")
             if applies and not self.source.curve_points
