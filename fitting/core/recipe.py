@@ -58,6 +58,10 @@ class Recipe:
     defaults: Mapping[str, Any] = field(default_factory=_changed_defaults)
     # Which of the method and the general options were asked for, and so are never upgraded.
     stated: tuple[str, ...] = field(default=(), compare=False)
+    # For one fit of many: the columns that part the table, with this group's values.
+    group: Mapping[str, str] = field(default_factory=dict)
+    # The condition that the group's rows meet. The fit holds no other rows, used or left out.
+    group_where: str | None = None
 
     def option(self, name: str) -> Any:
         """As stated; or else the default that this recipe was made with."""
@@ -109,8 +113,9 @@ class Recipe:
         """Every general option is written, so that a later default cannot change its meaning."""
         saved = asdict(self)
         saved |= saved.pop("further") | {"stated": list(self.stated)}
-        if not self.defaults:
-            del saved["defaults"]
+        for name in ("defaults", "group", "group_where"):
+            if not saved[name]:
+                del saved[name]
         return saved
 
     @classmethod

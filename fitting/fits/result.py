@@ -76,6 +76,11 @@ class FitResult:
         return self.source.load
 
     @property
+    def group(self) -> dict[str, str]:
+        """For one fit of many: the columns that parted the table, with this group's values."""
+        return dict(self.recipe.group)
+
+    @property
     def life_curve(self) -> LifeCurve:
         if not isinstance(self.curve, LifeCurve):
             raise FitError(

@@ -2,23 +2,28 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeGuard
+from typing import Any, NamedTuple, TypeGuard, TypeVar
 
 from fitting.core.errors import DataError, MatdbError
-from fitting.fits.json_format import from_document
+from fitting.core.notes import count
+from fitting.fits.json_format import GROUP_FORMAT, from_document
 from fitting.fits.record import damaged_record, read_record
 from fitting.fits.result import FitResult
 from fitting.fits.standing import Standing
 from matdb.common.files import PathLike, is_file, read_bytes, starts_like_json
+from matdb.common.notices import announce
 from matdb.common.units import stress_factor
 from matdb.lookup import bundled
 from matdb.lookup.catalogue import not_found
 from matdb.lookup.published_fits import read_constants
 from matdb.store import location, names
+
+Content = TypeVar("Content")
 
 
 class FoundFit(NamedTuple):
@@ -48,22 +53,63 @@ def find_fit(source: PathLike, db: PathLike | None) -> FoundFit | None:
             read_constants(read_bytes(source), Path(source).name), [Path(source).absolute()]
         )
     if is_file(source):
-        if not (starts_like_json(source) or os.fspath(source).lower().endswith(".json")):
+        if not _is_json_file(source):
             return None
-        content = read_bytes(source)
-        try:
-            return FoundFit(_from_file(json.loads(content)), [Path(source).absolute()])
-        except DataError as error:
-            raise error.within(f"{source}: ") from error
-        except MatdbError as error:
-            raise DataError(
-                (f"{source}: ", error.stated), code="damaged", advice=error.advised
-            ) from error
-        except (ValueError, RecursionError) as error:
-            raise DataError(
-                f"{source}: this is not valid JSON ({error})", code="damaged"
-            ) from error
+        return FoundFit(_read_json(source, _from_file), [Path(source).absolute()])
     return named_fit(os.fspath(source), db)
+
+
+def fits_in(sources: Iterable[PathLike], db: PathLike | None) -> list[FoundFit]:
+    """The fits in files of groups, files of fits and stored names, in order."""
+    found = []
+    for source in sources:
+        if _is_json_file(source):
+            fits = _read_json(source, partial(_all_from_file, source))
+            found += [FoundFit(fit, [Path(source).absolute()]) for fit in fits]
+        else:
+            found.append(open_fit(source, db))
+    return found
+
+
+def _is_json_file(source: PathLike) -> bool:
+    if not is_file(source) or is_constants_file(source):
+        return False
+    return os.fspath(source).lower().endswith(".json") or starts_like_json(source)
+
+
+def _read_json(source: PathLike, read: Callable[[Any], Content]) -> Content:
+    content = read_bytes(source)
+    try:
+        return read(json.loads(content))
+    except DataError as error:
+        raise error.within(f"{source}: ") from error
+    except MatdbError as error:
+        raise DataError(
+            (f"{source}: ", error.stated), code="damaged", advice=error.advised
+        ) from error
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"{source}: this is not valid JSON ({error})", code="damaged") from error
+
+
+def _all_from_file(source: PathLike, document: Any) -> list[FitResult]:
+    if not isinstance(document, dict) or document.get("format") != GROUP_FORMAT:
+        return [_from_file(document)]
+    entries, missing = document.get("fits"), document.get("not_fitted", [])
+    if not (isinstance(entries, list) and entries and isinstance(missing, list)):
+        raise DataError("the file of groups is damaged: it holds no list of fits", code="damaged")
+    if missing:
+        announce(
+            f"warning: {source} has no fit for {count(len(missing), 'group')}, "
+            "which it lists under not_fitted."
+        )
+    return [_in_group(_from_file(each), document.get("by"), each.get("group")) for each in entries]
+
+
+def _in_group(fit: FitResult, by: object, value: object) -> FitResult:
+    """The earliest files name a fit's group only beside it."""
+    if fit.group or not (isinstance(by, str) and isinstance(value, str)):
+        return fit
+    return replace(fit, recipe=replace(fit.recipe, group={by: value}))
 
 
 def named_fit(address: str, db: PathLike | None) -> FoundFit | None:
