@@ -7,7 +7,7 @@ that every stress-life model fits it. A `Load` says what those numbers are.
 import re
 from dataclasses import dataclass
 
-_STRESS_WORD = re.compile(r"(?<![A-Za-z])stress(?![A-Za-z])")
+_STRESS_WORD = re.compile(r"(?<![A-Za-z])stress(?![A-Za-z]|_ratio)")
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,6 @@ class Load:
 
     def label(self, field: str) -> str:
         """'force_max' for 'stress_max'. R is `stress_ratio` whatever the load."""
-        if field == "stress_ratio":
-            return field
         return _STRESS_WORD.sub(self.noun.replace(" ", "_"), field)
 
 

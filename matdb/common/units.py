@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from numbers import Real
 from typing import Any, NamedTuple
@@ -54,6 +54,29 @@ FORCE = Dimension(
 AREA = Dimension(
     "area", "mm**2", "mm2 or in2", {"mm2": "mm**2", "cm2": "cm**2", "m2": "m**2", "in2": "inch**2"}
 )
+TORQUE = Dimension(
+    "torque or moment",
+    "N*m",
+    "Nm or in·lbf",
+    {
+        joint.join(pair): f"{force}*{arm}"
+        for forces, arms in (
+            (
+                {"n": "N", "kn": "kN", "dan": "daN", "kgf": "kgf"},
+                {"m": "m", "cm": "cm", "mm": "mm"},
+            ),
+            (
+                {"lbf": "lbf", "lb": "lbf", "lbs": "lbf", "kip": "kip", "kips": "kip"},
+                {"in": "inch", "ft": "ft"},
+            ),
+        )
+        for f, force in forces.items()
+        for a, arm in arms.items()
+        # "mN" is a millinewton.
+        for pair in ([(f, a)] if "m" in a else [(f, a), (a, f)])
+        for joint in ("", "·", "⋅", ".", "-", "*")
+    },
+)
 LENGTH = Dimension("length", "mm", "mm or in", {"in": "inch"})
 STRAIN = Dimension(
     "strain",
@@ -69,6 +92,7 @@ STRAIN = Dimension(
         ),
     },
 )
+RELATIVE = replace(STRAIN, noun="strain or ratio", example="%")
 FRACTION = Dimension("fraction", None, "%", _BARE | {"%": 0.01, "percent": 0.01})
 COUNT = Dimension(
     "count",
@@ -142,9 +166,14 @@ def is_spelled(unit: str, dimension: Dimension) -> bool:
 
 
 def load_dimension(unit: str) -> Dimension:
-    """Stress, unless this is a unit of force, as a staircase may use."""
-    is_force = unit.lower() not in STRESS.spellings and conversion(str(_spelled(unit, FORCE)), "N")
-    return FORCE if is_force else STRESS
+    """Stress, unless this is a unit of some other load."""
+    for dimension in (STRESS, TORQUE, RELATIVE, FORCE):
+        if _key(unit).lower() in dimension.spellings:
+            return dimension
+    for dimension in (FORCE, TORQUE, LENGTH):
+        if conversion(str(_spelled(unit, dimension)), str(dimension.base)):
+            return dimension
+    return STRESS
 
 
 def tidy_unit(unit: str) -> str:
@@ -282,7 +311,9 @@ def celsius_span(value: object) -> tuple[float, float]:
 
 
 def stress_quantity(value: Numbers, unit: str) -> Any:
-    return registry().Quantity(value, _spelled(unit, load_dimension(unit)))
+    """A strain or a ratio stays a plain number."""
+    spelled = _spelled(unit, load_dimension(unit))
+    return value if isinstance(spelled, float) else registry().Quantity(value, spelled)
 
 
 def share(value: float | str, name: str, lowest: float = 0.0) -> float:

@@ -23,6 +23,7 @@ from matdb.datasets.batch import Batch
 from matdb.reading.grid import texts
 from matdb.tables.faults import interpret_sound
 from matdb.tables.fields import LOAD, NUMERIC_FIELDS
+from matdb.tables.loads import as_load, as_stresses, load_of
 from matdb.tables.meaning import Meaning
 from matdb.tables.metadata import Metadata
 from matdb.tables.table import Column, Table
@@ -61,6 +62,11 @@ def renumbered(batches: Sequence[Batch]) -> list[Table]:
 
 def join(batches: Sequence[Batch], unit: str, metadata: Metadata) -> Joined:
     tables = renumbered(batches)
+    if len(loads := dict.fromkeys(map(load_of, tables))) > 1:
+        raise DataError(
+            f"tests in {' and in '.join(each.name for each in loads)} cannot be put together",
+            code="not-poolable",
+        )
     meanings = [
         interpret_sound(
             table, unit, replace(metadata, runout_at=batch.runout_at or metadata.runout_at)
@@ -69,6 +75,7 @@ def join(batches: Sequence[Batch], unit: str, metadata: Metadata) -> Joined:
     ]
     if len(tables) == 1:
         return Joined(tables[0], meanings[0])
+    tables = [as_stresses(table) for table in tables]
     if len(kinds := dict.fromkeys(each.kind.name for each in meanings)) > 1:
         raise DataError(
             f"a {' table and a '.join(kinds)} table cannot be put together", code="not-poolable"
@@ -78,7 +85,7 @@ def join(batches: Sequence[Batch], unit: str, metadata: Metadata) -> Joined:
     table, meaning = _joined_table(tables, meanings, unit), _joined_meaning(meanings)
     batch_of = np.repeat(range(len(tables)), [len(each.rows) for each in tables])
     _check_repeats(table, meaning, batch_of)
-    return Joined(table, meaning)
+    return Joined(as_load(table, meaning.load), meaning)
 
 
 def specimen_keys(table: Table, meaning: Meaning, scale: float = 1.0) -> list[SpecimenKey]:
@@ -144,6 +151,7 @@ def _joined_meaning(meanings: Sequence[Meaning]) -> Meaning:
         list(dict.fromkeys(note for each in meanings for note in each.assumptions)),
         list(dict.fromkeys(note for each in meanings for note in each.warnings)),
         unsigned if unsigned.any() else None,
+        meanings[0].load,
     )
 
 
@@ -180,6 +188,8 @@ def _beside(table: Table, firsts: dict[str, Column]) -> Table:
 
 
 def _scale(column: Column, unit: str) -> float | None:
+    if column.name in STRESSES:
+        return stress_factor(column.unit, unit)
     if (dimension := NUMERIC_FIELDS.get(column.name)) is not None:
         return factor(column.unit, dimension) / factor(unit, dimension)
     return conversion(column.unit, unit) if column.is_numeric else None

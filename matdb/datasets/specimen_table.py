@@ -17,7 +17,9 @@ from fitting.core.wording import Setting
 from matdb.common.files import naming_errors
 from matdb.common.units import (
     FREQUENCY,
+    RELATIVE,
     STRESS,
+    load_dimension,
     magnitude,
     split_quantity,
     stress_factor,
@@ -27,6 +29,7 @@ from matdb.datasets.batch import Batch, hash_of
 from matdb.datasets.join import Joined, join
 from matdb.reading.grid import texts
 from matdb.tables.fields import FIELDS, NUMERIC_FIELDS
+from matdb.tables.loads import as_stresses
 from matdb.tables.meaning import Meaning
 from matdb.tables.metadata import Metadata
 from matdb.tables.table import Table, unused_name
@@ -84,7 +87,9 @@ class SpecimenTable:
 
     @cached_property
     def unit(self) -> str:
-        """The stress unit in which results come back."""
+        """The unit of stress, or of the table's other load, in which results come back."""
+        if other := next(iter(self.batches[0].table.other_loads.values()), None):
+            return "" if load_dimension(other.unit) is RELATIVE else tidy_unit(other.unit)
         stated = self.metadata.ultimate_strength or self.metadata.modulus or "1 MPa"
         own = next(filter(None, (batch.table.stress_unit for batch in self.batches)), None)
         unit = tidy_unit(own or split_quantity(stated, "modulus")[1])
@@ -156,12 +161,14 @@ class SpecimenTable:
     @cached_property
     def source(self) -> Source:
         metadata, table = self.metadata, self.table
-        renamed = any(c.read_from != c.header for c in table.columns.values() if c.name in FIELDS)
+        load, placed = self.meaning.load, {*FIELDS, *(c.name for c in table.other_loads.values())}
+        renamed = any(c.read_from != c.header for c in table.columns.values() if c.name in placed)
         return Source(
             self.name,
             self.content_hash,
             self.revision,
             metadata.details()
+            | ({} if load.is_stress else {"load": load.name})
             | ({"read_as": table.reading()} if renamed and len(self.batches) == 1 else {}),
             metadata.synthetic,
             metadata.curve_points,
@@ -176,7 +183,7 @@ class SpecimenTable:
         meaning, source = self.meaning, self.source
         labels = {
             column.header: column.values
-            for column in self.table.columns.values()
+            for column in as_stresses(self.table).columns.values()
             if column.name not in NUMERIC_FIELDS and column.name not in ("status", *meaning.values)
         }
         if all(frequency_unit(header) is None for header in labels):
@@ -186,7 +193,14 @@ class SpecimenTable:
             for name, v in meaning.values.items()
             if name not in _REDUNDANT or self.traits.steps_load
         }
-        material = self._measured_properties() | self.metadata.properties(self.unit)
+        material = {}
+        if meaning.load.is_stress:
+            material = self._measured_properties() | self.metadata.properties(self.unit)
+        elif self.metadata.ultimate_strength:
+            statement = (
+                f"The ultimate strength is no limit on {meaning.load.name}, so it caps nothing."
+            )
+            source = replace(source, warnings=(*source.warnings, Note("no-ultimate", statement)))
         if (
             self.traits.limited_by_ultimate
             and "ultimate_strength" in values.keys() - material.keys()
@@ -226,6 +240,8 @@ class SpecimenTable:
 
     def own_ultimates(self) -> Array | None:
         """Each specimen's ultimate strength, from its own column or else from its lot."""
+        if not self.meaning.load.is_stress:
+            return None
         if self.members:
             return np.concatenate(
                 [m.ultimates_or_nominal() * stress_factor(m.unit, self.unit) for m in self.members]

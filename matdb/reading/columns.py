@@ -11,19 +11,22 @@ from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.fields import LIVES, TOTAL_STRAINS
 from fitting.core.notes import Note, name_rows
-from fitting.core.stress_cycle import MEASURES
+from fitting.core.stress_cycle import MEASURES, STRESSES
+from matdb.common.units import STRESS
 from matdb.reading.grid import Cells, Grid, filled_down, texts
 from matdb.reading.headers import Header, read_header
 from matdb.reading.naming import column_position, name_columns
 from matdb.reading.number_columns import read_numbers
 from matdb.reading.numbers import NumberColumn
 from matdb.reading.options import ReadingOptions
+from matdb.reading.other_loads import with_other_load
 from matdb.reading.plus_minus import without_plus_minus
 from matdb.reading.status import read_status
 from matdb.reading.stress_ratio import defines_cycle, refuse_overlooked_ratio, stated_ratio
 from matdb.reading.summary_rows import without_summaries
 from matdb.tables.faults import spread, with_faults
-from matdb.tables.fields import LOAD, NUMERIC_FIELDS, STRAINS
+from matdb.tables.fields import DIMENSION_OF, LOAD, NUMERIC_FIELDS, STRAINS
+from matdb.tables.loads import as_load
 from matdb.tables.table import Column, Fault, Table
 
 _BLANK_SHARE_OF_GROUPS = 0.25
@@ -38,6 +41,9 @@ def read_table(
 ) -> Table:
     """For a table that was read `earlier`, `as_before` gives the headers. It keeps its rows."""
     headers, notes = name_columns(grid.headers, options.columns, as_before or read_header)
+    headers, load, passed_over = with_other_load(grid, headers, options, earlier)
+    notes += passed_over
+    dimensions = NUMERIC_FIELDS | dict.fromkeys(STRESSES, DIMENSION_OF.get(load.name, STRESS))
     if as_before is None:
         grid = without_summaries(grid, headers, notes)
     grid, headers, about_zero = without_plus_minus(grid, headers)
@@ -49,7 +55,7 @@ def read_table(
     }
     faults: list[Fault] = []
     parsed = read_numbers(
-        grid, numeric, options, NUMERIC_FIELDS, faults if options.defer_faults else None
+        grid, numeric, options, dimensions, faults if options.defer_faults else None
     )
     columns, marked = {}, np.zeros(len(grid.rows), bool)
     for at, (header, cells) in enumerate(zip(headers, grid.columns, strict=True)):
@@ -57,7 +63,8 @@ def read_table(
             marked |= parsed[at].runouts
             values, unit = parsed[at].values, header.unit or parsed[at].unit
         elif grid.headers[at] or header.known or any(texts(cells)):
-            values, unit = _label(cells, header.known), header.unit
+            is_title = bool(grid.places and grid.places[at] is None)
+            values, unit = _label(cells, header.known or is_title), header.unit
         else:
             continue
         columns[header.name] = Column(
@@ -82,8 +89,8 @@ def read_table(
     table = Table(columns, grid.rows, (*grid.notes, *notes), grid.described_as, tuple(faults))
     named = {headers[column_position(grid.headers, h)].name for h in options.columns}
     if not options.defer_faults:
-        return read_status(table, marked, stated, named, earlier)
-    return _status_of_sound_rows(table, marked, stated, named)
+        return as_load(read_status(table, marked, stated, named, earlier), load)
+    return as_load(_status_of_sound_rows(table, marked, stated, named), load)
 
 
 def _status_of_sound_rows(

@@ -160,6 +160,22 @@ def read_words(text: str, of_unit: str = "") -> Reading | None:
     return Reading(field or entry["bare"], bare, bool(said & _NARROWING), basis, scale)
 
 
+def load_words(text: str) -> tuple[str, str] | None:
+    """The quantity of load that these words name, and the field of its measure. Either may be empty."""
+    words = _words(_spaced(text))
+    if words is None:
+        return None
+    quantities = section("quantities")
+    said = {tag for tags in words if "echo" not in tags for tag in tags} - _GRAMMAR
+    named, stress = said & quantities.keys(), quantities["stress"]
+    measures = said - named - set(stress["qualifiers"]) - {"total"}
+    fields = {frozenset(stated.split()): field for stated, field in stress["fields"].items()}
+    field = fields.get(frozenset(measures)) if measures else ""
+    if len(named) > 1 or field in (None, "stress_ratio") or not (named or field):
+        return None
+    return "".join(named).replace("_", " "), str(field)
+
+
 def mentions(text: str, quantity: str) -> bool:
     """Whether a word for this quantity is in the text, whatever else is."""
     letters, chunks = _letters(text), {_letters(chunk) for chunk in _GAP.split(_spaced(text))}

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from fitting.core.errors import DataError, UsageError
@@ -15,7 +15,7 @@ from matdb.reading.header_words import is_wording
 from matdb.reading.headers import Header, count_unit, name_and_unit, narrowed, split_bracket
 from matdb.reading.numbers import tidy
 from matdb.reading.problems import together
-from matdb.tables.fields import FIELDS, LOAD
+from matdb.tables.fields import FIELDS, LOAD, LOAD_FIELDS
 from matdb.tables.table import LONGEST_SHOWN_HEADER, MOST_SHOWN_HEADERS
 
 OTHER = "other"
@@ -62,7 +62,7 @@ def stated_columns(
     found = {}
     for wanted, meaning in stated.items():
         at, (name, unit) = column_position(headers, wanted), split_bracket(meaning)
-        if name not in (*fields, OTHER):
+        if name not in (*fields, OTHER) and not (name in LOAD_FIELDS and "status" in fields):
             raise UsageError(
                 (Setting("columns"), f": there is no field {name!r}"),
                 code="unknown-choice",
@@ -154,7 +154,7 @@ def name_columns(
         )
     if problems:
         raise together(problems)
-    return _with_labels(headers, found), notes
+    return with_labels(headers, found), notes
 
 
 def _passed_over(headers: Sequence[str], at: int, taken: int, field: str) -> Note:
@@ -174,9 +174,11 @@ def _differ(unit: str, other: str) -> bool:
     )
 
 
-def _with_labels(headers: Sequence[str], found: Sequence[Header]) -> list[Header]:
+def with_labels(
+    headers: Sequence[str], found: Sequence[Header], reserved: Iterable[str] = ()
+) -> list[Header]:
     """Columns that are not fields keep their own names, made unique."""
-    taken, named = set(FIELDS), []
+    taken, named = {*FIELDS, *reserved}, []
     for at, (text, each) in enumerate(zip(headers, found, strict=True), 1):
         if not each.known:
             name, unit = split_bracket(text or f"column {at}")

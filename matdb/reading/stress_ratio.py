@@ -10,7 +10,7 @@ from fitting.core.fields import LIVES
 from fitting.core.stress_cycle import MEASURES, STRESSES
 from fitting.core.wording import Setting
 from matdb.reading.grid import Grid
-from matdb.tables.fields import NUMERIC_FIELDS
+from matdb.tables.fields import LOAD_FIELDS, NUMERIC_FIELDS, STRAINS
 from matdb.tables.table import Column
 
 # Whatever says this much about the cycle must not be passed over in favour of an assumption.
@@ -26,7 +26,10 @@ FROM_OPTION = "--stress-ratio"
 
 
 def defines_cycle(columns: Mapping[str, Column]) -> bool:
+    fields = {LOAD_FIELDS[name][1] for name in columns if name in LOAD_FIELDS}
     measures = columns.keys() & set(MEASURES)
+    if measures.isdisjoint(STRESSES) and columns.keys().isdisjoint(STRAINS):
+        measures |= fields
     return "stress_ratio" in measures or (
         len(measures) > 1 and measures != {"stress_range", "stress_amplitude"}
     )

@@ -51,7 +51,7 @@ def complete_cycle(table: Table, meaning: Meaning) -> None:
         if "stress_ratio" in given:
             return
         raise DataError(
-            f"{next(iter(given))} alone does not define the cycle",
+            f"{meaning.load.label(next(iter(given)))} alone does not define the cycle",
             code="missing-column",
             advice=("add a stress_ratio column, or give ", Setting("stress_ratio")),
         )
@@ -65,11 +65,13 @@ def complete_cycle(table: Table, meaning: Meaning) -> None:
     unsigned = (amplitude < 0) & (given.get("stress_ratio", 0.0) > 1)
     table.refuse(
         (amplitude <= 0) & ~unsigned,
-        "the stress amplitude is not above zero",
+        f"the {meaning.load.noun} amplitude is not above zero",
         code="impossible-value",
     )
     if meaning.kind.load == "stress_amplitude":
-        meaning.note_blank(table, np.isnan(amplitude), f"load ({', '.join(given)})")
+        meaning.note_blank(
+            table, np.isnan(amplitude), f"load ({meaning.load.label(', '.join(given))})"
+        )
     if unsigned.any():
         meaning.unsigned = unsigned
         statement = f"{name_rows(table.rows[unsigned]).capitalize()}: {_UNSIGNED}."

@@ -35,6 +35,8 @@ def _unrecognised(table: Table) -> DataError:
         Setting("columns", {"HEADER": "FIELD [UNIT]"}),
         ", by header or number",
     )
+    if has_life:
+        advice = (advice, "; a force, torque or ratio is load_max, load_amplitude or load_range")
     in_code_page = table.described_as.startswith("cp")
     if in_code_page and not unplaced.isascii():
         advice = (advice, "; if they look garbled, give ", Setting("encoding"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
 from fitting.core.kinds import Kind
+from fitting.core.loads import Load
 from fitting.core.notes import Note
 from matdb.tables.table import Table
 
@@ -20,6 +21,7 @@ class Meaning:
     assumptions: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
     unsigned: Array | None = None
+    load: Load = field(default_factory=Load)
 
     def note_blank(self, table: Table, blank: Array, what: str) -> None:
         if blank.all():

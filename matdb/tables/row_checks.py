@@ -21,6 +21,7 @@ from matdb.tables.cycle_checks import complete_cycle
 from matdb.tables.fields import LARGEST_STRAIN, NUMERIC_FIELDS
 from matdb.tables.kinds import kind_of
 from matdb.tables.life_checks import complete_life, complete_status
+from matdb.tables.loads import as_stresses, load_of
 from matdb.tables.meaning import Meaning
 from matdb.tables.metadata import Metadata
 from matdb.tables.strain_checks import complete_strains
@@ -31,6 +32,7 @@ _FLOAT_ERROR = 1e-9
 
 
 def interpret(table: Table, stress_unit: str, metadata: Metadata) -> Meaning:
+    load, table = load_of(table), as_stresses(table)
     values = {
         name: table.numbers(name, stress_unit) for name in table.columns if name in NUMERIC_FIELDS
     }
@@ -39,7 +41,7 @@ def interpret(table: Table, stress_unit: str, metadata: Metadata) -> Meaning:
         if "status" in table
         else np.full(len(table.rows), "", object)
     )
-    meaning = Meaning(kind_of(table), stress_unit, values, status)
+    meaning = Meaning(kind_of(table), stress_unit, values, status, load=load)
     for note in table.notes:
         (meaning.assumptions if note.code in ASSUMPTIONS else meaning.warnings).append(note)
     for name in _ABOVE_ZERO:
@@ -61,17 +63,18 @@ def _note_assumed_columns(table: Table, meaning: Meaning) -> None:
     for column in table.columns.values():
         if not column.assumed:
             continue
-        as_assumed = Setting("columns", {column.read_from: column.name})
+        name = meaning.load.label(column.name)
+        as_assumed = Setting("columns", {column.read_from: name})
         ratio = meaning.values.get("stress_ratio", np.array(-1.0))
         if column.name == "stress_amplitude" and (np.abs(ratio + 1) > _FLOAT_ERROR).any():
-            as_maximum = Setting("columns", {column.read_from: "stress_max"})
+            as_maximum = Setting("columns", {column.read_from: meaning.load.label("stress_max")})
             raise DataError(
                 f"column {column.read_from!r} may be amplitude, maximum or range, which differ at "
                 "these stress ratios",
                 code="ambiguous-column",
                 advice=("say which, as in ", as_assumed, " or ", as_maximum),
             )
-        statement = f"Column {column.read_from!r} is assumed to be {column.name}."
+        statement = f"Column {column.read_from!r} is assumed to be {name}."
         meaning.assumptions.append(
             Note("assumed-amplitude", statement, ("Confirm it with ", as_assumed, "."))
         )

@@ -8,17 +8,20 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
+from fitting.core.fields import STRESS_COLUMNS
+from fitting.core.frequency_units import frequency_unit
 from fitting.core.notes import Note, name_rows
 from fitting.core.stress_cycle import STRESSES
 from fitting.core.wording import Wording
 from matdb.common.units import STRESS, factor, stress_factor
-from matdb.tables.fields import FIELDS, LOAD, NUMERIC_FIELDS, STRAINS
+from matdb.tables.fields import FIELDS, LOAD, LOAD_FIELDS, NUMERIC_FIELDS, STRAINS
 
 # How much of a header row a message repeats.
 MOST_SHOWN_HEADERS, LONGEST_SHOWN_HEADER = 40, 60
 # The column that names each specimen's cell, where a row of the file held several.
 CELL = "cell"
 _MOST_SHOWN_CELLS = 12
+_OWN_LOADS = frozenset((*STRESS_COLUMNS, *STRAINS, "cycle_number", "blocks"))
 
 
 class Fault(NamedTuple):
@@ -47,6 +50,10 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         return self.values.dtype.kind == "f"
+
+    @property
+    def varies(self) -> bool:
+        return self.is_numeric and len(np.unique(self.values[~np.isnan(self.values)])) > 1
 
     @property
     def header(self) -> str:
@@ -103,6 +110,21 @@ class Table:
     def has_bare_load(self) -> bool:
         return LOAD in self and not any(name in self for name in (*STRESSES, *STRAINS))
 
+    @property
+    def other_loads(self) -> dict[str, Column]:
+        """The columns of a force, torque or the like, by the `stress_*` field that each stands in.
+
+        They are only labels beside a stress or a strain, or where only the frequency varies.
+        """
+        found = {LOAD_FIELDS[n][1]: c for n, c in self.columns.items() if n in LOAD_FIELDS}
+        if not found or not _OWN_LOADS.isdisjoint(self.columns):
+            return {}
+        by_frequency = not any(each.varies for each in found.values()) and any(
+            frequency_unit(each.header) is not None and each.varies
+            for each in self.columns.values()
+        )
+        return {} if by_frequency else found
+
     def numbers(self, name: str, stress_unit: str) -> Array:
         """A field in plain floats: stresses in `stress_unit`, strains as fractions."""
         column, dimension = self.columns[name], NUMERIC_FIELDS[name]
@@ -113,12 +135,13 @@ class Table:
     def reading(self) -> str:
         """How each column was taken, in one line."""
         columns = self.columns.values()
-        fields = [_as_read(column) for column in columns if column.name in FIELDS]
+        placed = {*FIELDS, *(each.name for each in self.other_loads.values())}
+        fields = [_as_read(column) for column in columns if column.name in placed]
         marks = self.columns["status"].read_from.split(" and ") if "status" in self else []
         others = [
             repr(column.name)
             for column in columns
-            if column.name not in FIELDS and column.read_from not in marks
+            if column.name not in placed and column.read_from not in marks
         ]
         kept = f"also kept: {', '.join(others)}" if others else ""
         return "; ".join(filter(None, [self.described_as, ", ".join(fields), kept]))
