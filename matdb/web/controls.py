@@ -56,7 +56,12 @@ def _value_of(setting: Setting) -> str:
     return f" set to {DOCUMENT.setting(Setting('', setting.value)).strip()}"
 
 
-_ROWS = {"where": "Rows to use", "ultimate": "Ultimate strength", "modulus": "Modulus"}
+_ROWS = {
+    "where": "Rows to use",
+    "ultimate": "Ultimate strength",
+    "modulus": "Modulus",
+    "pool_different": "Pool rows that differ in",
+}
 _LEVEL = {
     "reliability": "Reliability",
     "confidence": "Confidence",
@@ -126,6 +131,9 @@ IMPORT = Controls(
         "runout_at": "Tests stopped at",
         "runout_when": "Runout mark",
         "sheet": "Sheet",
+        "range": "Range of cells",
+        "hidden_rows": "Hidden rows",
+        "struck_rows": "Struck-through rows",
         "decimal": "Decimal mark",
         "encoding": "Encoding",
         "material": "Material",

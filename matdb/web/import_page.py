@@ -16,11 +16,13 @@ from fitting.core.wording import Command
 from matdb.datasets.batch import Original
 from matdb.lookup import bundled
 from matdb.reading.containers import sheet_of
+from matdb.reading.count_column import COUNT_FIELD, count_column
 from matdb.reading.grid import texts
-from matdb.reading.headers import read_header
+from matdb.reading.headers import Header, read_header
 from matdb.reading.layout import grid_of_sheet
 from matdb.reading.naming import name_columns
 from matdb.reading.options import ReadingOptions
+from matdb.reading.wide_columns import family_of
 from matdb.tables.fields import FIELDS
 from matdb.web.bench import Bench, Workbench
 from matdb.web.commands import command_line
@@ -31,7 +33,7 @@ from reports.documents.html import Cautions
 from reports.text.catalogue import dataset_blocks
 
 router = APIRouter(include_in_schema=False)
-_OF_FILE = ("sheet", "decimal", "encoding")
+_OF_FILE = ("sheet", "range", "hidden_rows", "struck_rows", "decimal", "encoding")
 _ABOUT = ("material", "ultimate", "modulus", "kt", "temperature", "source", "description")
 _BLAMED = (*_OF_FILE, *_ABOUT, "stress_ratio", "runout_at", "runout_when", "columns")
 _UNITS = (
@@ -53,6 +55,8 @@ class ColumnRead:
     field: str | None
     unit: str
     assumed: bool
+    # Whether it is one of several that give the same field, each for another specimen.
+    has_fellows: bool
 
 
 @router.get("/import")
@@ -111,7 +115,7 @@ def sent(bench: Bench, form: Posted) -> Response:
     )
     context: dict[str, Any] = {
         "columns": columns,
-        "fields": (*FIELDS, "other"),
+        "fields": (*FIELDS, COUNT_FIELD, "other"),
         "units": _UNITS,
         "parts": parts,
         "commands": [line],
@@ -146,8 +150,14 @@ def _columns_of(file: Original, form: Form) -> list[ColumnRead]:
     options = ReadingOptions(**form.stated(_OF_FILE))
     grid = grid_of_sheet(sheet_of(file.content, options), options)
     headers = [read_header(text) for text in grid.headers]
+    family = family_of(grid, headers, {})
+    reshaped = {each.at: each.header for each in family.members} if family else {}
+    if not family and (counts := count_column(grid, headers, {})) and counts.sure:
+        reshaped[counts.at] = Header(COUNT_FIELD, known=True)
     with suppress(MatdbError):
-        headers = name_columns(grid.headers, {}, read_header)[0]
+        others = ["" if at in reshaped else text for at, text in enumerate(grid.headers)]
+        headers = name_columns(others, {}, read_header)[0]
+    headers = [reshaped.get(at, each) for at, each in enumerate(headers)]
     return [
         ColumnRead(
             at,
@@ -156,11 +166,12 @@ def _columns_of(file: Original, form: Form) -> list[ColumnRead]:
             each.name if each.known else None,
             each.unit,
             each.known and each.bare,
+            family is not None and at - 1 in reshaped,
         )
         for at, (text, each, cells) in enumerate(
             zip(grid.headers, headers, grid.columns, strict=True), 1
         )
-        if at <= _MOST_COLUMNS
+        if at <= _MOST_COLUMNS and (text or any(texts(cells)))
     ]
 
 
@@ -177,6 +188,12 @@ def _forget_corrections_if_moved(form: Form, columns: list[ColumnRead]) -> bool:
 
 def _options_in(form: Form, columns: list[ColumnRead]) -> dict[str, Any]:
     stated = []
+    # To name one of several lives would leave out the others, which the page shows as read.
+    fellow_named = any(
+        form[f"unit_{each.number}"] or form[f"field_{each.number}"] == each.field
+        for each in columns
+        if each.has_fellows
+    )
     for column in columns:
         field, unit = form[f"field_{column.number}"], form[f"unit_{column.number}"]
         if unit and not (field or column.field):
@@ -185,7 +202,7 @@ def _options_in(form: Form, columns: list[ColumnRead]) -> dict[str, Any]:
                 code="missing-option",
                 advice="choose its field too",
             )
-        if field or unit:
+        if field or unit or (column.has_fellows and fellow_named):
             meaning = f"{column.number}={field or column.field}"
             stated.append(f"{meaning} [{unit}]" if unit else meaning)
     options = form.stated([*_OF_FILE, *_ABOUT, "runout_when"]) | (
