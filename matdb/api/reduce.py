@@ -23,6 +23,7 @@ from matdb.reading.containers import content_of, sheet_of
 from matdb.reading.grid import filled_down
 from matdb.reading.machine import Channels, read_channels
 from matdb.reading.options import ReadingOptions
+from matdb.reading.uncounted_cycles import COUNTED_CODE
 from matdb.results.base import Tabular
 from matdb.results.frames import Row
 from reports.layout import csv_rows
@@ -194,7 +195,7 @@ def reduce(
         **reading,
     )
     area_mm2 = None if area is None else _positive(magnitude(area, AREA, "area"), "area")
-    records, notes = dict[str, Loops | Peaks](), list[Note]()
+    records, said = dict[str, Loops | Peaks](), list[tuple[Note, set[str]]]()
     failures: list[MatdbError] = []
     unread = []
     for path in paths:
@@ -207,8 +208,9 @@ def reduce(
             continue
         announce(f"Read {Path(path).name} as {channels.read_as}.")
         unit = tidy_unit(unit or channels.stress_unit)
-        notes += [note.within(f"{Path(path).name}: ") for note in channels.notes]
-        for name, record in _records(channels, Path(path).stem, unit).items():
+        own = _records(channels, Path(path).stem, unit)
+        said += [(note.within(f"{Path(path).name}: "), set(own)) for note in channels.notes]
+        for name, record in own.items():
             if records.setdefault(name, record) is not record:
                 raise DataError(f"two files hold a specimen called {name!r}", code="name-taken")
     if failures and not records:
@@ -240,6 +242,8 @@ def reduce(
             failures.append(error)
     if not tests:
         raise _all_of(failures)
+    # How the cycles were counted does not matter to a life that is given.
+    notes = [n for n, names in said if not (n.code == COUNTED_CODE and names <= lives.keys())]
     return Reduction(tests, unit, [*map(_left_out, failures), *notes], paths)
 
 

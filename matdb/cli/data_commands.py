@@ -122,3 +122,5 @@ def reduce(
     for path in found.write(output) if output is not None else ():
         say(f"Wrote {path}.")
     emit(found, json)
+    if any(note.code == "not-reduced" for note in found.warnings):
+        raise typer.Exit(1)

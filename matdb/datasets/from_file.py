@@ -19,7 +19,7 @@ from matdb.datasets.specimen_table import SpecimenTable
 from matdb.reading.containers import STANDARD_INPUT, content_of
 from matdb.reading.grid import grid_of_frame
 from matdb.reading.options import ReadingOptions, column_fields, runout_marks
-from matdb.reading.shapes import with_own_numbers
+from matdb.reading.own_numbers import with_own_numbers
 from matdb.reading.steps import read_file, read_new_table
 from matdb.tables.faults import interpret_sound, with_faults
 from matdb.tables.metadata import OF_MATERIAL, Metadata, checked

@@ -18,7 +18,7 @@ from matdb.reading.grid import Cells, Grid, filled_down, texts
 from matdb.reading.headers import read_header
 from matdb.reading.naming import column_position
 from matdb.reading.numbers import looks_numeric
-from matdb.reading.options import ReadingOptions
+from matdb.reading.options import ReadingOptions, if_stored
 from matdb.reading.sheet import Appearance, Sheet
 from matdb.reading.vocabulary import key, meanings
 from matdb.tables.table import Table
@@ -56,11 +56,12 @@ def read_as_seen(
     for found, why, code, option in kinds:
         if getattr(options, option) is None and (found := found & ~skipped).any():
             advice = (
-                "Read or import the file again with ",
+                "Give ",
                 Setting(option, "skip"),
-                " to leave them out, or with ",
+                " to leave them out, or ",
                 Setting(option, "keep"),
                 " if they count.",
+                if_stored(),
             )
             message = f"Specimens that are {why} are read like the rest: {_name(grid, found)}."
             notes.append(Note(code, message, advice))

@@ -110,6 +110,9 @@ class _Walk:
         if end := self._header_end(at):
             self._begin_under_header(at, end)
             return end
+        if filled(row)[0] >= self._reach and looks_numeric(lead(row)):
+            self.found.boxes.append(self.region.part(at, at + 1))
+            return at + 1
         if end := self._box_end(at):
             self.found.boxes.append(self.region.part(at, end))
             return end
@@ -123,6 +126,11 @@ class _Walk:
         else:
             self._take((at,))
         return at + 1
+
+    @property
+    def _reach(self) -> int:
+        """Cells from this column on are parted from the header by a gap."""
+        return max(filled(self.headers), default=len(self.region.rows[self.start.first])) + 2
 
     def _take(self, positions: Sequence[int]) -> None:
         if positions and self.pending:
@@ -138,7 +146,12 @@ class _Walk:
             first, last = self.body[0], self.body[-1]
             unbroken = last - first + 1 == len(self.body)
             body = self.region.part(first, last + 1) if unbroken else self.region.picked(self.body)
-            title = self.region.picked(self.title)
+            lines = self.region.picked(self.title)
+            title, beyond = lines.columns(0, self._reach), lines.columns(self._reach)
+            if all(looks_numeric(cell) for cell in beyond.text().split()):
+                self.found.boxes.append(beyond)
+            else:
+                title = lines
             self.found.blocks.append(Block(title, self.header, self.headers, self.roles, body))
             self.header, self.body = self.region.part(0, 0), []
 
@@ -241,7 +254,10 @@ class _Walk:
         lines, numbers = list[int](), self.region.numbers
         for at in reversed(positions):
             apart = bool(lines) and numbers[at] + 1 < numbers[lines[0]]
-            if apart or _FOOTNOTE.match(lead(self.region.rows[at])):
+            row = self.region.rows[at]
+            if filled(row)[0] >= self._reach and looks_numeric(lead(row)):
+                continue
+            if apart or _FOOTNOTE.match(lead(row)):
                 break
             lines.insert(0, at)
         return lines

@@ -1,17 +1,16 @@
 """The part of a sheet that holds a machine's record or loads: by range, and by how rows look."""
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from fitting.core.errors import DataError, UsageError
+from fitting.core.errors import DataError
 from fitting.core.notes import Note, name_rows
 from fitting.core.wording import Setting
-from matdb.reading.cell_ranges import CellRange, cell_name, column_letters
+from matdb.reading.cell_ranges import cell_name, parse_range
 from matdb.reading.numbers import looks_numeric
 from matdb.reading.options import ReadingOptions
-from matdb.reading.sheet import MOST_COLUMNS, MOST_LINES, Sheet
+from matdb.reading.sheet import Sheet
 
 
 class ChosenCells(NamedTuple):
@@ -56,20 +55,6 @@ def chosen_cells(sheet: Sheet, options: ReadingOptions) -> ChosenCells:
             sheet, rows=[sheet.rows[at] for at in kept], numbers=[sheet.numbers[at] for at in kept]
         )
     return ChosenCells(sheet, sorted(skipped), notes)
-
-
-def parse_range(text: str) -> CellRange:
-    """B3:F40; or B3:F, which runs to the last row; or B:F."""
-    places = {column_letters(at): at for at in range(MOST_COLUMNS)}
-    ends = re.fullmatch(r"([A-Z]+)(\d*):([A-Z]+)(\d*)", re.sub(r"[$\s]", "", str(text)).upper())
-    if not ends or not {ends[1], ends[3]} <= places.keys():
-        raise UsageError(
-            (Setting("range"), f": {text!r} is not a range of cells, such as B3:F40"),
-            code="bad-value",
-        )
-    return CellRange(
-        int(ends[2] or 1), places[ends[1]], int(ends[4] or MOST_LINES), places[ends[3]]
-    )
 
 
 def _cropped(sheet: Sheet, rows: range, columns: range) -> Sheet:

@@ -19,6 +19,7 @@ from matdb.reading.headings import (
     joined_headers,
 )
 from matdb.reading.numbers import looks_numeric
+from matdb.reading.wide_columns import names_several_lives
 from matdb.tables.fields import LOAD, STRAINS
 
 SEARCHED_ROWS = 300
@@ -42,8 +43,11 @@ def field_of(text: str) -> str:
 
 
 def names_load_and_life(headers: Iterable[str]) -> bool:
-    fields = {field_of(text) for text in headers if text}
-    return not fields.isdisjoint(LIVES) and not fields.isdisjoint(LOADS)
+    written = [text for text in headers if text]
+    fields = set(map(field_of, written))
+    if fields.isdisjoint(LOADS):
+        return False
+    return not fields.isdisjoint(LIVES) or names_several_lives(written)
 
 
 def find_header(rows: Sequence[Row]) -> Start:

@@ -26,11 +26,13 @@ from matdb.reading.headers import split_bracket
 from matdb.reading.joining import continues, joined, title_columns
 from matdb.reading.merged import merged_down
 from matdb.reading.numbers import looks_numeric
-from matdb.reading.options import ReadingOptions
+from matdb.reading.options import ReadingOptions, if_stored
 from matdb.reading.regions import Region, cell_at, filled, flipped, lead
 from matdb.reading.row_kinds import refuse_spill
 from matdb.reading.sheet import MOST_ROWS, Sheet, check_size
 from matdb.reading.skipped import looks_like_specimens
+from matdb.reading.sub_headers import with_sub_headers_joined
+from matdb.reading.wide_columns import names_several_lives
 
 _MOST_SHOWN_RANGES = 8
 
@@ -62,6 +64,7 @@ class _Rest:
 
 
 def grid_of_sheet(sheet: Sheet, options: ReadingOptions) -> Grid:
+    sheet = with_sub_headers_joined(sheet)
     rest, ranged = _Rest(), options.range is not None
     region, merged = _oriented(sheet, options, rest)
     tables, boxes = side_by_side(region.trimmed(), all_is_table=ranged)
@@ -148,12 +151,11 @@ def _is_transposed(region: Region, options: ReadingOptions) -> bool:
         return False
     if any(looks_numeric(lead(row)) and len(filled(row)) > 1 for row in rows):
         return False
-    fields = {
-        split_bracket(options.columns.get(lead(row), ""))[0] or field_of(lead(row))
-        for row in rows
-        if _is_series(row)
-    }
-    has_both = not fields.isdisjoint(LIVES) and not fields.isdisjoint(LOADS)
+    labels = [lead(row) for row in rows if _is_series(row)]
+    fields = {split_bracket(options.columns.get(each, ""))[0] or field_of(each) for each in labels}
+    has_both = not fields.isdisjoint(LOADS) and (
+        not fields.isdisjoint(LIVES) or names_several_lives(labels)
+    )
     return has_both and not any(map(names_load_and_life, rows))
 
 
@@ -203,6 +205,7 @@ def _skipped_numbers(regions: Sequence[Region], blocks: Sequence[Block], rest: _
         "If they are not specimens of this table, give ",
         Setting("range", rest.name(_extent(blocks))),
         ". If they are, move them into its columns.",
+        if_stored(),
     )
     return [Note("skipped-numbers", statement, advice)]
 
@@ -233,6 +236,7 @@ def _untitled_beside(blocks: Sequence[Block], rest: _Rest) -> list[Note]:
         ". To leave it out, give ",
         Setting("range", rest.name(_extent([first]))),
         ". If it holds runouts, write Runouts above it.",
+        if_stored(),
     )
     return [Note("assumed-shape", statement, advice)]
 

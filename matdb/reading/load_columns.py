@@ -83,7 +83,13 @@ def spectrum_columns(
         raise DataError(
             f"no column could be placed; {among}",
             code="missing-column",
-            advice=("choose with ", Setting("columns", {"NUMBER": "stress_max [MPa]"})),
+            advice=(
+                "choose with ",
+                Setting(
+                    "columns",
+                    {"MAX": "stress_max [MPa]", "MIN": "stress_min [MPa]", "COUNT": "cycles"},
+                ),
+            ),
         )
     return chosen
 

@@ -15,7 +15,8 @@ from fitting.core.errors import DataError
 from fitting.core.notes import name_rows
 from fitting.core.wording import Setting
 from matdb.common.units import Dimension, is_spelled
-from matdb.reading.chosen_cells import chosen_cells, parse_range
+from matdb.reading.cell_ranges import parse_range
+from matdb.reading.chosen_cells import chosen_cells
 from matdb.reading.containers import sheet_of
 from matdb.reading.grid import Grid
 from matdb.reading.headings import Row, best_headers, is_data

@@ -22,7 +22,7 @@ from matdb.reading.number_columns import read_numbers
 from matdb.reading.numbers import looks_numeric, written
 from matdb.reading.options import ReadingOptions
 from matdb.reading.sheet import Sheet
-from matdb.reading.uncounted_cycles import COUNTED, counted_cycles
+from matdb.reading.uncounted_cycles import counted_cycles, how_counted
 from matdb.reading.vocabulary import key, meanings, section
 from matdb.tables.fields import LARGEST_STRAIN
 
@@ -127,7 +127,7 @@ def read_channels(sheet: Sheet, options: ReadingOptions, area_mm2: float | None)
     if counter is None:
         placed = {*stated, *(channel.at for channel in chosen.values())}
         values["cycle_number"] = counted_cycles(grid, whole, values["strain"], names, placed)
-        notes.append(COUNTED)
+        notes.append(how_counted())
     read_as = ", ".join(f"{grid.headers[at]!r} as {name}" for name, (at, _) in chosen.items())
     return Channels(
         values,

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from fitting.core.errors import DataError, UsageError
-from fitting.core.wording import Setting
+from fitting.core.wording import Setting, Wording
 from matdb.common.lists import Pairs, pairs
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -58,6 +58,11 @@ class ReadingOptions:
                 (Setting("sheet"), " is for workbooks, and this is not one"),
                 code="inapplicable-option",
             )
+
+
+def if_stored() -> Wording:
+    """Ends advice that only a new reading of the file can follow."""
+    return (" For a stored table, import its file again with ", Setting("replace", True), " too.")
 
 
 def column_fields(given: Pairs) -> dict[str, str]:

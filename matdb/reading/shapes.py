@@ -20,6 +20,7 @@ from matdb.reading.headers import Header, read_header, split_bracket
 from matdb.reading.naming import OTHER, column_position, stated_columns
 from matdb.reading.numbers import Exact, rough_values, tidy, written
 from matdb.reading.options import ReadingOptions
+from matdb.reading.own_numbers import RESHAPED, block_numbers
 from matdb.reading.sheet import check_size
 from matdb.reading.status_doubts import with_status_doubts
 from matdb.reading.vocabulary import is_missing
@@ -27,9 +28,6 @@ from matdb.reading.wide_columns import STATISTIC, Family, family_of, is_derived
 from matdb.tables.fields import FIELDS
 from matdb.tables.table import CELL, Column, Table, unused_name
 
-# Row numbers must fit the store's integers, with room for later files.
-_LARGEST_ROW = 10**8
-_RESHAPED = "reshaped"
 _SCALE = re.compile(
     r"[x×*(\[] ?(?:10\^[36]|1e[36]|1,?000)|thousand|million|k(?:ilo)? ?cycles|megacycles|reversals",
     re.IGNORECASE,
@@ -254,26 +252,13 @@ def _traced(table: Table, grid: Grid, rows: Array, sources: Array, how: str) -> 
     """Each specimen gets the name of its cell."""
     kept = np.isin(grid.rows[rows], table.rows)
     cells = [_cell(grid, row, at) for row, at in zip(table.rows, sources[kept], strict=True)]
+    # The grid knows the columns of its first block only.
+    for at in np.flatnonzero(block_numbers(table.rows)):
+        cells[at] = f"row {table.rows[at]}"
     name = unused_name(CELL, [table])
     columns = {**table.columns, name: Column(name, "", np.array(cells, object), CELL)}
-    note = Note(_RESHAPED, f"{how} The column {name!r} says where each was read.")
+    note = Note(RESHAPED, f"{how} The column {name!r} says where each was read.")
     return replace(table, columns=columns, notes=(*table.notes, note))
-
-
-def with_own_numbers(table: Table) -> Table:
-    """Specimens that share a row of the file are told apart: those of row 3 are 301, 302 and so on."""
-    note = next((each for each in table.notes if each.code == _RESHAPED), None)
-    if note is None or not (again := np.append(False, np.diff(table.rows) == 0)).any():
-        return table
-    order, second = np.arange(len(again)), int(np.argmax(again))
-    within = order - filled_down(order, again) + 1
-    scale = 10 ** max(2, len(str(within.max())))
-    numbers = table.rows * scale + within if table.rows.max() * scale < _LARGEST_ROW else order + 1
-    example = (
-        f" Row {numbers[second]} is the second specimen of row {table.rows[second]}, and so on."
-    )
-    notes = [Note(_RESHAPED, (note.stated, example)) if n is note else n for n in table.notes]
-    return replace(table, rows=numbers, notes=tuple(notes))
 
 
 def _cell(grid: Grid, row: int, at: int) -> str:

@@ -14,14 +14,18 @@ from matdb.reading.grid import Grid, filled_down, texts
 from matdb.reading.headers import split_bracket
 from matdb.reading.vocabulary import key, section
 
-COUNTED = Note(
-    "cycles-from-reversals",
-    "There is no cycle counter, so cycles are counted from the reversals of the strain. "
-    "The life is right only if every cycle was logged, from the first.",
-    ("If not, give ", Setting("life"), "."),
-)
+COUNTED_CODE = "cycles-from-reversals"
 # A gap in time of this share of a cycle may hide one.
 _LONGEST_GAP = 0.75
+
+
+def how_counted() -> Note:
+    return Note(
+        COUNTED_CODE,
+        "There is no cycle counter, so cycles are counted from the reversals of the strain. "
+        "The life is right only if every cycle was logged, from the first.",
+        ("If not, give ", Setting("life"), "."),
+    )
 
 
 def counted_cycles(

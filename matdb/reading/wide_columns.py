@@ -13,7 +13,7 @@ from fitting.core.fields import LIVES, TOTAL_STRAINS
 from fitting.core.stress_cycle import STRESSES
 from matdb.reading.grid import Grid, texts
 from matdb.reading.headers import Header, count_unit, read_header
-from matdb.reading.numbers import rough_values, tidy
+from matdb.reading.numbers import looks_numeric, rough_values, tidy
 from matdb.reading.vocabulary import is_missing, key, words
 from matdb.tables.fields import LOAD
 
@@ -90,6 +90,19 @@ def family_of(grid: Grid, found: Sequence[Header], stated: Mapping[int, Header])
         family = _with_unheaded(grid, Family([Member(lives[0], found[lives[0]])]), stated)
         return family if len(family.members) > 1 else None
     return None
+
+
+def names_several_lives(headers: Sequence[str]) -> bool:
+    """By their numbers or their ratios."""
+    free = {
+        at: tidy(text)
+        for at, text in enumerate(headers)
+        if len(text) <= _LONGEST_HEADER and not looks_numeric(text)
+    }
+    return any(
+        family is not None and len(family.members) > 1 and family.members[0].header.name in LIVES
+        for family in (_by_ratio(free), _numbered(free))
+    )
 
 
 def _as_stated(grid: Grid, at: int, header: Header, series: str | None) -> Member:

@@ -15,6 +15,7 @@ from fitting.core.wording import Setting
 from matdb.reading.cell_ranges import CellRange
 from matdb.reading.headers import read_header
 from matdb.reading.numbers import Exact
+from matdb.reading.options import if_stored
 from matdb.reading.sheet import MOST_COLUMNS, Appearance, Sheet, check_size
 from matdb.reading.shown_numbers import write_formatted
 from matdb.workbook_files import worker
@@ -141,11 +142,12 @@ def _hidden_rival(read: Page, hidden: Page) -> Note:
         "hidden-sheet",
         f"Sheet {read.name!r} is read, but the hidden sheet {hidden.name!r} holds a table too.",
         (
-            "Read or import the file again with ",
+            "Give ",
             Setting("sheet", read.name),
-            " or with ",
+            " or ",
             Setting("sheet", hidden.name),
             ".",
+            if_stored(),
         ),
     )
 

@@ -5,9 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import matdb
 from fitting.preparation.reversals import cycle_numbers
+from matdb.cli.main import app
 from tests.matdb.api.test_reduce import assert_reduced, loops
 from tests.support import codes
 
@@ -99,3 +101,11 @@ def test_a_range_chooses_the_readings():
         ]
         == 30
     )
+
+
+def test_a_batch_with_a_bad_file_writes_the_rest_and_fails():
+    Path("empty.csv").write_text("no readings\n")
+    command = ["reduce", str(CASES / "reduce_5_percent.csv"), "--modulus", "200 GPa", "-o"]
+    assert CliRunner().invoke(app, [*command, "all.csv"]).exit_code == 0
+    assert CliRunner().invoke(app, [*command, "rest.csv", "empty.csv"]).exit_code == 1
+    assert Path("rest.csv").read_text() == Path("all.csv").read_text()

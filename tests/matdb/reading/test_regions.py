@@ -159,7 +159,8 @@ def test_doubtful_numbers_withhold_allowables_until_the_advised_range_is_given(t
     with refused(matdb.FitError, "--range"):
         matdb.fit(data, "basquin", resamples=200).allowables()
     (note,) = (each for each in data.warnings if each.code in QUESTIONS)
-    for setting, expected in zip(note.settings, outcomes, strict=True):
+    ranges = [each for each in note.settings if each.name == "range"]
+    for setting, expected in zip(ranges, outcomes, strict=True):
         settled = load(text, range=setting.value)
         assert lives(settled) == expected
         assert not codes(settled) & QUESTIONS

@@ -326,3 +326,16 @@ def test_ods():
         sheet_of_workbook(ods(), "none")
     with refused(matdb.DataError, "the limit"):
         sheet_of_workbook(ods("<text:p>1</text:p>"), "Tests")
+
+
+def test_in_a_transposed_table_the_specimens_are_columns():
+    def change(sheet):
+        sheet.column_dimensions["C"].hidden = True
+        sheet["E2"].font = Font(strike=True)
+
+    strains = [(each, "0.0%") for each in (0.01, 0.008, 0.006, 0.005, 0.004)]
+    lives = [900, 2100, 5000, 9000, 31_000]
+    path = saved([["Strain amplitude [%]", *strains], ["Cycles", *lives]], change)
+    assert {"hidden-rows", "struck-rows"} <= codes(matdb.load(path))
+    found = specimens(path, hidden_rows="skip", struck_rows="skip")
+    assert list(found["strain_amplitude"]) == pytest.approx([0.01, 0.006, 0.004])
