@@ -1,4 +1,4 @@
-"""Array types and the root finder that curves and bounds share."""
+"""Array types and the root finders that curves and bounds share."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -12,6 +12,7 @@ Numbers: TypeAlias = Any
 
 LOG_2 = float(np.log10(2.0))
 LN_10 = float(np.log(10.0))
+_SECANT_STEPS = 6
 
 
 def solve_falling(
@@ -28,6 +29,30 @@ def solve_falling(
         reached = function(middle) >= 0
         low, high = np.where(reached, middle, low), np.where(reached, high, middle)
     return low
+
+
+def solve_nearly_straight(
+    function: Callable[[Array], Array], low: Array, high: Array, tolerance: float
+) -> Array:
+    """As `solve_falling`, for a function that works point by point and is seldom far from a line.
+
+    A secant root stands only if the sign changes within `tolerance` of it. The rest are bisected.
+    """
+    last, root = low, high
+    at_last, at_root = function(low), function(high)
+    with np.errstate(all="ignore"):
+        for _ in range(_SECANT_STEPS):
+            step = at_root * (root - last) / (at_root - at_last)
+            last, at_last = root, at_root
+            root = np.clip(root - np.where(np.isfinite(step), step, 0.0), low, high)
+            if np.all(np.abs(root - last) < tolerance / 4):
+                break
+            at_root = function(root)
+    below, above = np.maximum(root - tolerance / 2, low), np.minimum(root + tolerance / 2, high)
+    settled = (function(below) >= 0) & (function(above) < 0)
+    if settled.all():
+        return np.asarray(below)
+    return np.where(settled, below, solve_falling(function, low, high, tolerance))
 
 
 def distinct(values: Array) -> Array:

@@ -40,13 +40,15 @@ class Distribution:
 
 
 def _normal(z: Array, failed: Array) -> Contribution:
-    value, slope, curvature = -0.5 * z * z - LOG_ROOT_2PI, z.copy(), np.ones_like(z)
-    censored = np.flatnonzero(~failed)
+    value, slope, curvature = -0.5 * z * z - LOG_ROOT_2PI, z.copy(), np.ones(z.shape)
+    censored = (~failed).ravel().nonzero()[0]
+    if not censored.size:
+        return Contribution(value, slope, curvature)
     tail = z.take(censored)
     hazard = np.sqrt(2 / np.pi) / special.erfcx(tail / np.sqrt(2))
     value.put(censored, special.log_ndtr(-tail))
     slope.put(censored, hazard)
-    curvature.put(censored, np.clip(hazard * (hazard - tail), 0, 1))
+    curvature.put(censored, np.minimum(np.maximum(hazard * (hazard - tail), 0.0), 1.0))
     return Contribution(value, slope, curvature)
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from fitting.core.arrays import Array, Numbers, distinct, solve_falling
+from fitting.core.arrays import Array, Numbers, distinct, solve_nearly_straight
 from fitting.core.caching import BoundedCache
 from fitting.core.notes import Note
 from fitting.curves.base import LifeCurve
@@ -155,8 +155,11 @@ class BoundCurve:
     def _inverse(self, value: Numbers) -> Array:
         value = np.asarray(value, float)
         reached = np.searchsorted(-self._values, -value, side="right")
-        cell = np.clip(reached - 1, 0, len(self._grid) - 2)
-        root = solve_falling(
-            lambda at: self._forward(at) - value, self._grid[cell], self._grid[cell + 1], 1e-11
-        )
-        return np.where(reached == 0, -np.inf, np.where(reached == len(self._grid), np.inf, root))
+        found = np.where(reached == 0, -np.inf, np.inf)
+        inside = (reached > 0) & (reached < len(self._grid))
+        if inside.any():
+            cell, sought = reached[inside] - 1, value[inside]
+            found[inside] = solve_nearly_straight(
+                lambda at: self._forward(at) - sought, self._grid[cell], self._grid[cell + 1], 1e-11
+            )
+        return found

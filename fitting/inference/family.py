@@ -1,6 +1,10 @@
 """A model's curves indexed by a parameter vector, and their censored likelihood.
 
 `theta` always has one row for each campaign, so a fit and its thousands of refits share one code.
+
+Where the data hardly settle a curved model, a change in the last bit of its likelihood sends some
+refits elsewhere, and can move a bound by a percent. Released bounds are checked by making them
+again, so keep the order of that arithmetic.
 """
 
 from abc import ABC, abstractmethod
@@ -16,6 +20,7 @@ from fitting.core.errors import FitError
 from fitting.curves.base import LifeCurve
 from fitting.inference.optimiser import Optimum, Terms, maximise
 from fitting.inference.sample import Responses, Sample
+from fitting.inference.straight import Design
 
 # Less scatter than this (0.02 % in life) is rounding. The floor keeps the likelihood finite.
 LOG_SCALE_FLOOR = float(np.log(1e-4))
@@ -42,6 +47,7 @@ class Family(ABC):
 
     # Bounds are built on whichever of life and strength stays finite along the whole curve.
     bounded: ClassVar[Literal["life", "strength"]] = "life"
+    # Log life is linear in all parameters but the last, and its scatter is even.
     straight: ClassVar[bool] = False
     # A part of the scatter that small samples often miss altogether; see `cautious`.
     elusive: ClassVar[str | None] = None
@@ -228,12 +234,16 @@ class Family(ABC):
 
 def columns(theta: Array) -> list[Array]:
     """Each parameter as a column, ready to broadcast against loads."""
-    return [theta[:, [index]] for index in range(theta.shape[1])]
+    return list(theta.T[:, :, None].copy())
 
 
 def stack(derivatives: Sequence[Numbers]) -> Array:
     """Derivatives, one for each parameter, as a (campaigns, parameters, points) array."""
-    return np.stack(np.broadcast_arrays(*(np.atleast_2d(each) for each in derivatives)), axis=1)
+    campaigns, points = (1, 1, *np.broadcast(*derivatives).shape)[-2:]
+    stacked = np.empty((campaigns, len(derivatives), points))
+    for index, each in enumerate(derivatives):
+        stacked[:, index] = each
+    return stacked
 
 
 def weighted_sum(weights: Array, gradient: Array) -> Array:
@@ -257,6 +267,9 @@ class LifeFamily(Family):
     Unless `log_scale` is overridden, the last parameter is `scale`, the log of that scatter.
     """
 
+    # A straight family's design, with the sample that it is for: `on` changes that in a copy.
+    _designed: tuple[Sample, Design] | None = None
+
     @abstractmethod
     def location(self, theta: Array, log_load: Array, ratio: Numbers) -> tuple[Array, Array]:
         """Log life at z = 0, and its `stack`ed gradient."""
@@ -266,7 +279,16 @@ class LifeFamily(Family):
         unit[:, -1] = 1
         return theta[:, -1:], unit
 
+    def design(self, log_load: Array, ratio: Numbers) -> Design:
+        """Of a straight family only."""
+        offset, gradient = self.location(np.zeros((1, len(self.names))), log_load, ratio)
+        return Design(offset[0], gradient[0, :-1])
+
     def terms(self, theta: Array, responses: Responses) -> Terms:
+        if self.straight and len(theta) > 1:
+            if self._designed is None or self._designed[0] is not self.sample:
+                self._designed = self.sample, self.design(self.sample.log_load, self.sample.ratio)
+            return self._designed[1].terms(theta, responses, self.distribution)
         starts = self.sample.level_starts
         at_levels = self.location(theta, self.sample.log_load[starts], self.sample.ratio[starts])
         return self.life_terms(theta, responses, *at_levels)

@@ -10,6 +10,7 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.inference.bootstrap import BootstrapBounds, Simulated
 from fitting.inference.bounds import Claim, Pointwise
+from fitting.inference.family import LifeFamily
 from fitting.inference.optimiser import Optimum, Terms, maximise
 from fitting.inference.sample import Responses
 
@@ -108,21 +109,23 @@ class LikelihoodRatioBounds(BootstrapBounds):
     ) -> tuple[Optimum, Array]:
         """The best fits whose quantile at `loads[points]` is `lives`, and their slopes in those lives."""
         family, z = self.family, self.curve.distribution.deviate(claim.reliability)
+        assert isinstance(family, LifeFamily)
+        design = family.design(loads, np.full(loads.shape, claim.ratio))
+        targets, regressors = lives - design.offset[points], design.regressors[1:, points]
         slopes = np.zeros(len(start))
 
         def objective(theta: Array, rows: Array) -> Terms:
-            fit, point = np.arange(len(rows)), points[rows]
-            rest, gradient = family.quantile(theta, loads, claim.ratio, z)
-            chain = np.tile(np.eye(theta.shape[1]), (len(rows), 1, 1))
-            chain[:, 0, 1:] = -gradient[fit, 1:, point]
-            theta = np.column_stack([lives[rows] - rest[fit, point], theta[:, 1:]])
-            value, score, information = family.terms(theta, responses.take(rows))
-            slopes[rows] = score[:, 0]
-            return (
-                value,
-                (score[:, None] @ chain)[:, 0],
-                chain.transpose(0, 2, 1) @ information @ chain,
+            """The intercept follows from the other parameters; `chain` is its gradient in them."""
+            full, chain = theta.T.copy(), np.zeros(theta.T.shape)
+            chain[1:-1], chain[-1] = -regressors.take(rows, axis=1), -z * np.exp(full[-1])
+            full[0] = targets[rows] + (chain[1:-1] * full[1:-1]).sum(axis=0) + chain[-1]
+            value, score, information = (
+                each.T for each in family.terms(full.T, responses.take(rows))
             )
+            slopes[rows] = score[0]
+            information = information + chain[:, None] * information[0]
+            information += information[:, :1] * chain
+            return value, (score + chain * score[0]).T, information.T
 
         lower, upper = np.append(0.0, family.lower[1:]), np.append(0.0, family.upper[1:])
         return maximise(objective, start, lower, upper, tolerance=tolerance, iterations=80), slopes

@@ -1,7 +1,8 @@
 """Specimens as the likelihood sees them: in logs, sorted into levels, each with a stopping limit."""
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -65,11 +66,17 @@ class Sample:
         return len(self.order)
 
     def take(self, chosen: Array | slice) -> "Sample":
-        fields = ("log_load", "ratio", "log_life", "failed", "log_limit", "order")
-        return replace(self, **{name: getattr(self, name)[chosen] for name in fields})
+        fields = (self.log_load, self.ratio, self.log_life, self.failed, self.log_limit, self.order)
+        return Sample(*(field[chosen] for field in fields))
 
     def failures(self) -> "Sample":
         return self.take(self.failed)
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """The same for samples that have the same likelihood."""
+        fields = np.array([self.log_load, self.ratio, self.log_life, self.failed], float)
+        return hashlib.sha256(fields.tobytes()).digest()
 
     @cached_property
     def level_starts(self) -> Array:
@@ -83,11 +90,15 @@ class Sample:
 
     def per_level(self, values: Array) -> Array:
         """Sums over each level, along the last axis."""
+        if len(self.level_starts) == len(self):
+            return np.asarray(values, float)
         return np.add.reduceat(values, self.level_starts, axis=-1, dtype=float)
 
     def per_specimen(self, values: Array) -> Array:
         """Each level's value repeated for its specimens, along the last axis."""
-        return values if values.shape[-1] == 1 else np.repeat(values, self.level_sizes, axis=-1)
+        if values.shape[-1] in (1, len(self)):
+            return values
+        return values.repeat(self.level_sizes, axis=-1)
 
     def thinned(self, size: int) -> "Sample":
         """About `size` specimens spread like the whole, keeping rare stress ratios in."""

@@ -160,10 +160,10 @@ class RandomLimitFamily(StandardisedFamily):
         )
 
     def _in_theta(self, theta: Array, gradient: Array, ratio: Numbers) -> Array:
-        variances = [self.names.index("scale_limit"), self.names.index("scale")]
-        gradient[variances] /= 2 * theta.T[variances, :, None]
+        for variance in (self.names.index("scale_limit"), self.names.index("scale")):
+            gradient[variance] /= 2 * theta[:, variance, None]
         gradient[self.names.index("gamma")] *= log_ratio_term(ratio)
-        return np.moveaxis(gradient, 0, 1)
+        return gradient.swapaxes(0, 1)
 
     def standardise(
         self, theta: Array, log_load: Array, ratio: Numbers, log_life: Array

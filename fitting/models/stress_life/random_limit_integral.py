@@ -17,6 +17,8 @@ from fitting.core.distributions import LOG_ROOT_2PI
 from fitting.inference.standardised import Standardised
 
 _BATCH_CELLS = 30_000
+# A step of less than this share of the tolerance ends the search for a strength.
+_SETTLED = 1e-3
 _TINY = 1e-280
 
 
@@ -32,25 +34,25 @@ class Point(NamedTuple):
     log_life: Numbers
 
 
-# At each node: z, its derivatives, dz/d(log life), and the derivatives of the log of that.
+# At each node: z, its derivatives, dz/d(log life), and the derivatives of its log (None for 0).
 Conditional = tuple[Array, list[Numbers], Numbers, list[Numbers]]
 
 
 def standardise(point: Point, nodes: int) -> Standardised:
     """z is the normal deviate with the same probability of failure. Gradients lead with parameters."""
-    shape = np.broadcast_shapes(*(np.shape(each) for each in point))
-    flat = Point(*(np.broadcast_to(each, shape).ravel() for each in point))
+    shape, fields = _flattened(point)
+    flat = Point(*fields)
     sums = np.empty((15, flat.log_life.size))
+    positions, weights = _rule(nodes)
     with np.errstate(all="ignore"):
         log_gap = (flat.log_life - flat.intercept) / flat.slope
         limit_leads = -flat.slope * flat.limit_sd * 10 ** (flat.log_limit - log_gap) > flat.life_sd
         for conditional, chosen in ((_given_life_noise, limit_leads), (_given_limit, ~limit_leads)):
-            where, step = np.flatnonzero(chosen), _BATCH_CELLS // nodes
+            where, step = chosen.nonzero()[0], _BATCH_CELLS // nodes
             for at in (where[i : i + step] for i in range(0, len(where), step)):
-                positions, weights = _rule(nodes)
-                sums[:, at] = _integrate(
-                    conditional(Point(*(each[at] for each in flat)), positions[:, None]), weights
-                )
+                given = conditional(Point(*fields.take(at, axis=1)), positions[:, None])
+                for row, integral in zip(sums, _integrate(given, weights), strict=True):
+                    row[at] = integral
         failing, surviving, density = np.maximum(sums[:3], _TINY)
         z = np.where(failing < 0.5, 1, -1) * special.ndtri(np.minimum(failing, surviving))
         log_normal = -0.5 * z * z - LOG_ROOT_2PI
@@ -62,6 +64,15 @@ def standardise(point: Point, nodes: int) -> Standardised:
         (np.log(density) - log_normal).reshape(shape),
         d_slope.reshape(6, *shape),
     )
+
+
+def _flattened(point: Point) -> tuple[tuple[int, ...], Array]:
+    """The shape to which the fields broadcast, and each field as one row."""
+    shape = np.broadcast(*point).shape
+    fields = np.empty((len(point), *shape))
+    for index, each in enumerate(point):
+        fields[index] = each
+    return shape, fields.reshape(len(point), -1)
 
 
 @cache
@@ -80,7 +91,10 @@ def _integrate(conditional: Conditional, weights: Array) -> list[Array]:
         weights @ np.where(low, rest, tail),
         weights @ density,
         *(weights @ (normal * d) for d in d_z),
-        *(weights @ (density * own - pulled * d) for own, d in zip(d_log_slope, d_z, strict=True)),
+        *(
+            -(weights @ (pulled * d)) if own is None else weights @ (density * own - pulled * d)
+            for own, d in zip(d_log_slope, d_z, strict=True)
+        ),
     ]
 
 
@@ -100,7 +114,7 @@ def _given_limit(p: Point, v: Array) -> Conditional:
         by_gap * stress,
         -z,
     ]
-    return z, d_z, precision, [0.0, 0.0, 0.0, 0.0, 0.0, -1.0]
+    return z, d_z, precision, [None, None, None, None, None, -1.0]
 
 
 def _given_life_noise(p: Point, e: Array) -> Conditional:
@@ -111,29 +125,33 @@ def _given_life_noise(p: Point, e: Array) -> Conditional:
     z = np.where(possible, (np.log10(limit) - p.log_limit) * precision, -50.0)
     share, whole = gap / limit, stress / limit
     gap_by = [-1 / p.slope, -log_gap / p.slope, -p.life_sd * e / p.slope]
-    z_by = [-share * precision * d for d in gap_by]
-    slope_by = [LN_10 * whole * d for d in gap_by]
+    z_by_gap, slope_by_gap = share * -precision, LN_10 * whole
+    z_by, slope_by = [z_by_gap * d for d in gap_by], [slope_by_gap * d for d in gap_by]
     return (
         z,
         [z_by[0], z_by[1], -precision, -z, whole * precision, z_by[2]],
         share * (-precision / p.slope),
-        [slope_by[0], slope_by[1] - 1 / p.slope, 0.0, -1.0, -LN_10 * whole, slope_by[2]],
+        [slope_by[0], slope_by[1] - 1 / p.slope, None, -1.0, -slope_by_gap, slope_by[2]],
     )
 
 
 def log_strength(point: Point, z: Numbers, nodes: int, tolerance: float) -> tuple[Array, Array]:
     """The log stress at which the deviate is z, and its gradient. `point.log_stress` is ignored."""
-    limit, gap = (
-        10**point.log_limit,
-        10 ** np.clip((point.log_life - point.intercept) / point.slope, -100, 100),
-    )
-    spread = np.hypot(limit * point.limit_sd, gap * point.life_sd / point.slope) / (limit + gap)
-    log_stress = np.log10(limit + gap) + z * spread
+    # z rides in the unused field, to be broadcast with the rest.
+    shape, flat = _flattened(point._replace(log_stress=z))
+    p = Point(*flat)
+    z, log_stress = p.log_stress.copy(), p.log_stress
+    limit, gap = 10**p.log_limit, 10 ** np.clip((p.log_life - p.intercept) / p.slope, -100, 100)
+    spread = np.hypot(limit * p.limit_sd, gap * p.life_sd / p.slope) / (limit + gap)
+    log_stress[:] = np.log10(limit + gap) + z * spread
+    gradient, at = np.empty((6, len(z))), np.arange(len(z))
     for _ in range(30):
-        found, d_z, _, _ = standardise(point._replace(log_stress=log_stress), nodes)
-        by_stress = np.maximum(d_z[4], 1e-9)
-        step = np.clip((z - found) / by_stress, -2 * spread, 2 * spread)
-        log_stress = log_stress + step
-        if not np.any(np.abs(step) > tolerance * spread):
+        found, d_z, _, _ = standardise(Point(*flat.take(at, axis=1)), nodes)
+        by_stress, reach = np.maximum(d_z[4], 1e-9), spread[at]
+        step = np.clip((z[at] - found) / by_stress, -2 * reach, 2 * reach)
+        log_stress[at] += step
+        gradient[:, at] = -d_z / by_stress
+        if not np.any(np.abs(step) > tolerance * reach):
             break
-    return log_stress, -d_z / by_stress
+        at = at[np.abs(step) > _SETTLED * tolerance * reach]
+    return log_stress.reshape(shape), gradient.reshape(6, *shape)

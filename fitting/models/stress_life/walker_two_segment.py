@@ -4,12 +4,13 @@ By likelihood it is one continuous broken line whose knee is estimated. That lik
 at every load level and often several peaks, so the knee is profiled, in every resample too.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from fitting.core.arrays import LOG_2, Array, Numbers
+from fitting.core.caching import BoundedCache
 from fitting.core.distributions import DISTRIBUTIONS
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
@@ -52,6 +53,8 @@ _SLOPES = (-1000.0, _FLATTEST_SLOPE)
 _LEAST_BEND = 1e-4
 # The sign of the bend for each kind of knee.
 _SHAPES = {"short-life": 1, "long-life": -1}
+# A fit looks at both kinds of knee, and a comparison fits each: they share the last few searches.
+_RECENT: BoundedCache[Optimum] = BoundedCache(8)
 
 
 class BrokenLineFamily(LifeFamily):
@@ -125,6 +128,19 @@ class BrokenLineFamily(LifeFamily):
 
     def starts(self) -> Array:
         """The peaks of the profile over the knee."""
+        profile = _RECENT.get(self._problem, self._profile)
+        refused = self.refused(profile.theta, self.observed())
+        height = profile.log_likelihood - np.where(refused, _REFUSED_PENALTY, 0.0)
+        return profile.theta[np.argsort(-height, kind="stable")[:_PROFILE_PEAKS]]
+
+    @property
+    def _problem(self) -> Hashable:
+        """All that the likelihood and its starts depend on, which the kind of knee is not."""
+        line = tuple(self.axis.line.constants.values())
+        limits = (self.lower.tobytes(), self.upper.tobytes(), self.log_sigma_f)
+        return self.sample.fingerprint, self.distribution.name, self.centre, line, limits
+
+    def _profile(self) -> Optimum:
         knees = np.linspace(self.lower[0], self.upper[0], _PROFILE_POINTS)
         line = self.axis.line
         lives = (knees + self.centre - np.log10(line["sigma_f"])) / line["b"]
@@ -134,7 +150,7 @@ class BrokenLineFamily(LifeFamily):
         lower, upper = np.tile(self.lower, (len(knees), 1)), np.tile(self.upper, (len(knees), 1))
         lower[:, 0] = upper[:, 0] = knees
         few = self.on(self.sample.thinned(_PROFILE_SPECIMENS))
-        profile = maximise(
+        return maximise(
             lambda theta, rows: few.terms(theta, few.observed().take(rows * 0)),
             start,
             lower,
@@ -142,14 +158,15 @@ class BrokenLineFamily(LifeFamily):
             tolerance=1e-4,
             iterations=40,
         )
-        refused = few.refused(profile.theta, few.observed())
-        height = profile.log_likelihood - np.where(refused, _REFUSED_PENALTY, 0.0)
-        return profile.theta[np.argsort(-height, kind="stable")[:_PROFILE_PEAKS]]
 
     def search(self) -> Optimum:
+        problem = (self._problem, self.shape)
+        peak = self.best(_RECENT.get(problem, super().search))
+        return _RECENT.get((problem, "kink"), lambda: self._along_kink(peak))
+
+    def _along_kink(self, peak: Optimum) -> Optimum:
         """A peak may lie along a kink, where Newton's method stalls: follow the nearest one."""
         observed, sample = self.observed(), self.sample
-        peak = self.best(super().search())
         terms, loads = log_ratio_term(sample.ratio), sample.log_load - self.centre
         nearest = np.argmin(np.abs(loads + (peak.theta[0, 4] - 1) * terms - peak.theta[0, 0]))
         # Shearing the knee by gamma lays that kink along an axis, where it can be held.
