@@ -38,3 +38,5 @@ class Load:
 
 
 QUANTITIES = ("stress", "force", "torque", "moment", "shear stress", "strain", "displacement")
+FORCE_UNITS = ("N", "daN", "kN", "MN", "kgf", "lb", "lbs", "lbf", "kip", "kips")
+STRESS_LOAD = Load()

@@ -11,7 +11,7 @@ from fitting.core import progress
 from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError
-from fitting.core.loads import Load
+from fitting.core.loads import FORCE_UNITS, Load
 from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import NOT_SELECTED, LeftOut, Source, Specimens, scale_material
@@ -73,7 +73,9 @@ class FitResult:
     @property
     def load(self) -> Load:
         """What its `stress_*` fields and constants are, in `stress_unit`."""
-        return self.source.load
+        load = self.source.load
+        # A staircase in force that was saved before fits named their load has only its unit.
+        return Load("force") if load.is_stress and self.stress_unit in FORCE_UNITS else load
 
     @property
     def group(self) -> dict[str, str]:

@@ -1,5 +1,7 @@
 """Fatigue strength from pass/fail tests, taken as normal: by likelihood (probit), or by Dixon and Mood.
 
+On logarithmic steps, Dixon and Mood's method takes it as lognormal.
+
 Either way the bounds come from the likelihood ratio, which still gives one when a small campaign
 shows no scatter.
 """
@@ -18,10 +20,11 @@ from fitting.core.recipe import Recipe
 from fitting.core.specimens import OUTSIDE_GAUGE, RUNOUT, Selection, Specimens
 from fitting.core.stress_cycle import single_ratio
 from fitting.core.wording import Setting
-from fitting.curves.base import Constant, positive, scatter
+from fitting.curves.base import Constant, Curve, positive, scatter
 from fitting.curves.relation import Bander, Relation
 from fitting.inference.probit import MOST_VARIATION, Probit
 from fitting.models.base import Estimate, Model
+from fitting.models.shared.log_probit import LogProbit
 
 _RELIABLE_SPECIMENS = 28
 _MEASURES = ("stress_amplitude", "stress_max", "stress_range", "stress_min")
@@ -40,6 +43,7 @@ class StrengthDistribution(Relation):
         "sd_strength": scatter("standard deviation of fatigue strength", "stress"),
     }
     gives_strength = True
+    middle: ClassVar[tuple[str, str]] = ("mean_strength", "Mean strength")
     inputs = {"reliability": "fraction"}
     outputs = {"strength": "stress"}
     context_dimensions = {"stress_ratio": "plain", "cycles": "cycles"}
@@ -50,7 +54,7 @@ class StrengthDistribution(Relation):
         ]
 
     def legend(self, unit: str) -> str:
-        return f"Loads in {unit}: the table's own load, or the amplitude where it has lives."
+        return f"Loads in {unit or 'plain numbers'}: the table's own load, or the amplitude where it has lives."
 
     def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
         strength = self["mean_strength"] - special.ndtri(given["reliability"]) * self["sd_strength"]
@@ -90,16 +94,32 @@ class StrengthDistribution(Relation):
             layers.append(Markers(order[chosen & used], loads[chosen & used], label, series))
         layers += [
             Markers(order[~used], loads[~used], hollow=True),
-            Trace(ends, np.full(2, self["mean_strength"]), "Mean strength"),
+            Trace(ends, np.full(2, self[self.middle[0]]), self.middle[1]),
         ]
         return [
             Chart(
                 "Staircase",
                 Axis("Test, in the table's order [-]", log=False),
-                Axis(f"Load [{unit}]", log=False),
+                Axis(f"{_load_name(specimens)} [{unit or '-'}]", log=False),
                 layers,
             )
         ]
+
+
+class LognormalStrength(StrengthDistribution):
+    glossary: ClassVar[Mapping[str, Constant]] = {
+        "median_strength": positive("median fatigue strength", "stress"),
+        "scatter_strength": scatter("standard deviation of log10 fatigue strength", "log10"),
+    }
+    middle = ("median_strength", "Median strength")
+
+    def equation(self) -> list[str]:
+        median, sd = self["median_strength"], self["scatter_strength"]
+        return [f"P(failure) = Phi(log10(load / {median:.6g}) / {sd:.5g})"]
+
+    def answer(self, given: Mapping[str, Numbers]) -> dict[str, Numbers]:
+        below = special.ndtri(given["reliability"]) * self["scatter_strength"]
+        return {"strength": self["median_strength"] / 10**below}
 
 
 class Staircase(Model):
@@ -108,6 +128,9 @@ class Staircase(Model):
     methods = ("ml", "dixon-mood")
     distributions = ("lognormal",)
     fixable = {"ml": ("sd_strength",)}
+
+    def curve_type(self, constants: Mapping[str, float]) -> type[Curve]:
+        return LognormalStrength if "median_strength" in constants else StrengthDistribution
 
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
         specimens, failed, statistics = _outcomes(selection, recipe)
@@ -121,8 +144,11 @@ class Staircase(Model):
                 advice="check the status column",
             )
         probit, notes = Probit(loads, failed, recipe.fixed.get("sd_strength")), []
-        log_likelihood = None
+        log_likelihood, on_logs, spread_name = None, None, "sd_strength"
         if recipe.method == "dixon-mood":
+            if not _evenly_spaced(probit.levels):
+                on_logs, spread_name = LogProbit(loads, failed), "scatter_strength"
+                probit = on_logs.inner
             mean, sd, spread = _dixon_mood(probit)
             statistics["D"] = spread
             if spread < _LEAST_D:
@@ -131,7 +157,7 @@ class Staircase(Model):
                         "step-too-large",
                         f"D = {spread:.2f} is under {_LEAST_D}, so the scatter is taken as {_SD_AT_LOW_D} steps.",
                         "Use a smaller step.",
-                        about=["sd_strength"],
+                        about=[spread_name],
                     )
                 )
         else:
@@ -156,7 +182,7 @@ class Staircase(Model):
                     "scatter-assumed",
                     f"Bounds assume, untested, a scatter of at most {percent(MOST_VARIATION)} "
                     "of the load.",
-                    about=["sd_strength"],
+                    about=[spread_name],
                 )
             )
         if len(loads) < _RELIABLE_SPECIMENS:
@@ -167,20 +193,29 @@ class Staircase(Model):
                     f"design takes about {_RELIABLE_SPECIMENS}.",
                 )
             )
-        curve = StrengthDistribution({"mean_strength": mean, "sd_strength": sd})
+        curve = (
+            LognormalStrength(on_logs.constants(mean, sd))
+            if on_logs
+            else StrengthDistribution({"mean_strength": mean, "sd_strength": sd})
+        )
         return Estimate(
             curve,
             free_parameters=2,
             log_likelihood=log_likelihood,
-            intervals=probit.intervals,
+            intervals=(on_logs or probit).intervals,
             notes=tuple(notes),
             statistics=statistics,
-            lower_bound=probit.lower_bound,
+            lower_bound=(on_logs or probit).lower_bound,
         )
 
 
 def _one_outcome() -> FitError:
     return FitError("a staircase needs both failures and runouts", code="too-few-data")
+
+
+def _load_name(specimens: Specimens) -> str:
+    load = specimens.source.load
+    return "Load" if load.is_stress else load.name[0].upper() + load.name[1:]
 
 
 def _load_field(specimens: Specimens) -> str:
@@ -203,7 +238,7 @@ def _outcomes(selection: Selection, recipe: Recipe) -> tuple[Specimens, Array, d
     kept = selection.kept()
     if "stress_ratio" in kept.values and single_ratio(kept["stress_ratio"]) is None:
         raise FitError(
-            "a staircase is at one stress ratio",
+            "a staircase is at one value of R",
             code="unsuitable-data",
             advice=("choose it with ", Setting("where")),
         )
@@ -227,11 +262,16 @@ class DixonMood(NamedTuple):
     spread: float
 
 
+def _evenly_spaced(levels: Array) -> bool:
+    steps = np.diff(levels)
+    return bool(np.ptp(steps) <= _UNEVEN_STEPS * steps.mean())
+
+
 def _dixon_mood(probit: Probit) -> DixonMood:
     steps = np.diff(probit.levels)
-    if np.ptp(steps) > _UNEVEN_STEPS * steps.mean():
+    if not _evenly_spaced(probit.levels):
         raise FitError(
-            "Dixon-Mood needs equally spaced loads, and these are not",
+            "Dixon-Mood needs equally spaced loads, or loads that rise by one factor, and these are neither",
             code="unsuitable-data",
             advice=("use ", Setting("method", "ml")),
         )

@@ -19,7 +19,7 @@ _Amounts: TypeAlias = Amounts | None
 
 
 class CycleKeywords(TypedDict, total=False):
-    """A cycle of stress or strain, as a life curve takes it."""
+    """A cycle of stress, strain or another load, as a life curve takes it."""
 
     stress_max: Annotated[_Amounts, Option('Maximum stress: "40 ksi".', "Q")]
     stress_min: Annotated[_Amounts, Option("Minimum stress.", "Q")]
@@ -27,6 +27,11 @@ class CycleKeywords(TypedDict, total=False):
     stress_range: Annotated[_Amounts, Option("Maximum less minimum.", "Q")]
     stress_mean: Annotated[_Amounts, Option("Mean stress.", "Q")]
     stress_ratio: Annotated[_Amounts, Option("Minimum over maximum.", "R")]
+    load_max: Annotated[_Amounts, Option('Maximum of a force, torque or other load: "8 kN".', "Q")]
+    load_min: Annotated[_Amounts, Option("Its minimum.", "Q")]
+    load_amplitude: Annotated[_Amounts, Option("Half its range.", "Q")]
+    load_range: Annotated[_Amounts, Option("Its maximum less its minimum.", "Q")]
+    load_mean: Annotated[_Amounts, Option("Its mean.", "Q")]
     strain_amplitude: Annotated[_Amounts, Option("As 0.004 or 0.4%.", "X")]
     strain_range: Annotated[_Amounts, Option("Twice the amplitude.", "X")]
     plastic_strain_amplitude: Annotated[

@@ -12,7 +12,6 @@ from fitting.core.errors import DataError
 from fitting.core.fields import LIVES, TOTAL_STRAINS
 from fitting.core.notes import Note, name_rows
 from fitting.core.stress_cycle import MEASURES, STRESSES
-from matdb.common.units import STRESS
 from matdb.reading.grid import Cells, Grid, filled_down, texts
 from matdb.reading.headers import Header, read_header
 from matdb.reading.naming import column_position, name_columns
@@ -25,8 +24,8 @@ from matdb.reading.status import read_status
 from matdb.reading.stress_ratio import defines_cycle, refuse_overlooked_ratio, stated_ratio
 from matdb.reading.summary_rows import without_summaries
 from matdb.tables.faults import spread, with_faults
-from matdb.tables.fields import DIMENSION_OF, LOAD, NUMERIC_FIELDS, STRAINS
-from matdb.tables.loads import as_load
+from matdb.tables.fields import LOAD, NUMERIC_FIELDS, STRAINS
+from matdb.tables.loads import as_load, dimension_of
 from matdb.tables.table import Column, Fault, Table
 
 _BLANK_SHARE_OF_GROUPS = 0.25
@@ -43,7 +42,7 @@ def read_table(
     headers, notes = name_columns(grid.headers, options.columns, as_before or read_header)
     headers, load, passed_over = with_other_load(grid, headers, options, earlier)
     notes += passed_over
-    dimensions = NUMERIC_FIELDS | dict.fromkeys(STRESSES, DIMENSION_OF.get(load.name, STRESS))
+    dimensions = NUMERIC_FIELDS | dict.fromkeys(STRESSES, dimension_of(load))
     if as_before is None:
         grid = without_summaries(grid, headers, notes)
     grid, headers, about_zero = without_plus_minus(grid, headers)

@@ -7,7 +7,9 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
+from fitting.core.loads import STRESS_LOAD, Load
 from fitting.core.notes import Note, name_rows
+from fitting.core.stress_cycle import STRESSES
 from fitting.core.wording import Setting, Wording
 from matdb.reading.grid import Grid
 from matdb.reading.headers import Header
@@ -15,6 +17,7 @@ from matdb.reading.load_columns import HISTORY, SPECTRUM
 from matdb.reading.number_columns import read_numbers
 from matdb.reading.options import ReadingOptions
 from matdb.reading.vocabulary import is_summary
+from matdb.tables.loads import dimension_of
 
 # Totals and statistics stand among so many last rows.
 _FOOT = 8
@@ -38,11 +41,15 @@ class LoadTable:
             raise DataError((f"{name_rows(self.rows[mask])}: ", problem), code=code, advice=advice)
 
 
-def read_loads(grid: Grid, chosen: Mapping[int, Header], options: ReadingOptions) -> LoadTable:
-    parsed = read_numbers(grid, chosen, options, HISTORY | SPECTRUM)
+def read_loads(
+    grid: Grid, chosen: Mapping[int, Header], options: ReadingOptions, load: Load = STRESS_LOAD
+) -> LoadTable:
+    own = dict.fromkeys(("stress", *STRESSES), dimension_of(load))
+    parsed = read_numbers(grid, chosen, options, HISTORY | SPECTRUM | own)
     units = {header.name: header.unit or parsed[at].unit for at, header in chosen.items()}
     said = ", ".join(
-        f"{grid.headers[at] or at + 1!r} as {header.name}" for at, header in chosen.items()
+        f"{grid.headers[at] or at + 1!r} as {load.label(header.name)}"
+        for at, header in chosen.items()
     )
     table = LoadTable(
         {h.name: parsed[at].values for at, h in chosen.items()},

@@ -1,9 +1,7 @@
 """Finds the force, torque, ratio or other load of a table that has no stress or strain."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,53 +13,22 @@ from fitting.core.loads import Load
 from fitting.core.notes import Note
 from fitting.core.stress_cycle import STRESSES
 from fitting.core.wording import Setting
-from matdb.common.units import RELATIVE, STRESS, TORQUE, is_spelled, load_dimension
+from matdb.common.units import STRESS, is_spelled
 from matdb.reading.grid import Grid
-from matdb.reading.header_words import load_words
 from matdb.reading.headers import Header, narrowed, split_bracket
+from matdb.reading.load_headers import SHARE_OF_STRENGTH, SIZES, Claim, read_load
 from matdb.reading.naming import column_position, with_labels
 from matdb.reading.numbers import NumberColumn
 from matdb.reading.options import ReadingOptions
-from matdb.tables.fields import DIMENSION_OF, LOAD_FIELDS, RATIO
+from matdb.tables.fields import LOAD_FIELDS, RATIO
 from matdb.tables.loads import load_in
 from matdb.tables.table import Table
 
-_SYMBOL = re.compile(
-    r"(?P<range>[Δ∆]\s*)?(?P<letter>[FPT]|M_?[tbd]?|τ|tau|δ|ε)"
-    r"[\s_,]*(?P<measure>(?i:max|min|mean|amp)|a|m)?"
-)
-_LETTERS = {"F": "force", "P": "force", "T": "torque", "Mt": "torque", "Md": "torque"}
-_LETTERS |= {"τ": "shear stress", "tau": "shear stress", "δ": "displacement", "ε": "strain"}
-_MEASURES = {"a": "amplitude", "amp": "amplitude", "m": "mean"}
-_STRENGTH = (
-    r"(?:f[\s_]?['′’]?[ctruy][a-z]{0,2}['′’]?|uts|mor|rm|(?:[spfσ]|sigma)[\s_]?(?:u|ult|uts|b|y|c)"
-    r"|(?:ultimate|static|tensile|yield)(?: tensile)?(?: strength| load)?)"
-)
-_SHARE = re.compile(
-    rf"(?P<of>.*?)[\s,]*[(\[]?\s*(?:/|(?P<percent>%|percent)\s*(?:of)?)\s*{_STRENGTH}\s*[)\]]?",
-    re.IGNORECASE,
-)
-_LEVEL = re.compile(r"(.*(?:stress|load))[\s_]level(?:,? S)?", re.IGNORECASE)
-_BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+")
-_LONGEST_HEADER = 120
 # A "stress level" above this has more likely lost its unit.
 _LARGEST_LEVEL = 1.5
 # A displacement is more often a response than what was controlled.
 _PREFERRED = ("shear stress", RATIO.name, "force", "torque", "moment", "strain", "displacement")
-_SIZES = ("stress_amplitude", "stress_max", "stress_range")
 _NO_OTHER_LOAD = (*STRESSES, *STRAINS, "cycle_number", "blocks", "limit_stress")
-
-
-class Claim(NamedTuple):
-    """`field` is empty where the header does not say which measure it is."""
-
-    load: Load
-    field: str
-    unit: str
-
-    @property
-    def gives_size(self) -> bool:
-        return not self.field or self.field in _SIZES
 
 
 def with_other_load(
@@ -96,7 +63,7 @@ def with_other_load(
     )
     load = claims[first].load
     own = {at: each for at, each in claims.items() if each.load == load}
-    if any(each.field in _SIZES for each in own.values()):
+    if any(each.field in SIZES for each in own.values()):
         own = {at: each for at, each in own.items() if each.field}
     taken = {each.field for each in stated.values()}
     own = {at: each for at, each in own.items() if at in stated or each.field not in taken}
@@ -119,7 +86,9 @@ def _is_sound(header: Header) -> bool:
     """False of a "stress" that may be a share of a strength."""
     if header.name not in STRESSES:
         return True
-    return not ("%" in header.unit or header.unit in ("", "-") or _SHARE.fullmatch(header.unit))
+    return not (
+        "%" in header.unit or header.unit in ("", "-") or SHARE_OF_STRENGTH.fullmatch(header.unit)
+    )
 
 
 def _reads_as_it_is(grid: Grid, headers: Sequence[Header], claims: Mapping[int, Claim]) -> bool:
@@ -178,7 +147,7 @@ def _passed_over(taken: str, header: str, claim: Claim) -> Note:
 def _stated(header: Header, text: str) -> Claim:
     """`load_max` and the like are of whatever their unit measures."""
     load, field = LOAD_FIELDS[header.name]
-    read = _claim(text)
+    read = read_load(text)
     unit = header.unit if read is None or header.unit not in ("", _bracketed(text)) else read.unit
     if load == RATIO:
         load = read.load if read and read.unit == unit else load_in(unit)
@@ -209,66 +178,10 @@ def _found(grid: Grid, headers: Sequence[Header]) -> dict[int, Claim]:
     found = {}
     for at, (text, header) in enumerate(zip(grid.headers, headers, strict=True)):
         free = not header.known or header.name in (LOAD, *STRESSES)
-        if free and (claim := _claim(text)) and len(values := _numbers(grid, at)):
-            doubtful = claim.load.is_ratio and not claim.unit and not _SHARE.fullmatch(text)
+        if free and (claim := read_load(text)) and len(values := _numbers(grid, at)):
+            doubtful = (
+                claim.load.is_ratio and not claim.unit and not SHARE_OF_STRENGTH.fullmatch(text)
+            )
             if not doubtful or np.abs(values).max() <= _LARGEST_LEVEL:
                 found[at] = claim
     return found
-
-
-def _claim(text: str) -> Claim | None:
-    if len(text) > _LONGEST_HEADER:
-        return None
-    text = narrowed(text).strip()
-    name, unit = split_bracket(text)
-    if ratio := _ratio(text, "") or (unit in ("%", "-") and _ratio(name, unit)):
-        return ratio
-    partings = [(text[: gap.start()], text[gap.end() :]) for gap in _BEFORE_UNIT.finditer(text)]
-    for words, symbol in ((name, unit), *partings):
-        if (said := _words(words)) and (load := _load(*said, symbol)):
-            return Claim(load, said[1], symbol)
-    return None
-
-
-def _ratio(text: str, unit: str) -> Claim | None:
-    if text in LOAD_FIELDS and LOAD_FIELDS[text][0] == RATIO:
-        return Claim(RATIO, LOAD_FIELDS[text][1], unit)
-    if share := _SHARE.fullmatch(text):
-        words, unit = share["of"], "%" if share["percent"] else unit
-    elif level := _LEVEL.fullmatch(text):
-        words = level[1]
-    else:
-        return None
-    said = _words(words) if words else ("", "")
-    return Claim(RATIO, said[1], unit) if said and said[0] in ("", "stress", "force") else None
-
-
-def _words(text: str) -> tuple[str, str] | None:
-    """The quantity and the field that a header names. Either may be empty."""
-    if symbol := _SYMBOL.fullmatch(text.strip()):
-        measure = (symbol["measure"] or "").lower()
-        if symbol["range"] and measure:
-            return None
-        measure = "range" if symbol["range"] else _MEASURES.get(measure, measure)
-        quantity = _LETTERS.get(symbol["letter"].replace("_", ""), "moment")
-        return quantity, measure and f"stress_{measure}"
-    name, symbol_after = split_bracket(text)
-    return load_words(text) or (_words(name) if _SYMBOL.fullmatch(symbol_after) else None)
-
-
-def _load(quantity: str, field: str, unit: str) -> Load | None:
-    """None unless the unit bears the words out."""
-    if quantity == "strain":
-        is_own = Load(quantity).label(field) in LOAD_FIELDS
-        return Load(quantity) if is_own and (not unit or is_spelled(unit, RELATIVE)) else None
-    if not unit or quantity == "stress":
-        return None
-    dimension = load_dimension(unit)
-    if dimension is STRESS:
-        return Load(quantity) if quantity == "shear stress" and is_spelled(unit, STRESS) else None
-    if DIMENSION_OF.get(quantity) is dimension:
-        return Load(quantity)
-    # "Load" is said of anything, and a measure alone is of whatever its unit says.
-    sure = dimension is TORQUE or dimension is DIMENSION_OF["force"]
-    by_unit = quantity == "force" or (not quantity and (sure or field == "stress_amplitude"))
-    return load_in(unit) if by_unit and (quantity or dimension is not RELATIVE) else None

@@ -12,10 +12,19 @@ from fitting.core.stress_cycle import MEASURES, STRESSES, amplitude_and_mean, me
 from fitting.core.wording import Setting
 from fitting.curves.relation import Relation
 from fitting.fits.result import FitResult
-from matdb.common.units import DIMENSIONS, PLAIN, STRAIN, STRESS, magnitude
+from matdb.common.units import (
+    DIMENSIONS,
+    PLAIN,
+    RELATIVE,
+    STRAIN,
+    STRESS,
+    load_dimension,
+    magnitude,
+)
 from matdb.tables.fields import LARGEST_STRAIN, STRAINS
 
 ASSUMED_RATIO = Note("assumed-stress-ratio", "No stress ratio was given, so R = -1 is assumed.")
+_FAR_BEYOND_TESTS = 10
 
 
 class CurveLoad(NamedTuple):
@@ -58,9 +67,44 @@ def stress_ratio(fit: FitResult, given: object, bounded: bool) -> tuple[Numbers,
     return -1.0, [ASSUMED_RATIO]
 
 
+def _by_field(fit: FitResult, load: Mapping[str, object]) -> dict[str, object]:
+    """`load_max` and the like mean whatever the fit is of."""
+    fields = {name.replace("stress", "load"): name for name in STRESSES}
+    if fit.life_curve.load_dimension == "strain":
+        fields = {"load_amplitude": fit.life_curve.load, "load_range": "strain_range"}
+    elif fit.load.name == "strain":
+        fields |= {"strain_amplitude": "stress_amplitude", "strain_range": "stress_range"}
+    first: dict[str, str] = {}
+    for name in load:
+        if (other := first.setdefault(fields.get(name, name), name)) != name:
+            raise UsageError(
+                ("give either ", Setting(other), " or ", Setting(name)), code="conflicting-options"
+            )
+    return {field: load[name] for field, name in first.items()}
+
+
+def _option(fit: FitResult, field: str) -> str:
+    return field if fit.load.is_stress else field.replace("stress", "load")
+
+
+def _size(fit: FitResult, value: object, field: str) -> Numbers:
+    """In the fit's unit. With no unit to go by, a percentage could pass for a fraction."""
+    dimension, name = load_dimension(fit.stress_unit), _option(fit, field)
+    size = magnitude(value, dimension, name, fit.stress_unit)
+    if dimension is RELATIVE and fit.specimens is not None:
+        tested = fit.specimens["stress_amplitude"] + np.abs(fit.specimens["stress_mean"])
+        if np.any(np.abs(size) > _FAR_BEYOND_TESTS * np.nanmax(tested)):
+            raise DataError(
+                (Setting(name), f" is over {_FAR_BEYOND_TESTS} times the highest load tested"),
+                code="impossible-value",
+                advice="write a percentage with its sign, as in 0.4% or 80%",
+            )
+    return size
+
+
 def amplitude_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: bool) -> CurveLoad:
     curve = fit.life_curve
-    by_strain = curve.load_dimension == "strain"
+    by_strain, load = curve.load_dimension == "strain", _by_field(fit, load)
     if by_strain and load.keys() & set(STRAINS):
         return _strain_and_ratio(fit, load, bounded)
     stress = _stress_and_ratio(fit, load, bounded)
@@ -133,17 +177,17 @@ def _stress_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: bool)
             (Setting(unknown[0]), " is not a load that this curve takes"),
             code="inapplicable-option",
         )
-    stresses = {n: magnitude(load[n], STRESS, n, fit.stress_unit) for n in STRESSES if n in load}
+    stresses = {n: _size(fit, load[n], n) for n in STRESSES if n in load}
     if not stresses or len(load) > 2:
         raise UsageError(
             (
                 "give ",
                 Setting("cycles"),
-                ", or one stress (such as ",
-                Setting("stress_max"),
+                f", or one {fit.load.noun} (such as ",
+                Setting(_option(fit, "stress_max")),
                 ") with ",
                 Setting("stress_ratio"),
-                " or a second stress",
+                f" or a second {fit.load.noun}",
             ),
             code="bad-value",
         )
@@ -167,7 +211,8 @@ def _stress_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: bool)
         )
     if not np.all(amplitude > 0):
         raise DataError(
-            f"this {first} and {second} do not make a cycle with an amplitude above zero",
+            f"this {fit.load.label(first)} and {fit.load.label(second)} do not make a cycle "
+            "with an amplitude above zero",
             code="impossible-value",
         )
     ratio = given.get("stress_ratio", measures(amplitude, mean)["stress_ratio"])
@@ -189,7 +234,9 @@ def plain_quantities(fit: FitResult, given: Mapping[str, object]) -> dict[str, N
             found[name] = value
             continue
         dimension = curve.dimension_of(name)
-        unit = fit.stress_unit if dimension == "stress" else None
-        number = magnitude(value, DIMENSIONS[dimension], name, unit)
+        if dimension == "stress":
+            number = magnitude(value, load_dimension(fit.stress_unit), name, fit.stress_unit)
+        else:
+            number = magnitude(value, DIMENSIONS[dimension], name)
         found[name] = checked_strain(number, name) if dimension == "strain" else number
     return found

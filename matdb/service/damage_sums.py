@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple, Unpack
 
 from fitting.core.errors import DataError, UsageError
+from fitting.core.loads import STRESS_LOAD, Load
 from fitting.core.notes import Note
 from fitting.core.wording import Command, Setting, Wording
 from fitting.fits.predict_life import MEDIAN
@@ -14,7 +15,7 @@ from fitting.life.service_curve import ServiceCurve
 from matdb.common.files import PathLike, naming_errors
 from matdb.common.keywords import with_keywords
 from matdb.common.table_keywords import Amount
-from matdb.common.units import FRACTION, PLAIN, STRESS, magnitude
+from matdb.common.units import FRACTION, PLAIN, STRESS, load_dimension, magnitude
 from matdb.reading.options import ReadingOptions
 from matdb.results.fit import Fit
 from matdb.service import loads, outcome
@@ -80,12 +81,12 @@ def miner(
     reading = loads.reading_options(options)
     curve = outcome.service_curve(fit, options)
     found, unit = (
-        _loading(history, spectrum, reading, channel, _EITHER),
+        _loading(history, spectrum, reading, channel, _EITHER, load=curve.fit.load),
         curve.fit.stress_unit,
     )
     _refuse_unused([found], channel, modulus)
     stiffness = positive(modulus, STRESS, "modulus", unit)
-    limit = positive(limit_stress, STRESS, "limit_stress", unit)
+    limit = outcome.positive_load(limit_stress, "limit_stress", unit)
     cycles, notes = loads.cycles_in(
         found,
         curve,
@@ -156,6 +157,7 @@ def calibrate(
     """
     reading = loads.reading_options(options)
     curve = outcome.service_curve(fit, options)
+    outcome.require_stress(curve, "a notch factor")
     median, unit = replace(curve, level=MEDIAN), curve.fit.stress_unit
     tested = _loading(
         history, spectrum, reading, channel, (_EITHER, ", for the test"), to_failure=True
@@ -230,13 +232,14 @@ def _loading(
     choice: Wording,
     *,
     to_failure: bool = False,
+    load: Load = STRESS_LOAD,
 ) -> loads.Loads:
     if history is not None and spectrum is not None:
         raise UsageError(("give either ", choice), code="conflicting-options")
     if history is not None:
-        return loads.history_of(history, reading, channel)
+        return loads.history_of(history, reading, channel, load)
     if spectrum is not None:
-        return loads.spectrum_of(spectrum, reading, to_failure=to_failure)
+        return loads.spectrum_of(spectrum, reading, to_failure=to_failure, load=load)
     raise UsageError(("give either ", choice), code="missing-option")
 
 
@@ -274,7 +277,7 @@ def _from_the_ground(
             ),
             code="inapplicable-option",
         )
-    stress = float(magnitude(ground, STRESS, "ground_stress", unit))
+    stress = float(magnitude(ground, load_dimension(unit), "ground_stress", unit))
     return with_ground_air_ground(cycles, stress, positive(flights, PLAIN, "flights") or 1.0)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError, UsageError
+from fitting.core.loads import STRESS_LOAD, Load
 from fitting.core.notes import Note
 from fitting.core.option import declared_in
 from fitting.core.stress_cycle import MEASURES, amplitude_and_mean, contradicts
@@ -21,7 +22,15 @@ from fitting.life.service_curve import ServiceCurve
 from matdb.common.files import is_file, naming_errors
 from matdb.common.notices import announce
 from matdb.common.table_keywords import Amount, FileKeywords, FormatKeywords
-from matdb.common.units import STRESS, Dimension, factor, number_and_unit, stress_factor
+from matdb.common.units import (
+    RELATIVE,
+    STRESS,
+    Dimension,
+    factor,
+    load_dimension,
+    number_and_unit,
+    stress_factor,
+)
 from matdb.lookup import bundled
 from matdb.reading.containers import STANDARD_INPUT, content_of
 from matdb.reading.grid import Grid, grid_of_frame
@@ -30,6 +39,7 @@ from matdb.reading.load_columns import HISTORY, SPECTRUM, history_column, spectr
 from matdb.reading.load_files import LoadTable, read_loads
 from matdb.reading.load_layout import grid_of_loads, refuse_format_options
 from matdb.reading.options import ReadingOptions, column_fields
+from matdb.reading.other_service_loads import other_history, other_spectrum
 from matdb.reading.signal_files import is_signal_file
 from matdb.service.keywords import History, LoadSource
 from matdb.service.strain_histories import stresses_of
@@ -111,19 +121,26 @@ def reading_options(given: FileKeywords) -> ReadingOptions:
     return ReadingOptions(column_fields(given.get("columns")), **of_format)
 
 
-def history_of(source: History, options: ReadingOptions, channel: str | int | None = None) -> Loads:
+def history_of(
+    source: History,
+    options: ReadingOptions,
+    channel: str | int | None = None,
+    load: Load = STRESS_LOAD,
+) -> Loads:
     def choose(grid: Grid, signals: bool) -> Mapping[int, Header]:
+        if not load.is_stress:
+            return other_history(grid.headers, options.columns, channel, load)
         return history_column(grid.headers, options.columns, channel, signals=signals)
 
     if hasattr(source, "units") and hasattr(source, "magnitude"):
         values, unit = number_and_unit(source, "history")
         if np.ndim(values) != 1 or not len(values):
             raise DataError("a history is one row of stresses", code="bad-value")
-        grid = Grid([f"stress [{unit}]"], [values], np.arange(1, len(values) + 1))
+        grid = Grid([f"{load.noun} [{unit}]"], [values], np.arange(1, len(values) + 1))
         with naming_errors("history"):
             refuse_format_options(options, "an array")
-            return Loads("history", read_loads(grid, choose(grid, False), options))
-    return _found(source, options, HISTORY, None, choose)
+            return Loads("history", read_loads(grid, choose(grid, False), options, load))
+    return _found(source, options, HISTORY, None, choose, load)
 
 
 def spectrum_of(
@@ -132,11 +149,14 @@ def spectrum_of(
     folder: str = "spectra",
     *,
     to_failure: bool = False,
+    load: Load = STRESS_LOAD,
 ) -> Loads:
     def choose(grid: Grid, _signals: bool) -> Mapping[int, Header]:
+        if not load.is_stress:
+            return other_spectrum(grid.headers, options.columns, load)
         return spectrum_columns(grid.headers, options.columns, to_failure=to_failure)
 
-    return _found(source, options, SPECTRUM, folder, choose)
+    return _found(source, options, SPECTRUM, folder, choose, load)
 
 
 def cutoff_of(source: LoadSource, unit: str) -> FoundCutoff:
@@ -188,6 +208,13 @@ def cycles_in(
             f"the peak of {peaks.max():.5g} {unit} is at or above the ultimate strength, {ultimate:.5g} {unit}: "
             "that is a static failure, with no fatigue life",
         )
+        if curve.fit.specimens is not None and load_dimension(unit) is RELATIVE:
+            table.refuse(
+                peaks > LARGEST_SHARE * np.nanmax(np.abs(curve.fit.specimens["stress_max"])),
+                f"the load is over {LARGEST_SHARE} times the highest that was tested",
+                code="bad-unit",
+                advice="if it is a percentage, end its header with [%]",
+            )
         if "stress" in table.values:
             return counted(peaks), notes
     return Cycles(
@@ -250,12 +277,13 @@ def _found(
     fields: Mapping[str, Dimension],
     folder: str | None,
     choose: Callable[[Grid, bool], Mapping[int, Header]],
+    load: Load,
 ) -> Loads:
     if hasattr(source, "iloc"):
         with naming_errors("DataFrame"):
             grid = grid_of_frame(source if source.ndim == 2 else source.to_frame())
             refuse_format_options(options, "a DataFrame")
-            return Loads("DataFrame", read_loads(grid, choose(grid, False), options))
+            return Loads("DataFrame", read_loads(grid, choose(grid, False), options, load))
     if not isinstance(source, str | os.PathLike):
         raise UsageError(
             f"loads are a path, a DataFrame or a pint array, not a {type(source).__name__}, which has no unit",
@@ -268,7 +296,7 @@ def _found(
         name, content, about = bundled.loads(folder, name)
     with naming_errors(name):
         grid = grid_of_loads(content, options, fields)
-        table = read_loads(grid, choose(grid, is_signal_file(content)), options)
+        table = read_loads(grid, choose(grid, is_signal_file(content)), options, load)
     if not about:
         announce(f"Read {name} as {table.read_as}.")
     return Loads(name, table, about)

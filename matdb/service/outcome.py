@@ -8,7 +8,7 @@ import numpy as np
 
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
-from fitting.core.wording import Setting
+from fitting.core.wording import Command, Setting
 from fitting.fits.predict_life import MEDIAN
 from fitting.life.miner import Damage
 from fitting.life.rules import conversion
@@ -16,7 +16,7 @@ from fitting.life.service_curve import ServiceCurve
 from matdb.common.arguments import in_unit, level_of
 from matdb.common.files import PathLike
 from matdb.common.table_keywords import Amount
-from matdb.common.units import PLAIN, STRESS, Dimension, magnitude
+from matdb.common.units import PLAIN, Dimension, load_dimension, magnitude
 from matdb.results.base import DocumentResult, Tabular
 from matdb.results.fit import Fit, opened
 from matdb.results.frames import Row
@@ -99,6 +99,11 @@ def service_curve(fit: Fit | PathLike, options: LifeKeywords) -> ServiceCurve:
     stated = Metadata().updated(
         {name: options.get(name) for name in ("ultimate", "true_fracture_strength")}
     )
+    if stated != Metadata() and not core.load.is_stress:
+        raise UsageError(
+            f"this fit is of {core.load.name}, which a tensile strength does not limit",
+            code="inapplicable-option",
+        )
     if properties := stated.properties(core.stress_unit):
         # The curve and its bounds stay those that were fitted.
         core = replace(
@@ -123,7 +128,7 @@ def service_curve(fit: Fit | PathLike, options: LifeKeywords) -> ServiceCurve:
         if mean_stress_rule is None
         else conversion(mean_stress_rule, core.life_curve, core.material, gamma)
     )
-    limit = positive(options.get("fatigue_limit"), STRESS, "fatigue_limit", core.stress_unit)
+    limit = positive_load(options.get("fatigue_limit"), "fatigue_limit", core.stress_unit)
     level = level_of(options.get("reliability", MEDIAN.reliability), options.get("confidence"))
     return ServiceCurve(core, level, rule, options.get("below_limit", "extend"), limit)
 
@@ -139,6 +144,19 @@ def positive(
             (Setting(name), f" must be one number above zero, not {value}"), code="bad-value"
         )
     return float(found)
+
+
+def positive_load(value: Amount | None, name: str, unit: str) -> float | None:
+    return positive(value, load_dimension(unit), name, unit)
+
+
+def require_stress(curve: ServiceCurve, method: str) -> None:
+    if not curve.fit.load.is_stress:
+        raise UsageError(
+            f"{method} works on the stress at a notch, and this fit is of {curve.fit.load.name}",
+            code="wrong-kind",
+            advice=("use ", Command("life miner")),
+        )
 
 
 def finite(value: float) -> float | None:

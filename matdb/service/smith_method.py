@@ -111,6 +111,7 @@ def smith(
             code="conflicting-options",
         )
     curve = outcome.service_curve(fit, options)
+    outcome.require_stress(curve, "Smith's method")
     unit, life = curve.fit.stress_unit, positive(cycles, COUNT, "cycles") or 0.0
     line, drawn = load_files.cutoff_of(_BUNDLED_CUTOFF if cutoff is None else cutoff, unit)
     notes = _check_material(curve, drawn) if cutoff is None else []

@@ -10,7 +10,7 @@ from dataclasses import replace
 from fitting.core.fields import LOAD
 from fitting.core.loads import QUANTITIES, Load
 from fitting.core.stress_cycle import STRESSES
-from matdb.common.units import RELATIVE, STRESS, load_dimension
+from matdb.common.units import RELATIVE, STRESS, Dimension, load_dimension
 from matdb.tables.fields import DIMENSION_OF, LOAD_FIELDS, RATIO
 from matdb.tables.table import Table
 
@@ -21,6 +21,10 @@ def load_in(unit: str) -> Load:
     if dimension is STRESS:
         return Load()
     return RATIO if dimension is RELATIVE else Load(_first_in(dimension))
+
+
+def dimension_of(load: Load) -> Dimension:
+    return STRESS if load.is_stress else DIMENSION_OF.get(load.name, RELATIVE)
 
 
 def _first_in(dimension: object) -> str:

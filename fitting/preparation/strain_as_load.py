@@ -1,0 +1,53 @@
+"""Lets the stress-life models fit a strain table that records no stress."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fitting.core.fields import LOAD, STRESS_COLUMNS
+from fitting.core.specimens import Specimens
+from fitting.core.stress_cycle import amplitude_and_mean
+
+
+def has_only_strain(specimens: Specimens) -> bool:
+    values = specimens.values
+    stresses = values.get("stress_amplitude", np.zeros(0))
+    return (
+        specimens.traits.strain_controlled
+        and specimens.traits.row_is_specimen
+        and "strain_amplitude" in values
+        and not np.isfinite(stresses).any()
+    )
+
+
+def strain_as_load(specimens: Specimens) -> Specimens:
+    """With the total strain in the `stress_*` fields. Any other table is left as it is."""
+    if not has_only_strain(specimens):
+        return specimens
+    strain, ratio = specimens["strain_amplitude"], specimens["stress_ratio"]
+    mean = amplitude_and_mean("stress_amplitude", strain, "stress_ratio", ratio)[1]
+    values = {
+        name: column
+        for name, column in specimens.values.items()
+        if name not in STRESS_COLUMNS and "strain" not in name
+    }
+    has_lives = "cycles" in values
+    values["stress_amplitude"] = strain
+    values |= {"stress_mean": mean, "stress_max": strain + mean} if has_lives else {LOAD: strain}
+    source = specimens.source
+    return replace(
+        specimens,
+        kind="stress-life" if has_lives else "staircase",
+        values=values,
+        stress_unit="",
+        material={},
+        source=replace(source, details={**source.details, "load": "strain"}),
+    )
+
+
+def for_comparison(specimens: Specimens) -> Specimens:
+    """With neither a modulus nor plastic strains, no strain-life model can be fitted."""
+    can_be_parted = (
+        "modulus" in specimens.material or "plastic_strain_amplitude" in specimens.values
+    )
+    return specimens if can_be_parted else strain_as_load(specimens)
