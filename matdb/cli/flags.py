@@ -7,13 +7,16 @@ import typer
 
 from fitting.core.option import Option
 from fitting.core.wording import flag
+from matdb.common.lists import numbers
 
 # Keywords, each with the annotation from which typer makes its flag.
 Group = dict[str, Any]
 # Keywords that take several values in Python, and so may be repeated here.
 _REPEATED = ("columns", "runout_when", "pool_different", "tags")
 # Keywords that take text or arrays too in Python, and one plain number here.
-_NUMBERS = ("stress_ratio", "cycles", "runout_at")
+_NUMBERS = ("stress_ratio", "runout_at")
+# Marks the flag for lives, which gives one number or else a list of them.
+_LIVES = "lives"
 
 
 def text(
@@ -30,6 +33,14 @@ def flags(declared: Mapping[str, Option], *names: str, panel: str | None = None)
     return {name: _flag(name, declared[name], panel) for name in names or declared}
 
 
+def as_keyword(annotation: Any, typed: Any) -> Any:
+    """What a flag gives to the Python interface."""
+    if _LIVES not in get_args(annotation):
+        return typed
+    lives = numbers(typed, "cycles") or []
+    return lives[0] if len(lives) == 1 else lives
+
+
 def _flag(name: str, option: Option, panel: str | None) -> Any:
     if option.is_switch:
         switch = typer.Option(
@@ -40,6 +51,8 @@ def _flag(name: str, option: Option, panel: str | None) -> Any:
     if option.default_text:
         help_text = f"{help_text.removesuffix('.')} (default: {option.default_text})."
     metavar = "|".join(option.choices) or option.metavar
+    if name == "cycles":
+        return Annotated[text(help_text, "LIST", flag(name), panel=panel, kind=list[str]), _LIVES]
     return text(help_text, metavar, flag(name), panel=panel, kind=_kind(name, option))
 
 

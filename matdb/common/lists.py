@@ -14,6 +14,16 @@ def items(given: list[str] | None) -> list[str]:
     return [part.strip() for each in given or () for part in each.split(",")]
 
 
+def given_twice(name: str, values: Sequence[str]) -> UsageError:
+    """For an option that takes one value, and was given different ones."""
+    listed = " and ".join(map(repr, dict.fromkeys(values)))
+    return UsageError(
+        (Setting(name), f" takes one value, but is given {listed}"),
+        code="conflicting-options",
+        advice="give it once",
+    )
+
+
 def numbers(given: list[str] | None, name: str) -> list[float] | None:
     if not given:
         return None

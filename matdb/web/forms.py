@@ -12,7 +12,7 @@ from starlette.datastructures import UploadFile
 from fitting.core.errors import MatdbError, UsageError
 from fitting.core.wording import Setting
 from matdb.common.files import portable_name
-from matdb.common.lists import numbers
+from matdb.common.lists import given_twice, numbers
 from matdb.datasets.batch import Original
 from matdb.web import limits
 from matdb.web.bench import Bench
@@ -22,6 +22,7 @@ from matdb.web.guard import same_secret
 
 # Far more than the import page sends, with two for each column.
 _MOST_FIELDS = 2100
+_JOINED_BY = {"where": " and ", "cycles": ","}
 _TICKED, _NOT_TICKED = ("1", "on", "true", "yes"), ("", "0", "off", "false", "no")
 
 
@@ -92,8 +93,23 @@ class Form:
             self.blame(error, usual, others)
 
 
+def _one_each(sent: Iterable[tuple[str, object]]) -> dict[str, str]:
+    """A field that is sent twice loses no value: its values are joined, or else refused."""
+    texts: dict[str, list[str]] = {}
+    for name, value in sent:
+        if isinstance(value, str):
+            texts.setdefault(name, []).append(value)
+    found = {}
+    for name, values in texts.items():
+        different = list(dict.fromkeys(filter(None, values)))
+        if len(different) > 1 and name not in _JOINED_BY:
+            raise given_twice(name, different)
+        found[name] = _JOINED_BY.get(name, "").join(different)
+    return found
+
+
 def _asked(request: Request) -> Form:
-    return Form(dict(request.query_params))
+    return Form(_one_each(request.query_params.multi_items()))
 
 
 async def _posted(request: Request, bench: Bench) -> AsyncIterator[Form]:
@@ -105,7 +121,7 @@ async def _posted(request: Request, bench: Bench) -> AsyncIterator[Form]:
                 403,
                 "this form is not from this server, or the server was restarted; reload the page",
             )
-        form = Form({name: value for name, value in sent.items() if isinstance(value, str)})
+        form = Form(_one_each(sent.multi_items()))
         if isinstance(file := sent.get("file"), UploadFile) and file.filename:
             form.file = Original(portable_name(file.filename), await file.read(), {})
     yield form
