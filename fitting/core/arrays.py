@@ -13,6 +13,7 @@ Numbers: TypeAlias = Any
 LOG_2 = float(np.log10(2.0))
 LN_10 = float(np.log(10.0))
 _SECANT_STEPS = 6
+_LARGE_BLOCK_BYTES = 16_000_000
 
 
 def solve_falling(
@@ -53,6 +54,14 @@ def solve_nearly_straight(
     if settled.all():
         return np.asarray(below)
     return np.where(settled, below, solve_falling(function, low, high, tolerance))
+
+
+def keep_freed_memory() -> None:
+    """Glibc hands memory back to the system at once, unless it has seen a larger block freed.
+
+    Resampling would then fault in the same few megabytes at every step.
+    """
+    np.empty(_LARGE_BLOCK_BYTES, np.uint8)
 
 
 def distinct(values: Array) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from fitting.core import progress
-from fitting.core.arrays import Array, Numbers
+from fitting.core.arrays import Array, Numbers, keep_freed_memory
 from fitting.core.caching import BoundedCache, cached_property
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, percent
@@ -95,6 +95,7 @@ class BootstrapBounds(Bounds):
         rng = np.random.default_rng(self.seed)
         batch = max(_BATCH_CELLS // len(family.sample), 1)
         kept, campaigns = [], []
+        keep_freed_memory()
         for done in range(0, self.resamples, batch):
             progress.report("Calibrating bounds", done, self.resamples)
             responses = family.simulate(self.world.theta, rng, min(batch, self.resamples - done))
