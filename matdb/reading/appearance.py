@@ -89,7 +89,7 @@ def refuse_errors_as_comments(sheet: Sheet, grid: Grid) -> None:
     numbers = np.asarray(sheet.numbers)
     near = (numbers >= grid.rows.min() - 1) & (numbers <= grid.rows.max() + 1)
     lost = {}
-    for at in np.flatnonzero(near & ~np.isin(numbers, grid.rows)):
+    for at in np.flatnonzero(near & ~np.isin(numbers, grid.rows)).tolist():
         row = sheet.rows[at]
         written = [row[life] for life in lives if life < len(row)]
         if _ERROR_VALUE.fullmatch(row[0]) and any(looks_numeric(c) and c != "0" for c in written):
