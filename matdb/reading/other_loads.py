@@ -152,12 +152,18 @@ def _stated(header: Header, text: str) -> Claim:
     if load == RATIO:
         load = read.load if read and read.unit == unit else load_in(unit)
     if load.is_stress:
+        is_stress = is_spelled(unit, STRESS)
+        problem = "a unit of stress" if is_stress else "not a unit of load"
         raise DataError(
-            f"column {text!r} is a stress, in {unit}" if is_spelled(unit, STRESS)
-            else f"column {text!r}: {unit!r} is not a unit of load",
+            f"column {text!r}: {unit!r} is {problem}",
             code="bad-unit",
-            advice=("name it as in ", Setting("columns", {text: f"{field} [MPa]"})),
-        )  # fmt: skip
+            advice=(
+                "name it with ",
+                Setting(
+                    "columns", {text: f"{field} [{unit}]" if is_stress else f"{header.name} [UNIT]"}
+                ),
+            ),
+        )
     return Claim(load, field, unit)
 
 

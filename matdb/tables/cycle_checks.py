@@ -6,6 +6,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError
+from fitting.core.loads import Load
 from fitting.core.notes import Note, name_rows
 from fitting.core.stress_cycle import (
     MEASURES,
@@ -18,11 +19,6 @@ from matdb.tables.meaning import Meaning
 from matdb.tables.table import Table
 
 RATIO_ASSUMED = "assumed-stress-ratio"
-_FULLY_REVERSED = Note(
-    "assumed-stress-ratio",
-    "No stress ratio or mean stress is given, so R = -1 is assumed.",
-    ("State it with ", Setting("stress_ratio"), "."),
-)
 _UNSIGNED = (
     "with R above 1 the whole cycle is compressive, yet the stress is positive, so it may be a "
     "magnitude"
@@ -46,7 +42,7 @@ def complete_cycle(table: Table, meaning: Meaning) -> None:
         )
     elif given.keys() <= {"stress_amplitude", "stress_range"}:
         given["stress_ratio"] = values["stress_ratio"] = np.full(len(table.rows), -1.0)
-        meaning.assumptions.append(_FULLY_REVERSED)
+        meaning.assumptions.append(_fully_reversed(meaning.load))
     if len(given) == 1:
         if "stress_ratio" in given:
             return
@@ -85,6 +81,12 @@ def complete_cycle(table: Table, meaning: Meaning) -> None:
         close = np.isclose(column, found[name], rtol=_FLOAT_ERROR, atol=0) | np.isnan(found[name])
         found[name] = np.where(close, column, found[name])
     values.update(found)
+
+
+def _fully_reversed(load: Load) -> Note:
+    missing = "stress ratio or mean stress" if load.is_stress else f"R or mean {load.noun}"
+    advice = ("State it with ", Setting("stress_ratio"), ".")
+    return Note(RATIO_ASSUMED, f"No {missing} is given, so R = -1 is assumed.", advice)
 
 
 def refuse_unsigned(table: Table, meaning: Meaning, chosen: Array) -> None:

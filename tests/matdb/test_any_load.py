@@ -202,7 +202,7 @@ def test_dixon_mood_on_logarithmic_steps():
 def test_a_saved_fit_keeps_its_load(tmp_path, case, model, options):
     fit = matdb.fit(CASES / f"{case}.csv", model, **options)
     (path := tmp_path / "fit.json").write_text(json.dumps(fit.to_dict()), encoding="utf-8")
-    again = core_of(matdb.open_fit(path))
+    again = core_of(matdb.load_fit(path))
     assert (again.load, again.stress_unit) == (core_of(fit).load, core_of(fit).stress_unit)
     assert dict(again.refitted().curve.constants) == pytest.approx(constants(fit))
 

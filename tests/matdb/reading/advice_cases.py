@@ -101,7 +101,39 @@ TWO_CHANNELS = "Stress [MPa],Stress [MPa]\n0,0\n300,200\n-300,-200\n0,0\n"
 FORCES = loops("cycle,strain,force [kN]", lambda n, c, x: f"{c},{0.005 * x},{8 * x}")
 IN_MPA = {"columns": {"1": "stress [MPa]"}}
 
+
+def loaded_in(*headers, read=table, code, **more):
+    rows = [(9, 2e4), (9, 3e4), (7, 2e5), (7, 3e5)]
+    lines = [",".join([*(str(load) for _ in headers), str(life)]) for load, life in rows]
+    return Case(code, "\n".join([",".join([*headers, "cycles"]), *lines]), read=read, **more)
+
+
+def force_spectrum(path, **options):
+    curve = matdb.fit(SHARED / "fits" / "force_sn.csv", "basquin", resamples=200)
+    return matdb.miner(curve, spectrum=path, **options)
+
+
 CASES = {
+    "two loads": loaded_in("Fa (kN)", "Ta (Nm)", code="unread-column"),
+    "two forces": loaded_in("Fa (kN)", "Force amplitude (kN)", code="ambiguous-column"),
+    "two loads stated": loaded_in(
+        "Fa (kN)",
+        "Gauge (mm)",
+        code="ambiguous-column",
+        given={"columns": {"1": "force_amplitude", "2": "displacement_amplitude"}},
+    ),
+    "load in no unit of load": loaded_in(
+        "Level (kg)",
+        code="bad-unit",
+        blanks={"UNIT": "kgf"},
+        given={"columns": {"Level (kg)": "load_amplitude"}},
+    ),
+    "spectrum of force": Case(
+        "missing-column",
+        "Peak,R,cycles\n8,-1,100\n",
+        {"NUMBER": "1"},
+        read=force_spectrum,
+    ),
     # Files, sheets and cells.
     "wrong encoding": Case(
         "bad-encoding",
