@@ -1,16 +1,24 @@
 """Runs independent jobs on all cores. One job's failure does not stop the rest."""
 
-from collections.abc import Callable, Iterator, Sequence
+import secrets
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
+from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from fitting.core import progress
 from fitting.core.errors import MatdbError
 from matdb.common.memory import is_out_of_memory
+from matdb.common.run_cache import within_run
 
 Outcome = TypeVar("Outcome")
 # Starting a worker takes longer than a few fits do.
 _FEWEST_FOR_WORKERS = 3
+# How long jobs of unknown cost are timed here, and how much work must be left to pay for workers.
+_TRIAL_SECONDS, _SECONDS_FOR_WORKERS = 1.0, 6.0
+# Each job's name, with the arguments of its call.
+Jobs = dict[str, Sequence[Any]]
 
 
 class Finished(NamedTuple, Generic[Outcome]):
@@ -32,33 +40,56 @@ def each_of(
 
     A lack of memory says nothing about the job, so it is raised, once the others are done.
     """
+    jobs: Jobs = {name: (name, *arguments) for name in names}
+    sharing = partial(within_run, secrets.token_hex(), work)
+    return _reported(task, len(jobs), _results(sharing, jobs))
+
+
+def each_job(
+    task: str, work: Callable[..., Outcome], jobs: Mapping[str, Sequence[Any]]
+) -> Iterator[Finished[Outcome]]:
+    """As `each_of`, for `work(*arguments)` that may be quick: workers start only if they will pay."""
+    return _reported(task, len(jobs), _here_at_first(work, dict(jobs)))
+
+
+def _here_at_first(work: Callable[..., Outcome], waiting: Jobs) -> Iterator[Finished[Outcome]]:
+    started = time.perf_counter()
+    for done, name in enumerate(list(waiting), 1):
+        yield _attempt(work, name, waiting.pop(name))
+        spent = time.perf_counter() - started
+        if spent >= _TRIAL_SECONDS and spent / done * len(waiting) >= _SECONDS_FOR_WORKERS:
+            break
+    yield from _results(work, waiting)
+
+
+def _reported(
+    task: str, total: int, results: Iterator[Finished[Outcome]]
+) -> Iterator[Finished[Outcome]]:
     starved = []
-    progress.report(task, 0, len(names))
-    for done, result in enumerate(_results(work, list(names), arguments), 1):
+    progress.report(task, 0, total)
+    for done, result in enumerate(results, 1):
         if isinstance(result.error, _OutOfMemoryError):
             starved.append(result.name)
         else:
             yield result
-        progress.report(task, done, len(names))
+        progress.report(task, done, total)
     if starved:
         raise MemoryError(f"{task.lower()}: {', '.join(sorted(starved))}")
 
 
-def _results(
-    work: Callable[..., Outcome], waiting: list[str], arguments: Sequence[Any]
-) -> Iterator[Finished[Outcome]]:
+def _results(work: Callable[..., Outcome], waiting: Jobs) -> Iterator[Finished[Outcome]]:
     if len(waiting) < _FEWEST_FOR_WORKERS:
-        yield from (_attempt(work, name, arguments) for name in waiting)
+        yield from (_attempt(work, *job) for job in waiting.items())
         return
     from joblib import Parallel, delayed
 
     alone = False
     while waiting:
-        group = waiting[:1] if alone else list(waiting)
+        group = list(waiting.items())[: 1 if alone else None]
         try:
             workers = Parallel(n_jobs=-1, return_as="generator_unordered", batch_size=1)
-            for result in workers(delayed(_attempt)(work, name, arguments) for name in group):
-                waiting.remove(result.name)
+            for result in workers(delayed(_attempt)(work, *job) for job in group):
+                del waiting[result.name]
                 yield result
             alone = False
         except BrokenExecutor:
@@ -67,7 +98,9 @@ def _results(
                 died = MatdbError(
                     "its process died, perhaps for lack of memory", code="worker-failed"
                 )
-                yield Finished(waiting.pop(0), None, died)
+                name = next(iter(waiting))
+                del waiting[name]
+                yield Finished(name, None, died)
             alone = not alone
 
 
@@ -75,7 +108,7 @@ def _attempt(
     work: Callable[..., Outcome], name: str, arguments: Sequence[Any]
 ) -> Finished[Outcome]:
     try:
-        return Finished(name, work(name, *arguments), None)
+        return Finished(name, work(*arguments), None)
     except Exception as error:
         if is_out_of_memory(error):
             return Finished(name, None, _OutOfMemoryError("out of memory", code="worker-failed"))
