@@ -40,6 +40,13 @@ def signal(path, **options):
     return history(path, modulus="200 GPa" if "strain" in str(options) else None, **options)
 
 
+def forces(path, **options):
+    Path("forces.csv").write_text(
+        beside("R", -1).replace("Sa [MPa]", "Force amplitude [kN]").replace("420,", "425,")
+    )
+    return matdb.miner(fitted("forces.csv"), history=path, mean_stress_rule="none", **options)
+
+
 class Case(NamedTuple):
     """`blanks` are what the message leaves to the user: by placeholder, or by the option's name."""
 
@@ -205,6 +212,25 @@ CASES = {
     ),
     "perhaps a ratio": Case("ambiguous-column", beside("R_nom2", 0.1), {"stress_ratio": 0.1}),
     "ratio in the title": Case("missing-option", "Tests at R = 0.1\n" + lives()),
+    # Loads that are not stresses.
+    "two forces": Case(
+        "ambiguous-column", beside("Fa [kN]", 1, 2, 3).replace("Sa [MPa]", "Force amplitude [kN]")
+    ),
+    "load passed over": Case(
+        "unread-column",
+        beside("Torque amplitude [Nm]", 1, 2, 3).replace("Sa [MPa]", "Force amplitude [kN]"),
+    ),
+    "stress named as a load": Case(
+        "bad-unit", lives(), given={"columns": {"Sa [MPa]": "load_amplitude"}}
+    ),
+    "loads of two kinds": Case(
+        "ambiguous-column",
+        beside("Torque [Nm]", 1, 2, 3).replace("Sa [MPa]", "Force amplitude [kN]"),
+        given={"columns": {"1": "force_amplitude", "3": "torque_max"}},
+    ),
+    "history of another load": Case(
+        "missing-column", "Q7,Q8\n0,0\n300,2\n-300,4\n0,6\n", {"NUMBER": "1"}, read=forces
+    ),
     # Shapes.
     "bad count": Case(
         "bad-cell", beside("Count", 1, 2.5, 3), given={"columns": {"Count": "count"}}
