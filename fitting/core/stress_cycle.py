@@ -70,9 +70,10 @@ def same_ratio(ratio: Numbers, other: Numbers) -> Numbers:
 
 def single_ratio(ratios: Array) -> float | None:
     """The one nominal stress ratio of these tests, or None if they have several."""
-    if not same_ratio(ratios.min(), ratios.max()):
+    low, high = ratios.min(), ratios.max()
+    if not same_ratio(low, high):
         return None
-    return round(float(np.median(ratios)), 4) + 0.0
+    return round(float(low if low == high else np.median(ratios)), 4) + 0.0
 
 
 def near_zero_mean(ratio: Numbers, share: float) -> Numbers:

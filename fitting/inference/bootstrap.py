@@ -70,11 +70,16 @@ class BootstrapBounds(Bounds):
         super().__init__(family.curve(optimum.theta).single(), (lives.min(), lives.max()))
         self.bounded = family.bounded
         self.family, self.seed, self.resamples = family, seed, resamples
-        self.fitted = Refits(
-            optimum.theta, covariance(optimum.information, family.free), optimum.log_likelihood
-        )
+        self._optimum = optimum
         self._errors: BoundedCache[Simulated] = BoundedCache(
             _MOST_ERROR_BYTES, lambda each: each.errors.nbytes + each.standard_error.nbytes
+        )
+
+    @cached_property
+    def fitted(self) -> Refits:
+        peak = self._optimum
+        return Refits(
+            peak.theta, covariance(peak.information, self.family.free), peak.log_likelihood
         )
 
     @cached_property

@@ -163,6 +163,8 @@ class Family(ABC):
         shared = len(responses.failed) == 1
 
         def objective(theta: Array, rows: Array) -> Terms:
+            if len(rows) == len(responses.failed):
+                return self.terms(theta, responses)
             return self.terms(theta, responses.take(rows * 0 if shared else rows))
 
         return maximise(

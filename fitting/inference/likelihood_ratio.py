@@ -17,7 +17,7 @@ from fitting.inference.sample import Responses
 MOST_SPECIMENS = 60
 # The critical value changes slowly with load, so it is found at these shares of the nodes only.
 _ANCHORS = np.array([0.15, 0.3, 0.5, 0.7, 0.85])
-_BATCH_FITS = 3000
+_BATCH_FITS = 5000
 
 
 class LikelihoodRatioBounds(BootstrapBounds):

@@ -79,7 +79,7 @@ def _climb(
     )
     remaining = np.full(len(rows), np.inf)
 
-    def record(done: Array) -> None:
+    def record(done: Array | slice) -> None:
         at = rows[done]
         found.theta[at], found.log_likelihood[at] = theta.T[done], value[done]
         found.information[at] = information.T[done]
@@ -91,7 +91,8 @@ def _climb(
         gain = (step * gradient).sum(axis=0)
         remaining = np.where(damping > _STALLED, 0.0, gain)
         going = (remaining > tolerance) | ((damping > 1e-6) & (remaining > 1e-14))
-        kept = (going := going & (value > -np.inf)).nonzero()[0]
+        going &= value > -np.inf
+        kept = going.nonzero()[0]
         if not kept.size:
             break
         if kept.size < rows.size:
@@ -117,7 +118,7 @@ def _climb(
             information = np.where(accepted, new_information, information)
             eased = np.where(accepted, eased, np.maximum(damping * 10, 1e-5))
         damping = np.maximum(eased, _RIDGE)
-    record(np.arange(len(rows)))
+    record(slice(None))
     return found
 
 

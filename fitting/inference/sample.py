@@ -31,8 +31,9 @@ class Responses:
         )
 
     def take(self, chosen: Array) -> "Responses":
-        stress = None if self.log_stress is None else self.log_stress[chosen]
-        return Responses(self.log_life[chosen], self.failed[chosen], stress)
+        rows = chosen.nonzero()[0] if chosen.dtype == bool else chosen
+        stress = None if self.log_stress is None else self.log_stress.take(rows, axis=0)
+        return Responses(self.log_life.take(rows, axis=0), self.failed.take(rows, axis=0), stress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ class Sample:
 
     @cached_property
     def level_sizes(self) -> Array:
-        return np.diff(self.level_starts, append=len(self))
+        return np.append(self.level_starts[1:], len(self)) - self.level_starts
 
     def per_level(self, values: Array) -> Array:
         """Sums over each level, along the last axis."""
