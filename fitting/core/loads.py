@@ -12,8 +12,9 @@ _STRESS_WORD = re.compile(r"(?<![A-Za-z])stress(?![A-Za-z]|_ratio)")
 
 @dataclass(frozen=True)
 class Load:
-    """`name` is "stress", "force", "torque", "moment", "shear stress", "strain", "displacement",
-    or what the table calls a plain ratio, such as "Smax/fc". A strain and a ratio have the unit "".
+    """`name` is one of `QUANTITIES`, or what the table calls a plain ratio, such as "Smax/fc".
+
+    A strain and a ratio have the unit "".
     """
 
     name: str = "stress"
@@ -37,6 +38,15 @@ class Load:
         return _STRESS_WORD.sub(self.noun.replace(" ", "_"), field)
 
 
-QUANTITIES = ("stress", "force", "torque", "moment", "shear stress", "strain", "displacement")
+QUANTITIES = (
+    "stress",
+    "force",
+    "torque",
+    "moment",
+    "shear stress",
+    "strain",
+    "shear strain",
+    "displacement",
+)
 FORCE_UNITS = ("N", "daN", "kN", "MN", "kgf", "lb", "lbs", "lbf", "kip", "kips")
 STRESS_LOAD = Load()

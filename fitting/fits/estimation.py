@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fitting.core.errors import FitError, UsageError
+from fitting.core.fields import LOAD
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Selection, Specimens
 from fitting.core.wording import Setting, Wording
@@ -15,6 +16,10 @@ from fitting.models.base import Estimate
 STATIC = "static"
 # By the code of rows that were left out, how to have them in the fit.
 HOW_TO_KEEP: Mapping[str, Wording] = {STATIC: (Setting("keep_static", True), " keeps them")}
+_NAME_THE_LOAD = (
+    "for life against the load, say which measure it is, as in ",
+    Setting("columns", {"HEADER": "load_amplitude"}),
+)
 # How nearly a refit must give a saved constant, as a share of it.
 _REPRODUCED_WITHIN = 1e-3
 
@@ -39,6 +44,7 @@ def estimate_from(
             f"{recipe.model} fits a {' or '.join(model.kinds)} table, "
             f"but {specimens.source.name} is a {specimens.kind} table",
             code="wrong-kind",
+            advice=_NAME_THE_LOAD if {LOAD, "cycles"} <= specimens.values.keys() else "",
         )
     if recipe.lot is not None:
         specimens.label(recipe.lot)  # says so, if there is no such column

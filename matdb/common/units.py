@@ -15,6 +15,7 @@ from fitting.core.arrays import Numbers
 from fitting.core.errors import DataError, UsageError
 from fitting.core.frequency_units import HERTZ
 from fitting.core.wording import Setting, Wording
+from matdb.common.usual_units import USUAL_FACTORS
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({NUMBER})\s*(.*?)\s*", re.ASCII | re.DOTALL)
@@ -216,6 +217,8 @@ def conversion(unit: str, target: str) -> float | None:
     """None unless pint knows both units, and one is a multiple of the other."""
     if unit == target:
         return 1.0
+    if (unit, target) in USUAL_FACTORS:
+        return USUAL_FACTORS[unit, target]
     if {unit.lower(), target.lower()} <= HERTZ.keys():
         # Pint takes a revolution to be 2 pi, where a test counts it as one cycle.
         return HERTZ[unit.lower()] / HERTZ[target.lower()]

@@ -23,7 +23,7 @@ from matdb.datasets.batch import Batch
 from matdb.reading.grid import texts
 from matdb.tables.faults import interpret_sound
 from matdb.tables.fields import LOAD, NUMERIC_FIELDS
-from matdb.tables.loads import as_load, as_stresses, load_of
+from matdb.tables.loads import as_load, as_stresses, load_of, with_bare_load
 from matdb.tables.meaning import Meaning
 from matdb.tables.metadata import Metadata
 from matdb.tables.table import Column, Table
@@ -62,6 +62,8 @@ def renumbered(batches: Sequence[Batch]) -> list[Table]:
 
 def join(batches: Sequence[Batch], unit: str, metadata: Metadata) -> Joined:
     tables = renumbered(batches)
+    if any(table.has_bare_load for table in tables):
+        tables = [with_bare_load(table) for table in tables]
     if len(loads := dict.fromkeys(map(load_of, tables))) > 1:
         raise DataError(
             f"tests in {' and in '.join(each.name for each in loads)} cannot be put together",

@@ -79,13 +79,19 @@ def _words(text: str) -> tuple[str, str] | None:
         measure = "range" if symbol["range"] else _MEASURES.get(measure, measure)
         quantity = _LETTERS.get(symbol["letter"].replace("_", ""), "moment")
         return quantity, measure and f"stress_{measure}"
-    name, symbol_after = split_bracket(text)
-    return load_words(text) or (_words(name) if _SYMBOL.fullmatch(symbol_after) else None)
+    if found := load_words(text):
+        return found
+    # As in "Load amplitude, Fa". The symbol may give the measure, but must not contradict it.
+    name, _, last = re.sub(r"[(),]", " ", text).strip().rpartition(" ")
+    if _SYMBOL.fullmatch(last) and (worded := load_words(name)) and (short := _words(last)):
+        measures = {worded[1], short[1]} - {""}
+        return (worded[0], "".join(measures)) if len(measures) < 2 else None
+    return None
 
 
 def _load(quantity: str, field: str, unit: str) -> Load | None:
     """None unless the unit bears the words out."""
-    if quantity == "strain":
+    if quantity in ("strain", "shear strain"):
         is_own = Load(quantity).label(field) in LOAD_FIELDS
         return Load(quantity) if is_own and (not unit or is_spelled(unit, RELATIVE)) else None
     if not unit or quantity == "stress":

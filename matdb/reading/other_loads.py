@@ -27,7 +27,16 @@ from matdb.tables.table import Table
 # A "stress level" above this has more likely lost its unit.
 _LARGEST_LEVEL = 1.5
 # A displacement is more often a response than what was controlled.
-_PREFERRED = ("shear stress", RATIO.name, "force", "torque", "moment", "strain", "displacement")
+_PREFERRED = (
+    "shear stress",
+    RATIO.name,
+    "force",
+    "torque",
+    "moment",
+    "strain",
+    "shear strain",
+    "displacement",
+)
 _NO_OTHER_LOAD = (*STRESSES, *STRAINS, "cycle_number", "blocks", "limit_stress")
 
 

@@ -27,6 +27,7 @@ DIMENSION_OF = {
     "shear stress": STRESS,
     "displacement": LENGTH,
     "strain": RELATIVE,
+    "shear strain": RELATIVE,
     RATIO.name: RELATIVE,
 }
 # Each name, with its load and the field that it stands in.

@@ -53,6 +53,15 @@ def as_load(table: Table, load: Load) -> Table:
     return _renamed(table, {} if load.is_stress else {n: load.label(n) for n in STRESSES})
 
 
+def with_bare_load(table: Table) -> Table:
+    """A column called only a load, as it is read where the frequency is what varies."""
+    columns = list(table.other_loads.values())
+    if len(columns) != 1 or not columns[0].assumed:
+        return table
+    bare = _renamed(table, {columns[0].name: LOAD})
+    return replace(bare, columns={**bare.columns, LOAD: replace(bare.columns[LOAD], assumed=False)})
+
+
 def _renamed(table: Table, names: Mapping[str, str]) -> Table:
     if names.keys().isdisjoint(table.columns):
         return table

@@ -48,6 +48,8 @@ def interpret(table: Table, stress_unit: str, metadata: Metadata) -> Meaning:
         if name in values:
             table.refuse(values[name] <= 0, f"{name} must be above zero", code="impossible-value")
     complete_strains(table, values, np.inf if metadata.curve_points else LARGEST_STRAIN)
+    if load.name in ("strain", "shear strain"):
+        _refuse_lost_percent(table, meaning)
     for check in meaning.kind.checks:
         _CHECKS[check](table, meaning)
     complete_status(table, meaning, metadata.runout_at)
@@ -57,6 +59,18 @@ def interpret(table: Table, stress_unit: str, metadata: Metadata) -> Meaning:
     if not meaning.kind.steps_load:
         _note_assumed_columns(table, meaning)
     return meaning
+
+
+def _refuse_lost_percent(table: Table, meaning: Meaning) -> None:
+    for name in (name for name in STRESSES if name in table):
+        own = meaning.load.label(name)
+        stated = Setting("columns", {table.columns[name].read_from: f"{own} [%]"})
+        table.refuse(
+            np.abs(meaning.values[name]) >= 2 * LARGEST_STRAIN,
+            f"a {own} of {2 * LARGEST_STRAIN:.0%} or more is not a fatigue test",
+            code="impossible-value",
+            advice=("if the values are percentages, give ", stated),
+        )
 
 
 def _note_assumed_columns(table: Table, meaning: Meaning) -> None:

@@ -61,6 +61,8 @@ def stress():
         ("τmax (ksi)", "shear stress", "ksi", "stress_max", 1),
         ("Displacement amplitude (mm)", "displacement", "mm", "stress_amplitude", 1),
         ("Max strain (%)", "strain", "", "stress_max", 100),
+        ("Shear strain range (%)", "shear strain", "", "stress_range", 100),
+        ("Load, Fmax (kN)", "force", "kN", "stress_max", 1),
         ("Smax/fc", "Smax/fc", "", "stress_max", 1),
         ("Smax (% UTS)", "Smax (% UTS)", "", "stress_max", 100),
         ("% of UTS", "% of UTS", "", "stress_max", 100),
@@ -93,6 +95,17 @@ def test_a_bare_load_is_an_assumed_amplitude_until_it_is_settled(force):
 
 def test_a_stress_level_in_the_hundreds_has_lost_its_unit():
     assert refusal(matdb.fit, headed("Stress level", 30), "basquin") == "bad-unit"
+
+
+def test_a_strain_near_one_has_lost_its_percent_sign():
+    assert refusal(matdb.load, headed("Max strain", 0.1, R=0)) == "impossible-value"
+
+
+def test_a_life_that_is_not_recognised_makes_no_staircase():
+    assert (
+        refusal(matdb.load, headed("Fa (kN)").rename(columns={"Cycles": "Dauer"}))
+        == "missing-column"
+    )
 
 
 def test_other_loads_beside_a_stress_are_labels(stress):
@@ -221,3 +234,11 @@ def test_miner_takes_the_load_of_the_fit(force, stress):
     assert refusal(matdb.miner, force, spectrum=stresses) == "missing-column"
     assert refusal(matdb.miner, stress, spectrum=forces) == "missing-column"
     assert refusal(matdb.miner, force, spectrum=forces, ultimate="9 MPa") == "inapplicable-option"
+
+
+def test_a_bare_load_at_several_frequencies_is_still_a_frequency_table():
+    varied = headed("Load (kN)", **{"frequency [Hz]": np.resize([5.0, 20.0], len(FORCES))})
+    steady = headed("Load (kN)", 1.1, **{"frequency [Hz]": 10.0})
+    assert matdb.load(steady).kind == "stress-life"
+    assert matdb.load(varied).kind == matdb.load([varied, steady]).kind == "frequency"
+    assert matdb.load(varied, columns={"Load (kN)": "load_amplitude"}).kind == "stress-life"

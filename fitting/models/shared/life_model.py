@@ -155,7 +155,11 @@ def likelihood_estimate(family: Family, optimum: Optimum, recipe: Recipe) -> Est
     bounds = (LikelihoodRatioBounds if by_ratio else BootstrapBounds)(
         family, optimum, recipe.seed, recipe.resamples
     )
-    log_likelihood = family.life_log_likelihood(optimum.theta)
+    log_likelihood = (
+        float(optimum.log_likelihood[0])
+        if family.straight
+        else family.life_log_likelihood(optimum.theta)
+    )
     estimate = Estimate(
         curve, free, log_likelihood, bounds.intervals, lambda: bounds, peak=(family, optimum.theta)
     )

@@ -119,8 +119,9 @@ class Line:
         self.size = len(free)
 
     def regressors(self, log_load: Numbers, ratio: Numbers) -> Array:
-        parts = np.broadcast_arrays(1.0, log_load - self.centre, log_ratio_term(ratio))
-        return np.stack(parts, axis=-1)
+        found = np.ones((*np.broadcast(log_load, ratio).shape, 3))
+        found[..., 1], found[..., 2] = log_load - self.centre, log_ratio_term(ratio)
+        return found
 
     def design(self, log_load: Numbers, ratio: Numbers) -> Array:
         return np.asarray(self.regressors(log_load, ratio) @ self.basis.T)
