@@ -269,7 +269,7 @@ class LifeFamily(Family):
     Unless `log_scale` is overridden, the last parameter is `scale`, the log of that scatter.
     """
 
-    # A straight family's design, with the sample that it is for: `on` changes that in a copy.
+    # A straight family's design, with the sample that it is for: `on` gives a copy another.
     _designed: tuple[Sample, Design] | None = None
 
     @abstractmethod

@@ -67,17 +67,18 @@ def _climb(
     iterations: int,
 ) -> Optimum:
     """Here problems run along the last axis, where numpy is quickest, and leave as they finish."""
-    limits = np.empty((2, *start.shape[::-1]))
+    limits: Array = np.empty((2, *start.shape[::-1]))
     limits[0].T[:], limits[1].T[:] = lower, upper
-    theta, rows = _within(start.T, limits), np.arange(len(start))
+    theta = _within(start.T, limits)
+    rows: Array = np.arange(len(start))
     value, gradient, information = _finite(objective, theta, rows)
     # A start with no likelihood leaves at the first step, which must still be solvable.
     gradient[:, value == -np.inf] = information[..., value == -np.inf] = 0.0
-    damping = np.full(len(rows), _RIDGE)
+    damping: Array = np.full(len(rows), _RIDGE)
     found = Optimum(
         theta.T.copy(), value.copy(), information.T.copy(), np.zeros(len(rows), dtype=bool)
     )
-    remaining = np.full(len(rows), np.inf)
+    remaining: Array = np.full(len(rows), np.inf)
 
     def record(done: Array | slice) -> None:
         at = rows[done]

@@ -87,7 +87,7 @@ class Sample:
 
     @cached_property
     def level_sizes(self) -> Array:
-        return np.append(self.level_starts[1:], len(self)) - self.level_starts
+        return np.diff(self.level_starts, append=len(self))
 
     def per_level(self, values: Array) -> Array:
         """Sums over each level, along the last axis."""
