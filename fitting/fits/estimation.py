@@ -5,21 +5,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fitting.core.errors import FitError, UsageError
-from fitting.core.fields import LOAD
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Selection, Specimens
 from fitting.core.wording import Setting, Wording
 from fitting.curves.base import Curve
 from fitting.models import model_named
 from fitting.models.base import Estimate
+from fitting.preparation.strain_as_load import refuse_bare_load
 
 STATIC = "static"
 # By the code of rows that were left out, how to have them in the fit.
 HOW_TO_KEEP: Mapping[str, Wording] = {STATIC: (Setting("keep_static", True), " keeps them")}
-_NAME_THE_LOAD = (
-    "for life against the load, say which measure it is, as in ",
-    Setting("columns", {"HEADER": "load_amplitude"}),
-)
 # How nearly a refit must give a saved constant, as a share of it.
 _REPRODUCED_WITHIN = 1e-3
 
@@ -40,11 +36,11 @@ def estimate_from(
     model = model_named(recipe.model)
     recipe = model.checked(recipe)
     if specimens.kind not in model.kinds:
+        refuse_bare_load(specimens)
         raise FitError(
             f"{recipe.model} fits a {' or '.join(model.kinds)} table, "
             f"but {specimens.source.name} is a {specimens.kind} table",
             code="wrong-kind",
-            advice=_NAME_THE_LOAD if {LOAD, "cycles"} <= specimens.values.keys() else "",
         )
     if recipe.lot is not None:
         specimens.label(recipe.lot)  # says so, if there is no such column

@@ -1,12 +1,14 @@
-"""Lets the stress-life models fit a strain table that records no stress."""
+"""Lets the stress-life models fit a strain table that records no stress, and says why not a bare load."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from fitting.core.errors import FitError
 from fitting.core.fields import LOAD, STRESS_COLUMNS
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import amplitude_and_mean
+from fitting.core.wording import Setting
 
 
 def has_only_strain(specimens: Specimens) -> bool:
@@ -45,8 +47,24 @@ def strain_as_load(specimens: Specimens) -> Specimens:
     )
 
 
+def refuse_bare_load(specimens: Specimens) -> None:
+    """Such a table has lives, but is read as a staircase or a study of frequency."""
+    if {LOAD, "cycles"} <= specimens.values.keys():
+        raise FitError(
+            f"the load of {specimens.source.name} may be amplitude, maximum or range, "
+            "and a curve of life needs to know",
+            code="wrong-kind",
+            advice=(
+                "say which, as in ",
+                Setting("columns", {LOAD: "load_max"}),
+                " (or load_amplitude, or load_range)",
+            ),
+        )
+
+
 def for_comparison(specimens: Specimens) -> Specimens:
     """With neither a modulus nor plastic strains, no strain-life model can be fitted."""
+    refuse_bare_load(specimens)
     can_be_parted = (
         "modulus" in specimens.material or "plastic_strain_amplitude" in specimens.values
     )

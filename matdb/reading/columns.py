@@ -25,7 +25,7 @@ from matdb.reading.stress_ratio import defines_cycle, refuse_overlooked_ratio, s
 from matdb.reading.summary_rows import without_summaries
 from matdb.tables.faults import spread, with_faults
 from matdb.tables.fields import LOAD, NUMERIC_FIELDS, STRAINS
-from matdb.tables.loads import as_load, dimension_of
+from matdb.tables.loads import as_load, dimension_of, staircase_at_its_ratio
 from matdb.tables.table import Column, Fault, Table
 
 _BLANK_SHARE_OF_GROUPS = 0.25
@@ -40,6 +40,7 @@ def read_table(
 ) -> Table:
     """For a table that was read `earlier`, `as_before` gives the headers. It keeps its rows."""
     headers, notes = name_columns(grid.headers, options.columns, as_before or read_header)
+    called_load = any(read_header(text).name == LOAD for text in grid.headers)
     headers, load, passed_over = with_other_load(grid, headers, options, earlier)
     notes += passed_over
     dimensions = NUMERIC_FIELDS | dict.fromkeys(STRESSES, dimension_of(load))
@@ -87,9 +88,12 @@ def read_table(
     }
     table = Table(columns, grid.rows, (*grid.notes, *notes), grid.described_as, tuple(faults))
     named = {headers[column_position(grid.headers, h)].name for h in options.columns}
-    if not options.defer_faults:
-        return as_load(read_status(table, marked, stated, named, earlier), load)
-    return as_load(_status_of_sound_rows(table, marked, stated, named), load)
+    if options.defer_faults:
+        table = _status_of_sound_rows(table, marked, stated, named)
+    else:
+        table = read_status(table, marked, stated, named, earlier)
+    table = as_load(table, load)
+    return staircase_at_its_ratio(table) if called_load and not load.is_ratio else table
 
 
 def _status_of_sound_rows(

@@ -12,7 +12,14 @@ from fitting.core.wording import Setting
 from matdb.common.units import COUNT, FORCE, STRAIN, STRESS, factor, is_spelled
 from matdb.reading.claims import on_unlike_bases, strongest, superfluous
 from matdb.reading.header_words import is_wording
-from matdb.reading.headers import Header, count_unit, name_and_unit, narrowed, split_bracket
+from matdb.reading.headers import (
+    Header,
+    count_unit,
+    name_and_unit,
+    narrowed,
+    read_header,
+    split_bracket,
+)
 from matdb.reading.numbers import tidy
 from matdb.reading.problems import together
 from matdb.tables.fields import FIELDS, LOAD, LOAD_FIELDS
@@ -34,6 +41,7 @@ def column_position(headers: Sequence[str], wanted: str, option: str = "columns"
         list(headers),
         [split_bracket(each)[0] for each in headers],
         [each.lower() for each in headers],
+        [LOAD if read_header(each).name == LOAD else "" for each in headers] * (wanted == LOAD),
     ):
         if names.count(wanted) == 1:
             return names.index(wanted)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from fitting.core.fields import LOAD
 from fitting.core.loads import QUANTITIES, Load
-from fitting.core.stress_cycle import STRESSES
+from fitting.core.stress_cycle import STRESSES, single_ratio
 from matdb.common.units import RELATIVE, STRESS, Dimension, load_dimension
 from matdb.tables.fields import DIMENSION_OF, LOAD_FIELDS, RATIO
 from matdb.tables.table import Table
@@ -60,6 +60,14 @@ def with_bare_load(table: Table) -> Table:
         return table
     bare = _renamed(table, {columns[0].name: LOAD})
     return replace(bare, columns={**bare.columns, LOAD: replace(bare.columns[LOAD], assumed=False)})
+
+
+def staircase_at_its_ratio(table: Table) -> Table:
+    """Pass and fail at one R need no measure of a column called only a load, as a curve does."""
+    if "status" not in table or "stress_ratio" not in table or LOAD in table:
+        return table
+    ratio = single_ratio(table.columns["stress_ratio"].values)
+    return table if ratio in (None, -1) else with_bare_load(table)
 
 
 def _renamed(table: Table, names: Mapping[str, str]) -> Table:

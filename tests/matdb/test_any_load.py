@@ -86,7 +86,10 @@ def test_curved_models_take_a_force(model):
 def test_a_bare_load_is_an_assumed_amplitude_until_it_is_settled(force):
     path, settle = CASES / "force_sn.csv", {"columns": {"Load (kN)": "force_max"}}
     assert codes(matdb.fit(path, "basquin")) >= {"assumed-amplitude", "assumed-stress-ratio"}
-    assert refusal(matdb.fit, path, "basquin", stress_ratio=0.1) == "ambiguous-column"
+    assert refusal(matdb.fit, path, "basquin", stress_ratio=0.1) == "wrong-kind"
+    assert matdb.load(path, stress_ratio=0.1).kind == "staircase"
+    advised = matdb.fit(path, "basquin", stress_ratio=0.1, columns={"load": "load_max"})
+    assert constants(advised) == pytest.approx(constants(force))
     for source in (path, matdb.load(path)):
         settled = matdb.fit(source, "basquin", stress_ratio=0.1, **settle)
         assert not codes(settled)
@@ -239,6 +242,7 @@ def test_miner_takes_the_load_of_the_fit(force, stress):
 def test_a_bare_load_at_several_frequencies_is_still_a_frequency_table():
     varied = headed("Load (kN)", **{"frequency [Hz]": np.resize([5.0, 20.0], len(FORCES))})
     steady = headed("Load (kN)", 1.1, **{"frequency [Hz]": 10.0})
+    varied, steady = (each[:-1].drop(columns="Status") for each in (varied, steady))
     assert matdb.load(steady).kind == "stress-life"
     assert matdb.load(varied).kind == matdb.load([varied, steady]).kind == "frequency"
     assert matdb.load(varied, columns={"Load (kN)": "load_amplitude"}).kind == "stress-life"
