@@ -54,6 +54,8 @@ class Source:
     warnings: tuple[Note, ...] = ()
     inputs: tuple[Input, ...] = ()
     pool_different: tuple[str, ...] = ()
+    # Those of the fitted rows. None if they were never checked, which a replay then respects.
+    conditions: Mapping[str, str] | None = None
 
     @property
     def load(self) -> Load:

@@ -10,6 +10,7 @@ import numpy as np
 from fitting.core import progress
 from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
+from fitting.core.conditions import in_order, stated_in
 from fitting.core.errors import FitError
 from fitting.core.loads import FORCE_UNITS, Load
 from fitting.core.notes import Note
@@ -81,6 +82,12 @@ class FitResult:
     def group(self) -> dict[str, str]:
         """For one fit of many: the columns that parted the table, with this group's values."""
         return dict(self.recipe.group)
+
+    @property
+    def conditions(self) -> dict[str, str]:
+        """Such as {"kt": "3"}. One in which the rows differ lists its values, with commas."""
+        found = self.source.conditions
+        return stated_in(self.source.details) if found is None else in_order(found)
 
     @property
     def life_curve(self) -> LifeCurve:

@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.core.arrays import Array, distinct
+from fitting.core.arrays import Array
 from fitting.core.errors import DataError, UsageError
 from fitting.core.fields import STRESS_COLUMNS
+from fitting.core.notes import Note
 from fitting.core.specimens import STATUSES
 from fitting.core.wording import Setting
 from matdb.common.units import conversion, magnitude, split_quantity
+from matdb.datasets.conditions import Condition, condition_named
+from matdb.datasets.percentages import BareNumber, bare_number
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.reading.headers import split_bracket
 from matdb.tables.fields import NUMERIC_FIELDS
@@ -20,7 +23,7 @@ from matdb.tables.table import Column
 _QUOTED = r"""(?:"(?:[^"\\]|\\.)*"|'[^']*')"""
 _BARE = r"""[^\s<>=!"'][^<>=!"']*?"""
 _COMPARISON = re.compile(
-    rf"\s*({_QUOTED}|{_BARE})\s*(==|!=|<=|>=|<|>|=)\s*({_QUOTED}|{_BARE})(?:\s+and\s+(?=\S)|\s*\Z)",
+    rf"\s*({_QUOTED}|{_BARE})\s*(==|!=|<=|>=|<|>|=|~)\s*({_QUOTED}|{_BARE})(?:\s+and\s+(?=\S)|\s*\Z)",
     re.IGNORECASE,
 )
 _LONGEST = 2000
@@ -28,7 +31,7 @@ _LONGEST_SHOWN, _MOST_SHOWN_VALUES = 80, 12
 # Numbers are equal if they differ by no more than a conversion of units may leave.
 _RELATIVE_SLACK, _ABSOLUTE_SLACK = 2e-9, 1e-12
 _WHERE = Setting("where")
-MOST_GROUPS = 200
+_PLAIN_VALUE = re.compile(r"[\w.°+-]+( [\w.°+-]+)*")
 
 
 @dataclass(frozen=True)
@@ -56,20 +59,68 @@ def parse(text: str) -> list[Comparison]:
     return comparisons
 
 
-def select(data: SpecimenTable, text: str) -> Array:
+def select(data: SpecimenTable, text: str, only_fractions: bool = False) -> Array:
+    """With `only_fractions`, no bare number is a percentage, as in the earliest recipes."""
+    comparisons = parse(text)
+    if not only_fractions:
+        comparisons = [_with_unit(data, each) for each in comparisons]
     mask = np.ones(len(data), bool)
-    for comparison in parse(text):
-        column = column_named(data, comparison.name)
-        mask &= (_compare_numbers if column.is_numeric else _compare_text)(column, comparison)
+    for comparison in comparisons:
+        if (condition := _condition_in(data, comparison)) is not None:
+            mask &= _compare_condition(condition, comparison)
+        else:
+            column = column_named(data, comparison.name)
+            mask &= (_compare_numbers if column.is_numeric else _compare_text)(column, comparison)
     if any(batch.table.faults for batch in data.batches):
-        mask &= _sound_rows(data, parse(text))
+        mask &= _sound_rows(data, comparisons)
     return mask
+
+
+def bare_number_notes(data: SpecimenTable, text: str | None) -> list[Note]:
+    """On each number that is, or might be, in its column's unit rather than a fraction."""
+    found = [(each, _bare_number(data, each)) for each in (parse(text) if text else ())]
+    return [bare.note(f"{_as_name(each.name)} {each.operator}") for each, bare in found if bare]
+
+
+def _bare_number(data: SpecimenTable, comparison: Comparison) -> BareNumber | None:
+    if _condition_in(data, comparison) is not None:
+        return None
+    return bare_number(data, column_named(data, comparison.name), comparison.value)
+
+
+def _with_unit(data: SpecimenTable, comparison: Comparison) -> Comparison:
+    bare = _bare_number(data, comparison)
+    return replace(comparison, value=bare.in_unit) if bare and bare.is_certain else comparison
+
+
+def _condition_in(data: SpecimenTable, comparison: Comparison) -> Condition | None:
+    """The condition that `~` compares; or that `==` or `!=` does, where no column has its name."""
+    if comparison.operator != "~" and (
+        comparison.operator not in ("==", "!=") or comparison.name in _columns(data)
+    ):
+        return None
+    return condition_named(data, comparison.name)
+
+
+def _compare_condition(condition: Condition, comparison: Comparison) -> Array:
+    matching = condition.matching(comparison.value)
+    if not matching.any():
+        points = condition.among(np.arange(len(condition.codes)))[:_MOST_SHOWN_VALUES]
+        seen = ", ".join(repr(point.nominal.text) for point in points)
+        raise DataError(
+            (_WHERE, f": no {comparison.name} is {comparison.value!r}; there are {seen}"),
+            code="bad-condition",
+        )
+    return np.asarray((~matching if comparison.operator == "!=" else matching)[condition.codes])
 
 
 def _sound_rows(data: SpecimenTable, comparisons: list[Comparison]) -> Array:
     """A row at fault is an error, unless a cell of it that could be read sets it aside."""
     possible = np.ones(len(data), bool)
     for comparison in comparisons:
+        if (condition := _condition_in(data, comparison)) is not None:
+            possible &= _compare_condition(condition, comparison)
+            continue
         column = column_named(data, comparison.name)
         if column.name in data.table and column.name in NUMERIC_FIELDS:
             column = replace(column, values=data.table.numbers(column.name, data.unit))
@@ -88,44 +139,48 @@ def _sound_rows(data: SpecimenTable, comparisons: list[Comparison]) -> Array:
     return np.concatenate([batch.table.sound for batch in data.batches])
 
 
+def equal_to(name: str, value: str, is_text: bool) -> str:
+    return f"{_as_name(name)} == {_quoted(value) if is_text else value}"
+
+
+def at_set_point(name: str, value: str) -> str:
+    """Unlike `==`, it also chooses later rows that are measured or spelled a little differently."""
+    is_plain = _PLAIN_VALUE.fullmatch(value) and "and" not in value.lower().split()
+    return f"{_as_name(name)} ~ {value if is_plain else _quoted(value)}"
+
+
 def groups(data: SpecimenTable, name: str, mask: Array) -> dict[float | str, str]:
     """Each value of a column among these rows, with the comparison that selects it."""
-    column = column_named(data, name)
-    values, left = column.values[mask], name if name.isidentifier() else _quoted(name)
-    found: dict[float | str, str] = {}
-    if column.is_numeric:
-        for value in distinct(values[np.isfinite(values)]):
-            found[float(f"{value:.12g}") + 0.0] = (
-                f"{left} == {value + 0.0:.12g} {column.unit}".strip()
-            )
-        if not np.isfinite(values).all():
-            found[""] = f'{left} == ""'
-    else:
-        found = {str(value): f"{left} == {_quoted(value)}" for value in dict.fromkeys(values)}
-    if len(found) > MOST_GROUPS:
-        raise DataError(
-            f"{name} has {len(found):,} different values; at most {MOST_GROUPS} groups are fitted",
-            code="too-large",
-        )
-    return found
+    from matdb.datasets import grouping
+
+    return {each.values[name]: each.where for each in grouping.groups(data, [name], mask)}
 
 
-def column_named(data: SpecimenTable, name: str) -> Column:
-    """Any column of the table, any field that follows from them, `status` or `row`."""
+def _columns(data: SpecimenTable) -> dict[str, Column]:
+    """By their names, and by their headers."""
     meaning, table = data.meaning, data.table
     columns = {"row": Column("row", "", table.rows.astype(float)), **table.columns}
     columns["status"] = Column("status", "", meaning.status)
     for field, values in meaning.values.items():
         columns[field] = Column(field, data.unit if field in STRESS_COLUMNS else "", values)
     by_header = {split_bracket(each.read_from)[0]: each for each in table.columns.values()}
-    if name in by_header.keys() - columns.keys():
-        return columns[by_header[name].name]
+    return columns | {h: columns[c.name] for h, c in by_header.items() if h not in columns}
+
+
+def column_named(data: SpecimenTable, name: str) -> Column:
+    """Any column of the table, any field that follows from them, `status` or `row`."""
+    columns = _columns(data)
     if name not in columns:
+        names = dict.fromkeys(each.name for each in columns.values())
         raise DataError(
-            f"{data.name} has no column {name!r}; it has {', '.join(columns)}",
+            f"{data.name} has no column {name!r}; it has {', '.join(names)}",
             code="missing-column",
         )
     return columns[name]
+
+
+def _as_name(name: str) -> str:
+    return name if name.isidentifier() else _quoted(name)
 
 
 def _quoted(text: str) -> str:
@@ -142,7 +197,7 @@ def _unquoted(text: str) -> str:
 
 
 def _compare_text(column: Column, comparison: Comparison) -> Array:
-    if comparison.operator not in ("==", "!="):
+    if comparison.operator not in ("==", "!=", "~"):
         raise DataError(
             (_WHERE, f": {column.name} is text, so it takes only == and !="), code="bad-condition"
         )
@@ -155,7 +210,7 @@ def _compare_text(column: Column, comparison: Comparison) -> Array:
             (_WHERE, f": no {column.name} is {comparison.value!r}; there are {seen}"),
             code="bad-condition",
         )
-    return equal if comparison.operator == "==" else ~equal
+    return ~equal if comparison.operator == "!=" else equal
 
 
 def _compare_numbers(column: Column, comparison: Comparison) -> Array:
@@ -167,6 +222,7 @@ def _compare_numbers(column: Column, comparison: Comparison) -> Array:
         equal = np.isclose(values, limit, rtol=_RELATIVE_SLACK, atol=_ABSOLUTE_SLACK)
     outcomes = {
         "==": equal,
+        "~": equal,
         "!=": ~equal,
         "<": (values < limit) & ~equal,
         "<=": (values < limit) | equal,
