@@ -1,6 +1,7 @@
 """From a table to fits."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple, Unpack
 
@@ -15,17 +16,21 @@ from fitting.core.specimens import LeftOut, Specimens
 from fitting.core.wording import Setting, Wording, joined
 from fitting.curves.base import Constant
 from fitting.fits.result import FitResult
-from fitting.fits.run import fit_specimens
+from fitting.fits.run import as_fitted_by, fit_specimens
 from fitting.models import AUTOMATIC, model_named
 from matdb.common.keywords import with_keywords
 from matdb.common.lists import Pairs, pairs
+from matdb.common.parallel import each_job
 from matdb.common.table_keywords import LoadKeywords
 from matdb.common.units import COUNT, PLAIN, load_dimension, magnitude, tidy_unit
-from matdb.datasets import where as conditions
+from matdb.datasets.grouping import groups
+from matdb.datasets.one_group import column_names, narrowed
 from matdb.datasets.selection import prepare, selected
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.lookup.tables import Source, load_table
 from matdb.results.fit import Fit
+from matdb.results.group_fits import GroupFits, Key, key_of, named_values
+from reports.text.groups import group_name
 
 _TABLE_SWITCHES = [name for name, each in declared_in(LoadKeywords).items() if each.is_switch]
 
@@ -69,34 +74,40 @@ def fit(
         >>> fit.model
         'walker'
     """
-    return _fitted(_job(data, model, method, where, fix, unit, options), where, unit)
+    table, recipe = job_of(data, model, method=method, where=where, fix=fix, unit=unit, **options)
+    return Fit(follow(recipe, table, unit), table.paths)
 
 
 @with_keywords
 def fit_by(
     data: Source,
     model: str,
-    by: str,
+    by: str | Sequence[str],
     *,
+    keep_going: bool = False,
     method: str | None = None,
     where: str | None = None,
     fix: Pairs = None,
     unit: str | None = None,
     **options: Unpack[FitKeywords],
-) -> dict[float | str, Fit]:
-    """Make one fit for each value of a column. If any group fails, the error names them all.
+) -> GroupFits:
+    """Make one fit for each group of rows, on all cores if that is quicker.
 
     Args:
         data: A file, a stored or bundled name, a `Dataset` or a DataFrame. Several are pooled.
         model: Its name, such as "basquin" or "walker". "auto" is the best of `compare`.
-        by: The column whose values part the rows into groups.
+        by: The column, or the columns, whose values part the rows into groups. "conditions"
+            stands for all the test conditions in which the rows differ.
+        keep_going: List the groups that cannot be fitted in `not_fitted`, and return the rest.
+            Otherwise they raise an error that names them all.
         method: As in `fit`.
         where: Which rows to use, before they are grouped.
         fix: Constants to hold in every group: {"b": -0.1}.
         unit: The stress unit of the results (default: the table's).
 
     Returns:
-        Each value of the column, with the fit of its rows.
+        `GroupFits`: a dictionary of each value of the column, with the fit of its rows. For
+        several columns the keys are tuples.
 
     Example:
         >>> fits = matdb.fit_by(
@@ -105,27 +116,86 @@ def fit_by(
         >>> fits[-1].model
         'basquin'
     """
-    job = _job(data, model, method, where, fix, unit, options)
-    fits = {}
-    failures: list[Wording] = []
-    for value, condition in conditions.groups(job.table, by, selected(job.table, where)).items():
-        try:
-            fits[value] = _fitted(job, f"{where} and {condition}" if where else condition, unit)
-        except FitError as error:
-            advice = (" (", error.advised, ")") if error.advice else ""
-            failures.append((f"{condition}: ", error.stated, advice))
-    if failures:
-        raise FitError(
-            joined(failures, "; "),
-            code="groups-not-fitted",
-            advice=("leave such groups out with ", Setting("where")),
-        )
+    keep_going = checked_switch("keep_going", keep_going)
+    job = job_of(data, model, method=method, where=where, fix=fix, unit=unit, **options)
+    fits = fit_groups(job, by, unit)
+    if fits.not_fitted and not keep_going:
+        raise _naming_all(fits)
     return fits
 
 
+def fit_groups(
+    job: Job, by: str | Sequence[str], unit: str | None, *, with_findings: bool = False
+) -> GroupFits:
+    """`with_findings` works out intervals and warnings now, on all cores, and not at first use."""
+    table, recipe = job
+    found = groups(table, column_names(table, by), selected(table, recipe.where))
+    columns = list(found[0].values)
+    keys = {group.where: key_of(group.values) for group in found}
+    jobs, errors, cores = {}, {}, {}
+    for condition, key in keys.items():
+        own = replace(
+            recipe,
+            where=" and ".join(filter(None, (recipe.where, condition))) or None,
+            group=named_values(columns, key),
+            group_where=condition or None,
+        )
+        try:
+            jobs[condition] = (own, *_specimens_for(own, table, unit), with_findings)
+        except MatdbError as refusal:
+            errors[condition] = refusal
+    for condition, core, error in each_job("Fitting groups", _fit_of_group, jobs):
+        if core is not None:
+            cores[condition] = core
+        elif error is not None:
+            errors[condition] = error
+    not_fitted: dict[Key, MatdbError] = {k: errors[c] for c, k in keys.items() if c in errors}
+    if not cores and all(isinstance(each, UsageError) for each in not_fitted.values()):
+        raise next(iter(not_fitted.values()))
+    fits = {key: Fit(cores[each], table.paths) for each, key in keys.items() if each in cores}
+    return GroupFits(fits, columns, not_fitted, table.paths)
+
+
+def _fit_of_group(
+    recipe: Recipe, specimens: Specimens, left_out: tuple[LeftOut, ...], with_findings: bool
+) -> FitResult:
+    found = follow_on(specimens, recipe, left_out)
+    if not with_findings:
+        return found
+    found.own_findings  # noqa: B018
+    # A copy keeps the findings, and lets go of the resamples, which would fill the memory.
+    return copy(found)
+
+
+def _naming_all(fits: GroupFits) -> MatdbError:
+    failures: list[Wording] = []
+    for key, error in fits.not_fitted.items():
+        named = error.within(f"{group_name(named_values(fits.by, key))}: ")
+        if not isinstance(error, FitError):
+            return named
+        failures.append((named.stated, (" (", error.advised, ")") if error.advice else ""))
+    return FitError(
+        joined(failures, "; "),
+        code="groups-not-fitted",
+        advice=(
+            "leave such groups out with ",
+            Setting("where"),
+            ", or give ",
+            Setting("keep_going", True),
+        ),
+    )
+
+
 def follow(recipe: Recipe, data: SpecimenTable, unit: str | None) -> FitResult:
-    specimens, left_out = prepare(data, recipe.where, unit, recipe.normalise_ultimate)
+    specimens, left_out = _specimens_for(recipe, data, unit)
     return follow_on(specimens, recipe, left_out)
+
+
+def _specimens_for(
+    recipe: Recipe, data: SpecimenTable, unit: str | None
+) -> tuple[Specimens, tuple[LeftOut, ...]]:
+    prepared = prepare(data, recipe.where, unit, recipe.normalise_ultimate)
+    return narrowed(data, recipe, *prepared)
 
 
 def follow_on(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...]) -> FitResult:
@@ -147,14 +217,15 @@ def job_for(data: Source, recipe: Recipe, keywords: Mapping[str, Any]) -> Job:
     return Job(table, replace(recipe, runout_at=table.runout_at))
 
 
-def _job(
+def job_of(
     data: Source,
     model: str,
+    *,
     method: str | None,
     where: str | None,
     fix: Pairs,
     unit: str | None,
-    keywords: Mapping[str, Any],
+    **keywords: Any,
 ) -> Job:
     table, recipe = job_for(data, Recipe(model, where=where), keywords)
     if model == AUTOMATIC:
@@ -164,11 +235,8 @@ def _job(
             )
         return Job(table, recipe.with_method(method, recipe.method))
     recipe = recipe.with_method(method, model_named(model).default_method(recipe.options))
-    return Job(table, replace(recipe, fixed=_fixed(fix, recipe, tidy_unit(unit or table.unit))))
-
-
-def _fitted(job: Job, where: str | None, unit: str | None) -> Fit:
-    return Fit(follow(replace(job.recipe, where=where), job.table, unit), job.table.paths)
+    load_unit = tidy_unit(unit or as_fitted_by(model, table.specimens).stress_unit)
+    return Job(table, replace(recipe, fixed=_fixed(fix, recipe, load_unit)))
 
 
 def _fixed(fix: Pairs, recipe: Recipe, stress_unit: str) -> dict[str, float]:

@@ -1,12 +1,11 @@
 """The command that makes fits."""
 
-from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
 import matdb
-from fitting.core.errors import DataError, UsageError
+from fitting.core.errors import UsageError
 from fitting.core.wording import TERMINAL, Command, Setting
 from fitting.models import MODELS
 from matdb.cli.app import command
@@ -25,10 +24,20 @@ from matdb.cli.options import (
     Where,
     condition,
 )
-from matdb.cli.output import emit, say, show, warn, warn_unless_saved
-from matdb.common.files import as_json, check_output, write_file
+from matdb.cli.output import say, show, warn, warn_unless_saved
+from matdb.common.files import as_json, check_output
 
 _MODEL_CHOICE = f"One of {', '.join(MODELS)}; or auto, which chooses a life model for you."
+
+
+class _Keeping(NamedTuple):
+    """Where the result is to be written and stored."""
+
+    output: str | None
+    save: str | None
+    replace: bool
+    db: str | None
+    signed: dict[str, Any]
 
 
 @command("fit", FITTING, MODEL_OPTIONS, READING, SIGNED)
@@ -51,7 +60,11 @@ def fit(
         list[str] | None, typer.Option(metavar="NAME=VALUE", help="Hold a constant: b=-0.1.")
     ] = None,
     by: Annotated[
-        str | None, typer.Option(metavar="COLUMN", help="One fit for each value of a column.")
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMNS",
+            help="One fit for each value of these columns: Temp,Kt. 'conditions' finds them.",
+        ),
     ] = None,
     save: Save = None,
     replace: Replace = False,
@@ -65,10 +78,6 @@ def fit(
 
     To use the fit afterwards, keep it with `-o fit.json` or `--save NAME`.
     """
-    from fitting.fits.json_format import GROUP_FORMAT
-    from matdb.lookup.fits import stored_fit
-    from matdb.results.fit import shown_document
-
     if model is None:
         raise UsageError(
             ("give ", Setting("model")),
@@ -83,50 +92,48 @@ def fit(
         check_output(output, [".json"], source)
     signed = {name: options.pop(name, None) for name in SIGNED}
     options |= {"method": method, "where": condition(where), "fix": fix, "unit": unit, "db": db}
-    if by is None:
-        fits = {"": matdb.fit(source, model, **options)}
+    if by:
+        _fit_groups(source, model, by, options, _Keeping(output, save, replace, db, signed), json)
     else:
-        groups = matdb.fit_by(source, model, by, **options)
-        fits = {
-            f"{value:.12g}" if isinstance(value, float) else value: each
-            for value, each in groups.items()
-        }
-    names = {
-        f"{save}-{group.replace('/', '-')}" if by else f"{save}": each
-        for group, each in fits.items()
-    }
-    if save is not None and len(names) < len(fits):
-        raise DataError(
-            f"two values of {by} would be stored under one name",
-            code="name-taken",
-            advice=("save them apart with ", Setting("where")),
-        )
+        _fit_one(source, model, options, _Keeping(output, save, replace, db, signed), json)
 
-    def as_text(chosen: "Iterable[matdb.Fit]") -> str:
-        documents = [
-            shown_document(each) | ({"group": group} if by else {})
-            for group, each in zip(fits, chosen, strict=True)
-        ]
-        return as_json(
-            {"format": GROUP_FORMAT, "by": by, "fits": documents} if by else documents[0]
-        )
 
-    if output is not None:
-        say(f"Wrote {write_file(output, as_text(fits.values()))}.")
-    warn_unless_saved(save, replace=replace, **signed)
-    shown = list(fits.values())
-    if save is not None:
-        from matdb.api.records import save_fits
+def _fit_one(
+    source: list[str], model: str, options: dict[str, Any], keep: _Keeping, json: bool
+) -> None:
+    from matdb.lookup.fits import stored_fit
+    from matdb.results.fit import shown_document
 
-        for position, (name, version) in enumerate(save_fits(names, db, replace, **signed).items()):
-            say(f"Stored as {name}, version {version}.")
-            if stored := stored_fit(name, version, db):
-                shown[position] = matdb.Fit(*stored)
-    if json:
-        show(as_text(shown))
-        warn(note.spelled(TERMINAL) for each in shown for note in each.warnings)
-        return
-    for position, each in enumerate(shown):
-        if position:
-            show("")
-        emit(each, False)
+    found = matdb.fit(source, model, **options)
+    if keep.output is not None:
+        say(f"Wrote {found.write(keep.output)}.")
+    warn_unless_saved(keep.save, replace=keep.replace, **keep.signed)
+    if keep.save is not None:
+        version = matdb.save_fit(found, keep.save, db=keep.db, replace=keep.replace, **keep.signed)
+        say(f"Stored as {keep.save}, version {version}.")
+        if stored := stored_fit(keep.save, version, keep.db):
+            found = matdb.Fit(*stored)
+    show(as_json(shown_document(found)) if json else str(found))
+    warn(note.spelled(TERMINAL) for note in found.warnings)
+
+
+def _fit_groups(
+    source: list[str],
+    model: str,
+    by: list[str],
+    options: dict[str, Any],
+    keep: _Keeping,
+    json: bool,
+) -> None:
+    from matdb.api.fit import fit_groups, job_of
+    from matdb.cli.group_output import show_groups, stored_groups
+
+    fits = fit_groups(job_of(source, model, **options), by, options["unit"], with_findings=True)
+    if fits and keep.output is not None:
+        say(f"Wrote {fits.write(keep.output)}.")
+    warn_unless_saved(keep.save, replace=keep.replace, **keep.signed)
+    if fits and keep.save is not None:
+        fits = stored_groups(fits, keep.save, keep.db, keep.replace, keep.signed)
+    show_groups(fits, json)
+    if fits.not_fitted:
+        raise typer.Exit(1)

@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 _QUIET_SECONDS = 0.5
 # Tasks long enough to want a line for each step where there is no terminal.
 _LOGGED = ("Demo", "Refitting")
+# Tasks of many short steps, which get a line only now and then.
+_LOGGED_AT_TIMES, _SECONDS_BETWEEN_LINES = ("Fitting groups",), 3.0
 
 
 def say(message: str) -> None:
@@ -93,6 +96,7 @@ class _Bars:
         self.display: Progress | None = None
         self.tasks: dict[str, TaskID] = {}
         self.waiting: threading.Timer | None = None
+        self.last_line = 0.0
 
     def wait(self) -> None:
         if sys.stderr.isatty():
@@ -116,14 +120,24 @@ class _Bars:
                 self.display.start()
 
     def __call__(self, task: str, done: int, total: int) -> None:
-        if task in _LOGGED and done < total and not sys.stderr.isatty():
-            print(f"{task}: step {done + 1} of {total}", file=sys.stderr)
+        if done < total and not sys.stderr.isatty():
+            self.log(task, done, total)
         with self.lock:
             if self.display is None:
                 return
             if task not in self.tasks:
                 self.tasks[task] = self.display.add_task(task)
             self.display.update(self.tasks[task], completed=done, total=total, visible=done < total)
+
+    def log(self, task: str, done: int, total: int) -> None:
+        if task in _LOGGED:
+            print(f"{task}: step {done + 1} of {total}", file=sys.stderr)
+        elif task in _LOGGED_AT_TIMES:
+            now = time.monotonic()
+            if not done or now - self.last_line > _SECONDS_BETWEEN_LINES:
+                self.last_line = now
+                if done:
+                    print(f"{task}: {done:,} of {total:,} done", file=sys.stderr)
 
     def clear(self, *, for_good: bool = False) -> None:
         """Before anything is printed. The bars come back if there is more to wait for."""

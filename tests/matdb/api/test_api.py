@@ -88,7 +88,9 @@ def test_fit_by_takes_any_text_as_a_group():
     names = ['a "b" and c', "d's == \\e"]
     data["the lot"] = names * 8
     fits = matdb.fit_by(data, "basquin", "the lot")
-    assert {name: fit.counts["excluded"] for name, fit in fits.items()} == dict.fromkeys(names, 8)
+    assert {name: len(fit.to_dict()["specimens"]) for name, fit in fits.items()} == dict.fromkeys(
+        names, 8
+    )
 
 
 def test_fit_by_names_the_groups_that_fail():
