@@ -14,6 +14,9 @@ from fitting.core.option import Option, declared_in
 
 OptionValue = float | str | bool
 FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 200_000
+# The edition of the behaviour that no option chooses, such as asking about mixed conditions. A
+# recipe keeps the one that it was made under, until it is upgraded.
+RULES, FIRST_RULES = "0.2", "0.1"
 
 
 class StaticKeywords(TypedDict, total=False):

@@ -8,9 +8,11 @@ import numpy as np
 
 from fitting.core.errors import DataError
 from fitting.core.options import (
+    FIRST_RULES,
     FIT_OPTIONS,
     GENERAL_OPTIONS,
     OPTIONS,
+    RULES,
     OptionValue,
     checked_option,
 )
@@ -62,6 +64,7 @@ class Recipe:
     group: Mapping[str, str] = field(default_factory=dict)
     # The condition that the group's rows meet. The fit holds no other rows, used or left out.
     group_where: str | None = None
+    rules: str = RULES
 
     def option(self, name: str) -> Any:
         """As stated; or else the default that this recipe was made with."""
@@ -112,6 +115,8 @@ class Recipe:
     def to_dict(self) -> dict[str, Any]:
         """Every general option is written, so that a later default cannot change its meaning."""
         saved = asdict(self)
+        if self.rules == FIRST_RULES:
+            del saved["rules"]
         saved |= saved.pop("further") | {"stated": list(self.stated)}
         for name in ("defaults", "group", "group_where"):
             if not saved[name]:
@@ -132,6 +137,12 @@ class Recipe:
         }
         former = {name: OPTIONS[name].when_missing for name in _changed_defaults()}
         rest = {name: value for name, value in saved.items() if name not in general}
+        if rest.setdefault("rules", FIRST_RULES) not in (FIRST_RULES, RULES):
+            raise DataError(
+                f"its recipe follows the rules of {rest['rules']}, which this matdb does not know",
+                code="newer-format",
+                advice="upgrade matdb to read it",
+            )
         rest["defaults"] = former | saved.get("defaults", {})
         rest["stated"] = tuple(saved["stated"]) if "stated" in saved else _perhaps_stated(saved)
         return _with_general(cls(**rest), general)

@@ -54,7 +54,7 @@ class Source:
     warnings: tuple[Note, ...] = ()
     inputs: tuple[Input, ...] = ()
     pool_different: tuple[str, ...] = ()
-    # Those of the fitted rows. None if they were never checked, which a replay then respects.
+    # Those of the fitted rows. None if they were not recorded.
     conditions: Mapping[str, str] | None = None
 
     @property

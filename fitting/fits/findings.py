@@ -54,6 +54,7 @@ def scrutinise(
     failed = [check.warning for check in checks if not check.passed]
     return {"checks": [check.to_dict() for check in checks]}, [
         *failed,
+        *residuals.column_effects(),
         *notes,
         *residuals.shortfalls(),
     ]
@@ -86,7 +87,7 @@ def _about_constants(
     for name in curve.names_with_role("mean-stress"):
         if not 0 <= constants[name] <= 1:
             statement = f"{name} = {constants[name]:.3g} is outside 0 to 1."
-            question = "Are maximum stress and amplitude mixed up?"
+            question = "Are maximum and amplitude mixed up?"
             notes.append(Note("implausible-constant", statement, question, about=[name]))
     slope = curve.stress_life_exponent
     if slope is not None and constants[slope] > _FLATTEST_EXPONENT:

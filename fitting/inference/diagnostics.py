@@ -12,6 +12,7 @@ from scipy import special
 
 from fitting.core.arrays import Array
 from fitting.core.distributions import LOGNORMAL
+from fitting.core.labels import is_outcome, texts_of
 from fitting.core.notes import Note, count, name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
@@ -26,6 +27,10 @@ _LARGEST_DEVIATE = 30
 # Loads or ratios that are all different are gathered into no more groups than this.
 _MOST_BINS = 12
 _FEWEST_FOR_SCATTER = 10
+# Nobody asked about the other columns, so it takes more to speak of them.
+_COLUMN_SIGNIFICANCE, _FEWEST_IN_A_GROUP = 0.01, 3
+# The share of the variance of the load that such a column explains.
+_TIED_TO_LOAD = 0.7
 
 
 @dataclass(frozen=True)
@@ -208,7 +213,7 @@ class Residuals:
             *found,
             Note(
                 "stress-ratio-effect",
-                "Stress ratio still matters after the mean-stress correction "
+                "R still matters after the correction for mean load "
                 f"({_p(found.p_value)}); the curve is most optimistic near R = {round(worst, 2) + 0:g}.",
                 ("Fit that ratio alone, with ", Setting("where"), "."),
             ),
@@ -232,6 +237,44 @@ class Residuals:
                 ("Fit each with ", Setting("by", self.recipe.lot), "."),
             ),
         )
+
+    def column_effects(self) -> list[Note]:
+        """Each other column against the residuals, with Bonferroni's allowance for trying all."""
+        source, tried = self.used.source, {}
+        asked = [s.value for n in source.assumptions for s in n.settings if s.name == "by"]
+        known = {self.recipe.lot, *source.pool_different, *",".join(map(str, asked)).split(",")}
+        for header, cells in self.used.labels.items():
+            name = header.partition(" [")[0]
+            if known & {name, header} or (groups := self._groups_in(name, cells)) is None:
+                continue
+            number = groups.max() + 1
+            if found := self._anova(groups, number - 1, len(groups) - number - self.size + 1):
+                tried[name] = found.p_value, texts_of(cells)[groups == self._weakest(groups)][0]
+        return [
+            Note(
+                "column-effect",
+                f"Life depends on {name} ({_p(p * len(tried))}), which the curve does not allow "
+                f"for; {str(weakest)!r} is the weakest.",
+                ("If that matters, fit each apart, as with ", Setting("by", name), "."),
+            )
+            for name, (p, weakest) in tried.items()
+            if p * len(tried) < _COLUMN_SIGNIFICANCE
+        ]
+
+    def _groups_in(self, name: str, cells: Array) -> Array | None:
+        """None for a column that names specimens, tells how they ended, or follows the load."""
+        if is_outcome(name):
+            return None
+        values, groups = np.unique(texts_of(cells), return_inverse=True)
+        if not 2 <= len(values) <= len(groups) / _FEWEST_IN_A_GROUP:
+            return None
+        for other in (self.levels, self.used.failed.astype(int)):
+            pairs = len(np.unique(other * len(values) + groups))
+            if pairs == len(np.unique(other)) <= len(groups) / 2:
+                return None
+        load = self.equivalent - self.equivalent.mean()
+        between = np.sum(np.bincount(groups, load) ** 2 / np.bincount(groups))
+        return None if between > _TIED_TO_LOAD * np.sum(load**2) + 1e-12 else groups
 
     def _weakest(self, groups: Array) -> int:
         return int(np.argmin(np.bincount(groups, self.mean) / np.sqrt(np.bincount(groups))))

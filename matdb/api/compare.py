@@ -72,7 +72,7 @@ def compare(
         )
     asked = Recipe(AUTOMATIC, where=where).with_method(method, "ml")
     table, recipe = job_for(data, asked, {**options, "default_stress_ratio": stress_ratio})
-    specimens, left_out = prepare(table, where, unit, recipe.normalise_ultimate)
+    specimens, left_out = prepare(table, where, unit, recipe.normalise_ultimate, offers_by=False)
     found = models.compare(specimens, recipe, left_out)
     grid = models.side_by_side(found, cycles, stress_ratio, level_of(reliability, confidence))
     others = [core_of(each.to(specimens.stress_unit)) for each in beside]
@@ -105,5 +105,5 @@ def compare_mean_stress_rules(
     from fitting.comparisons.mean_stress_rules import compare_rules
 
     table, recipe = job_for(data, Recipe("walker", "ols", where=where), options)
-    specimens, left_out = prepare(table, where, unit)
+    specimens, left_out = prepare(table, where, unit, offers_by=False)
     return MeanStressRanking(compare_rules(specimens, recipe, left_out), table.paths)

@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypedDict, Unpack
 from fitting.core.errors import DataError, MatdbError
 from fitting.core.notes import Note
 from fitting.core.option import Option, checked_switch
+from fitting.core.options import RULES
 from fitting.core.wording import TERMINAL, Command, Setting
 from fitting.fits.json_format import SUPERSEDES, Document, to_document
 from fitting.fits.result import FitResult
@@ -268,8 +269,11 @@ def rerun_of(name: str, db: PathLike | None, upgrade: bool, shown: ShownKeywords
             advice=("to change them, import them with ", Setting("replace", True)),
         )
     behind = outdated(old.recipe)
-    changes = behind if upgrade else []
-    new = replay.on_latest_data(old, upgraded(old.recipe) if upgrade else old.recipe, db)
+    changes, recipe = (behind, upgraded(old.recipe)) if upgrade else ([], old.recipe)
+    if upgrade and old.origin == "fitted" and recipe.rules != RULES:
+        changes = [*changes, Change("rules", recipe.rules, RULES)]
+        recipe = replace(recipe, rules=RULES)
+    new = replay.on_latest_data(old, recipe, db)
     moved = _data_moved(old, new)
     changed = moved or bool(changes or disagreements(old, new))
     difference = diff(Fit(old), Fit(new), **shown).to_dict()

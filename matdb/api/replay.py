@@ -5,16 +5,21 @@ from dataclasses import replace
 from typing import Any
 
 from fitting.core.errors import DataError
+from fitting.core.options import FIRST_RULES
 from fitting.core.recipe import Recipe
-from fitting.core.specimens import STRESS_PROPERTIES, Input
+from fitting.core.specimens import STRESS_PROPERTIES, Input, Selection
 from fitting.fits.result import FitResult
 from fitting.models import AUTOMATIC, model_named
 from matdb.api.fit import follow, follow_on
 from matdb.common.arguments import in_unit
 from matdb.common.files import PathLike
+from matdb.common.run_cache import once_a_run
 from matdb.common.units import stress_factor
 from matdb.datasets.batch import refuse_unlike_columns
+from matdb.datasets.conditions import conditions_carried
+from matdb.datasets.mixed_conditions import with_conditions
 from matdb.datasets.pool import pool
+from matdb.datasets.selection import only_warned, prepare
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.lookup import bundled
 from matdb.lookup.estimated_fits import estimated_fit, tensile_means
@@ -54,7 +59,13 @@ def _on(data: SpecimenTable, old: FitResult, recipe: Recipe) -> FitResult:
         }
         found = estimated_fit(recipe.model, data, stated, old.source.details.get("material_class"))
         return replace(in_unit(found, old.stress_unit), recipe=recipe)
-    return follow(replace(recipe, runout_at=data.runout_at), data, old.stress_unit)
+    recipe = replace(recipe, runout_at=data.runout_at)
+    if recipe.rules != FIRST_RULES:
+        return follow(recipe, data, old.stress_unit)
+    specimens, left_out = prepare(
+        data, recipe.where, old.stress_unit, recipe.normalise_ultimate, unchecked=True
+    )
+    return follow_on(specimens, recipe, left_out)
 
 
 def _on_its_own_specimens(old: FitResult, recipe: Recipe) -> FitResult:
@@ -66,7 +77,14 @@ def _on_its_own_specimens(old: FitResult, recipe: Recipe) -> FitResult:
             code="not-stored",
             advice="import that, and fit again",
         )
-    return follow_on(old.specimens, recipe, tuple(each for each in old.left_out if each.by_user))
+    specimens, left_out = old.specimens, tuple(each for each in old.left_out if each.by_user)
+    if old.recipe.rules == FIRST_RULES:
+        plain, mask = specimens.source, Selection(specimens, left_out).mask
+        source = with_conditions(plain, conditions_carried(specimens), mask, recipe.where)
+        if recipe.rules == FIRST_RULES:
+            source = only_warned(plain, source)
+        specimens = replace(specimens, source=source)
+    return follow_on(specimens, recipe, left_out)
 
 
 def _as_asked(recipe: Recipe) -> Recipe:
@@ -101,7 +119,10 @@ def _data(old: FitResult, db: PathLike | None, latest: bool) -> SpecimenTable | 
             options.get("columns", {}),
         )
         members.append(read(chosen, db, options))
-    return (members[0] if len(members) == 1 else pool(members, old.source.pool_different)).checked()
+    different = old.source.pool_different
+    if len(members) > 1:
+        return pool(members, different, check_names=False).checked()
+    return (replace(members[0], pool_different=different) if different else members[0]).checked()
 
 
 def _as_fitted(source: Input, db: PathLike | None) -> SpecimenTable | None:
@@ -110,6 +131,10 @@ def _as_fitted(source: Input, db: PathLike | None) -> SpecimenTable | None:
 
 
 def _stored(name: str, number: int | None, db: PathLike | None) -> SpecimenTable | None:
+    return once_a_run((name, number), lambda: _read_stored(name, number, db))
+
+
+def _read_stored(name: str, number: int | None, db: PathLike | None) -> SpecimenTable | None:
     with database.existing(db) as connection:
         latest = stored_datasets.revision(connection, name)
         if latest is not None and (number or 0) <= latest.number:
@@ -121,6 +146,8 @@ def _overrides_in(old: FitResult, data: SpecimenTable) -> dict[str, Any]:
     """For a fit that did not record its options: whatever it used that its data did not supply."""
     if old.origin == "estimated":
         supplied = tensile_means(data).properties(old.stress_unit)
+    elif not old.load.is_stress:
+        supplied = {}
     else:
         supplied = dict(
             data.specimens.in_unit(

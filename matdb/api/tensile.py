@@ -9,7 +9,7 @@ from fitting.inference import basis
 from matdb.common.keywords import with_keywords
 from matdb.common.table_keywords import FileKeywords, LoadKeywords, MetadataKeywords, StoreKeywords
 from matdb.common.units import stress_factor, tidy_unit
-from matdb.datasets.selection import selected
+from matdb.datasets.selection import selected, settled_source
 from matdb.lookup.estimated_fits import estimated_fit
 from matdb.lookup.tables import Source, load_table
 from matdb.results.allowables import BasisValues
@@ -59,7 +59,7 @@ def basis_values(
             ),
         )
     unit, mask, values = tidy_unit(unit or data.unit), selected(data, where), data.meaning.values
-    scale = stress_factor(data.unit, unit)
+    source, scale = settled_source(data, where, mask), stress_factor(data.unit, unit)
     found, notes = basis.basis_values(
         {n: values[n][mask] * scale for n in STRENGTHS[::-1] if n in values}
     )
@@ -68,7 +68,7 @@ def basis_values(
         notes.append(
             Note(left_out.code, f"Left out: {name_rows(data.excluded)}, {left_out.reason}.")
         )
-    return BasisValues(data.specimens.source, unit, found, notes, data.paths, where)
+    return BasisValues(source, unit, found, notes, data.paths, where)
 
 
 @with_keywords

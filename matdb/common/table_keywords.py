@@ -70,7 +70,7 @@ class RowKeywords(TypedDict, total=False):
     runout_when: Annotated[Pairs, Option("The value that marks a runout.", "HEADER=VALUE")]
     pool_different: Annotated[
         Sequence[str] | str | None,
-        Option("Pool sources although they differ in these: material, kt, temperature.", "LIST"),
+        Option("Pool rows although they differ in these conditions or columns.", "LIST"),
     ]
 
 
@@ -96,6 +96,7 @@ class ConditionKeywords(TypedDict, total=False):
     surface: Annotated[_Text, Option("Polished, machined, anodised...")]
     temperature: Annotated[_Amount, Option('"23 C", "70 F", "296 K" or room.', "Q")]
     environment: Annotated[_Text, Option("Air, salt water...")]
+    loading: Annotated[_Text, Option("Axial, bending, torsion...")]
     frequency: Annotated[_Amount, Option('Loading frequency: "30 Hz" or "1800 cpm".', "Q")]
     source: Annotated[_Text, Option("Report or laboratory that the data come from.")]
     tags: Annotated[Sequence[str] | str | None, Option("Any words to find it by.")]

@@ -12,6 +12,7 @@ from fitting.core.wording import Command, Setting
 from matdb.common.units import stress_factor
 from matdb.datasets import where as conditions
 from matdb.datasets.join import SpecimenKey, renumbered, specimen_keys
+from matdb.datasets.selection import refuse_unsettled
 from matdb.datasets.specimen_table import SpecimenTable
 
 
@@ -107,6 +108,7 @@ def chosen_rows(
             )
         found.update(named.tolist())
     if where is not None:
+        refuse_unsettled(conditions.bare_number_notes(data, where))
         if not (mask := conditions.select(data, where)).any():
             raise DataError(
                 (f"no row of {data.name} matches ", Setting("where", where)), code="no-rows"

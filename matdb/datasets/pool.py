@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fitting.core.conditions import CONDITION_NAMES
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import Setting
 from matdb.common.units import magnitude
 from matdb.datasets.batch import Batch
+from matdb.datasets.conditions import condition_named
 from matdb.datasets.join import renumbered
+from matdb.datasets.set_points import level_of
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.metadata import CONDITIONS, PROPERTIES, Metadata, alike, in_words
 from matdb.tables.table import Column, unused_name
@@ -22,10 +25,14 @@ _PARTS_OF_MATERIAL = ("alloy", "temper")
 _COMPARED = ("material", *_PARTS_OF_MATERIAL, "product_form", *CONDITIONS)
 
 
-def pool(members: Sequence[SpecimenTable], different: Sequence[str] | str | None) -> SpecimenTable:
-    """`different` names the guarded conditions in which the members may differ."""
-    allowed = _allowed(different)
+def pool(
+    members: Sequence[SpecimenTable],
+    different: Sequence[str] | str | None,
+    check_names: bool = True,
+) -> SpecimenTable:
+    """`different` names the conditions in which the members may differ."""
     members = [each for member in members for each in member.members or [member]]
+    allowed = allowed_in(members, different, check_names)
     _check_members(members)
     shared, notes = _shared_conditions(members, allowed)
     properties, remarks = _shared_properties(members)
@@ -74,15 +81,27 @@ def guard_for(name: str) -> str | None:
     return "material" if name in _PARTS_OF_MATERIAL else name if name in GUARDED else None
 
 
-def _allowed(different: Sequence[str] | str | None) -> tuple[str, ...]:
-    listed = different if isinstance(different, str) else ",".join(different or ())
-    names = {name.strip().lower() for name in listed.split(",")} - {""}
-    if unknown := names - set(GUARDED):
-        raise UsageError(
-            (Setting("pool_different"), f" takes {', '.join(GUARDED)}; not {unknown.pop()!r}"),
-            code="unknown-choice",
-        )
-    return tuple(name for name in GUARDED if name in names)
+def allowed_in(
+    tables: Sequence[SpecimenTable], different: Sequence[str] | str | None, check: bool = True
+) -> tuple[str, ...]:
+    """Each condition by its own name, whatever its column is called; other columns by theirs."""
+    names = []
+    for item in [different] if isinstance(different, str) else different or ():
+        whole = any(item in each.table for each in tables)
+        for name in [item] if whole else filter(None, map(str.strip, item.split(","))):
+            found = [c.name for each in tables if (c := condition_named(each, name))]
+            if not found and name.lower().replace("-", "_") in _COMPARED:
+                found = [name.lower().replace("-", "_")]
+            if not found and check and not any(name in each.table for each in tables):
+                raise UsageError(
+                    (
+                        Setting("pool_different"),
+                        f" takes {', '.join(CONDITION_NAMES)} or a column; not {name!r}",
+                    ),
+                    code="unknown-choice",
+                )
+            names += found or [name]
+    return tuple(dict.fromkeys([*(name for name in GUARDED if name in names), *names]))
 
 
 def _check_members(members: Sequence[SpecimenTable]) -> None:
@@ -117,8 +136,14 @@ def _stated(members: Sequence[SpecimenTable], name: str) -> _Stated:
         f"{member.name}: {in_words(value or 'not stated')}"
         for member, value in zip(members, values, strict=True)
     )
-    differ = any(not alike(name, *pair) for pair in combinations(stated, 2))
+    differ = any(not _one_condition(name, *pair) for pair in combinations(stated, 2))
     return _Stated(stated, differ, listing)
+
+
+def _one_condition(name: str, first: Any, second: Any) -> bool:
+    """Values that were recorded around one set point are, too."""
+    one, other = (level_of(name, in_words(each)) for each in (first, second))
+    return alike(name, first, second) or (one.is_measured and one.is_near(other))
 
 
 def _shared_conditions(
@@ -128,13 +153,13 @@ def _shared_conditions(
     for name in _COMPARED:
         stated, differ, listing = _stated(members, name)
         guard = guard_for(name)
-        if differ and guard is not None and guard not in allowed:
+        if differ and guard is not None and not {guard, name} & set(allowed):
             refused.setdefault(guard, f"{name} ({listing})")
         elif differ:
             notes.append(Note("pooled-different", f"The pooled sets differ in {name} ({listing})."))
         elif len(stated) == len(members):
             shared[name] = stated[0]
-        elif stated and name in GUARDED:
+        elif stated and name in GUARDED and not any(_has_column(each, name) for each in members):
             notes.append(
                 Note("pooled-unknown", f"Not every pooled set states its {name} ({listing}).")
             )
@@ -150,6 +175,12 @@ def _shared_conditions(
     if "material" not in shared:
         shared = {name: value for name, value in shared.items() if name not in _PARTS_OF_MATERIAL}
     return shared, notes
+
+
+def _has_column(member: SpecimenTable, name: str) -> bool:
+    """If so, the rows that are fitted are compared, and not the sets."""
+    condition = condition_named(member, name)
+    return condition is not None and bool(condition.columns)
 
 
 def _shared_properties(members: Sequence[SpecimenTable]) -> tuple[dict[str, str], list[Note]]:

@@ -96,7 +96,9 @@ def only_warned(plain: Source, checked: Source, numbers: Sequence[Note] = ()) ->
     """`plain`, with a warning of what `checked` would ask about, and of `numbers`."""
     asked = [note for note in checked.assumptions if note not in plain.assumptions]
     notes = [Note(POOLED, note.stated, note.advised) for note in asked]
-    return _with_notes(plain, [*notes, *([_AS_FRACTIONS] if numbers else [])])
+    notes += [_AS_FRACTIONS] if numbers else []
+    known = replace(plain, conditions=checked.conditions)
+    return _with_notes(known, [note for note in notes if note not in plain.warnings])
 
 
 def _with_notes(source: Source, notes: Sequence[Note]) -> Source:

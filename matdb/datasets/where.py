@@ -11,13 +11,15 @@ from fitting.core.errors import DataError, UsageError
 from fitting.core.fields import STRESS_COLUMNS
 from fitting.core.notes import Note
 from fitting.core.specimens import STATUSES
+from fitting.core.stress_cycle import STRESSES
 from fitting.core.wording import Setting
-from matdb.common.units import conversion, magnitude, split_quantity
+from matdb.common.units import conversion, load_dimension, magnitude, split_quantity
 from matdb.datasets.conditions import Condition, condition_named
 from matdb.datasets.percentages import BareNumber, bare_number
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.reading.headers import split_bracket
 from matdb.tables.fields import NUMERIC_FIELDS
+from matdb.tables.loads import as_stresses
 from matdb.tables.table import Column
 
 _QUOTED = r"""(?:"(?:[^"\\]|\\.)*"|'[^']*')"""
@@ -116,14 +118,14 @@ def _compare_condition(condition: Condition, comparison: Comparison) -> Array:
 
 def _sound_rows(data: SpecimenTable, comparisons: list[Comparison]) -> Array:
     """A row at fault is an error, unless a cell of it that could be read sets it aside."""
-    possible = np.ones(len(data), bool)
+    possible, table = np.ones(len(data), bool), as_stresses(data.table)
     for comparison in comparisons:
         if (condition := _condition_in(data, comparison)) is not None:
             possible &= _compare_condition(condition, comparison)
             continue
         column = column_named(data, comparison.name)
-        if column.name in data.table and column.name in NUMERIC_FIELDS:
-            column = replace(column, values=data.table.numbers(column.name, data.unit))
+        if column.name in table and column.name in NUMERIC_FIELDS:
+            column = replace(column, values=table.numbers(column.name, data.unit))
         if column.is_numeric:
             unknown = np.isnan(column.values) & (column.name in data.meaning.values)
             possible &= _compare_numbers(column, comparison) | unknown
@@ -163,6 +165,9 @@ def _columns(data: SpecimenTable) -> dict[str, Column]:
     columns["status"] = Column("status", "", meaning.status)
     for field, values in meaning.values.items():
         columns[field] = Column(field, data.unit if field in STRESS_COLUMNS else "", values)
+        columns[meaning.load.label(field)] = columns[field]
+        if field in STRESSES:
+            columns.setdefault(field.replace("stress", "load"), columns[field])
     by_header = {split_bracket(each.read_from)[0]: each for each in table.columns.values()}
     return columns | {h: columns[c.name] for h, c in by_header.items() if h not in columns}
 
@@ -238,7 +243,9 @@ def _limit(column: Column, text: str) -> float:
     if number == 0 and not unit:
         return 0.0
     if column.name in NUMERIC_FIELDS:
-        return float(magnitude(text, NUMERIC_FIELDS[column.name], label, column.unit or None))
+        is_load = column.name in STRESS_COLUMNS
+        dimension = load_dimension(column.unit) if is_load else NUMERIC_FIELDS[column.name]
+        return float(magnitude(text, dimension, label, column.unit or None))
     scale = conversion(unit, column.unit) if unit else 1.0
     if scale is None:
         raise DataError(

@@ -12,7 +12,7 @@ from matdb.common.table_keywords import FileKeywords, RatioKeywords
 from matdb.datasets.batch import Original
 from matdb.datasets.dataset import Dataset, table_of
 from matdb.datasets.from_file import dataset_of, options_and_metadata, overlaid
-from matdb.datasets.pool import pool, refuse_disguise
+from matdb.datasets.pool import allowed_in, pool, refuse_disguise
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.lookup import bundled
 from matdb.lookup.catalogue import not_found
@@ -47,6 +47,9 @@ def load_table(
         for each in stored:
             _refuse_other_material(read(each, db, {}), catalogued["material"])
         catalogued = metadata
+    if pool_different and len(tables) == 1 and not getattr(tables[0], "members", None):
+        data = read(table, db, catalogued | reading)
+        return replace(data, pool_different=allowed_in([data], pool_different)).checked()
     return read(table, db, catalogued | reading, pool_different).checked()
 
 
@@ -70,7 +73,8 @@ def read(
     if len(tables) == 1:
         if pool_different:
             raise UsageError(
-                (Setting("pool_different"), " is for several tables"), code="inapplicable-option"
+                (Setting("pool_different"), " is for several tables, or for a fit"),
+                code="inapplicable-option",
             )
         return _one(tables[0], db, options, metadata)
     return pool(_several(tables, db, options, metadata), pool_different)

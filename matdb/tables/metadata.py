@@ -37,6 +37,7 @@ CONDITIONS = (
     "surface",
     "temperature",
     "environment",
+    "loading",
     "frequency",
 )
 # These describe a table, and change no fit of it.
@@ -89,6 +90,7 @@ class Metadata:
     synthetic: bool = False
     notes: str | None = None
     tags: tuple[str, ...] = ()
+    loading: str | None = None
 
     def updated(self, changes: Mapping[str, Any]) -> "Metadata":
         """With checked changes; None changes nothing."""
