@@ -10,6 +10,7 @@ from fitting.core import options
 from fitting.models import model_named
 from tests.support import FIXTURES, codes, synthetic_knee, synthetic_line, values
 
+RULES = {"option": "rules", "old": "0.1", "new": "0.2"}
 GROWING = {"option": "scatter", "old": "constant", "new": "growing"}
 
 
@@ -110,7 +111,7 @@ def test_an_old_recipe_may_have_stated_only_what_it_mentions(store, new_default,
     # Saved again, it mentions the new option, and must still know that nobody stated it.
     matdb.save_fit(matdb.load_fit("pooled"), "copy")
     done = matdb.refit("copy", upgrade=True, cycles=1e5, stress_ratio=0)
-    assert done.upgraded == [{"option": "invented", "old": False, "new": True}]
+    assert done.upgraded == [{"option": "invented", "old": False, "new": True}, RULES]
     assert any("may have been: seed is 1" in note.statement for note in done.warnings)
     recipe = matdb.load_fit("copy@2").to_dict()["recipe"]
     assert (recipe["seed"], recipe["invented"]) == (1, True)
