@@ -62,7 +62,7 @@ class GroupFits(dict[Key, Fit]):
 
         Example:
             >>> fits = matdb.fit_by(
-            ...     "smith-1966-unnotched", "basquin", "stress_ratio", where="stress_ratio < -1"
+            ...     "smith-1966-unnotched", "basquin", "stress_ratio", where="stress_ratio < 0"
             ... )
             >>> fits.to_dict()["by"]
             'stress_ratio'
@@ -78,7 +78,7 @@ class GroupFits(dict[Key, Fit]):
 
         Example:
             >>> fits = matdb.fit_by(
-            ...     "smith-1966-unnotched", "basquin", "stress_ratio", where="stress_ratio < -1"
+            ...     "smith-1966-unnotched", "basquin", "stress_ratio", where="stress_ratio < 0"
             ... )
             >>> len(fits.to_frame()["sigma_f [ksi]"])
             2
@@ -110,7 +110,7 @@ class GroupFits(dict[Key, Fit]):
 
         Example:
             >>> fits = matdb.fit_by(
-            ...     "smith-1966-unnotched", "basquin", "stress_ratio", where="stress_ratio < -1"
+            ...     "smith-1966-unnotched", "basquin", "stress_ratio", where="stress_ratio < 0"
             ... )
             >>> fits.write("groups.json").name
             'groups.json'
