@@ -18,7 +18,7 @@ from matdb.reading.grid import Grid, texts
 from matdb.reading.options import ReadingOptions
 from matdb.reading.status_words import tells_of_failure
 from matdb.reading.vocabulary import is_missing, key, words
-from matdb.tables.fields import LOAD, NUMERIC_FIELDS
+from matdb.tables.fields import LOAD, LOAD_FIELDS, NUMERIC_FIELDS
 from matdb.tables.life_checks import ASSUMED_STATUS, BLANK
 from matdb.tables.table import Column, Table
 
@@ -69,7 +69,7 @@ def _unexplained(cells: Sequence[str], titles: str) -> list[str]:
 
 def _suspect_cells(column: Column, lives: Array, titles: str) -> list[str]:
     """The values of a column that may mean a runout."""
-    if column.name in (*NUMERIC_FIELDS, LOAD, "status"):
+    if column.name in (*NUMERIC_FIELDS, *LOAD_FIELDS, LOAD, "status"):
         return []
     counted = lives > 0
     values, lives = column.values[counted], lives[counted]

@@ -19,6 +19,7 @@ from matdb.reading.naming import OTHER, column_position, scale_in
 from matdb.reading.numbers import NumberColumn
 from matdb.reading.vocabulary import key
 from matdb.tables.fields import FIELDS, LOAD
+from matdb.tables.loads import as_stresses
 from matdb.tables.table import LONGEST_SHOWN_HEADER, Column, Table
 
 # Whatever their header, numbers look like lives if they reach this far and spread this widely.
@@ -30,6 +31,7 @@ _LOG_OF_N = re.compile(r"\b(?:log|lg|ln)(?:10)?[\s_(]*2?Nf?\b", re.IGNORECASE)
 
 def refuse_unplaced_life(table: Table, headers: Sequence[str], stated: Mapping[str, str]) -> None:
     """For a table that is newly read: a stored one keeps its reading. `stated` are the user's columns."""
+    table = as_stresses(table)
     kind = next((each for each in KINDS.values() if each.suits(table.columns)), None)
     has_load = any(name in table for name in (LOAD, *STRESSES))
     if any(name in table for name in LIVES) or not has_load or (kind and not kind.steps_load):

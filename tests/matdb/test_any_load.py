@@ -146,6 +146,11 @@ def test_units_convert_only_within_the_dimension(force):
     assert torques[1]["mean_strength"] == pytest.approx(torques[0]["mean_strength"] * 8.8507458)
 
 
+def test_rows_are_chosen_by_the_name_and_unit_of_the_load():
+    fit = matdb.fit(headed("Fmax (kN)", R=0), "basquin", where="force_amplitude > 3500 N")
+    assert fit.counts["failed"] == 9
+
+
 def test_only_one_kind_of_load_is_pooled():
     first = headed("Ta (Nm)")
     assert refusal(matdb.fit, [first, headed("Fa (kN)", 2)], "basquin") == "not-poolable"
