@@ -57,6 +57,8 @@ def prepare(
     numbers = conditions.bare_number_notes(data, where)
     source = only_warned(plain, source, numbers) if unchecked else _with_notes(source, numbers)
     specimens = replace(specimens, source=source)
+    if not unchecked and not chosen.all() and _has_several_conditions(data):
+        specimens = _with_own_modulus(specimens, data, mask)
     if normalise:
         specimens = normalised(specimens, data.own_ultimates())
     if unit is not None:
@@ -99,6 +101,23 @@ def only_warned(plain: Source, checked: Source, numbers: Sequence[Note] = ()) ->
     notes += [_AS_FRACTIONS] if numbers else []
     known = replace(plain, conditions=checked.conditions)
     return _with_notes(known, [note for note in notes if note not in plain.warnings])
+
+
+def _has_several_conditions(data: SpecimenTable) -> bool:
+    return any(each.codes.min() < each.codes.max() for each in conditions_of(data))
+
+
+def _with_own_modulus(specimens: Specimens, data: SpecimenTable, mask: Array) -> Specimens:
+    """A column's mean over other temperatures or materials is not the modulus of these rows."""
+    given = data.meaning.values
+    if data.metadata.modulus or "modulus" not in given or np.isnan(given["modulus"][mask]).all():
+        return specimens
+    modulus, values = float(np.nanmean(given["modulus"][mask])), dict(specimens.values)
+    if {"stress_amplitude", "plastic_strain_amplitude"} <= given.keys():
+        summed = given["stress_amplitude"] / modulus + given["plastic_strain_amplitude"]
+        total = given.get("strain_amplitude", summed)
+        values["strain_amplitude"] = np.where(np.isnan(total), summed, total)
+    return replace(specimens, values=values, material={**specimens.material, "modulus": modulus})
 
 
 def _with_notes(source: Source, notes: Sequence[Note]) -> Source:

@@ -219,6 +219,12 @@ def _compare_text(column: Column, comparison: Comparison) -> Array:
 
 
 def _compare_numbers(column: Column, comparison: Comparison) -> Array:
+    if comparison.operator == "~":
+        raise DataError(
+            (_WHERE, f": {column.name} is not a test condition, so it does not take ~"),
+            code="bad-condition",
+            advice="use ==, or a range with >= and <=",
+        )
     values = column.values
     if comparison.value == "":
         limit, equal = np.nan, ~np.isfinite(values)
@@ -227,7 +233,6 @@ def _compare_numbers(column: Column, comparison: Comparison) -> Array:
         equal = np.isclose(values, limit, rtol=_RELATIVE_SLACK, atol=_ABSOLUTE_SLACK)
     outcomes = {
         "==": equal,
-        "~": equal,
         "!=": ~equal,
         "<": (values < limit) & ~equal,
         "<=": (values < limit) | equal,

@@ -108,3 +108,16 @@ def test_a_weak_heat_is_named_and_a_failure_site_is_not():
     (note,) = [each for each in notes if each.code == "column-effect"]
     assert "Heat" in note.statement
     assert "'B'" in note.statement
+
+
+def test_each_condition_has_its_own_modulus():
+    table = load_table(frame({"Temp [C]": [20, 600], "modulus [GPa]": [200, 150]}))
+    hot, _ = prepare(table, "Temp ~ 600", None)
+    assert hot.material["modulus"] == pytest.approx(150_000)
+
+
+def test_basis_values_refuse_mixed_conditions():
+    table = pd.DataFrame({"ultimate_strength [MPa]": np.arange(500.0, 512), "Temp": [20, 300] * 6})
+    with pytest.raises(matdb.MatdbError, match="differ in Temp"):
+        matdb.basis_values(table)
+    assert len(matdb.basis_values(table, pool_different="Temp").to_frame())
