@@ -9,6 +9,7 @@ from fitting.core.options import GeneralKeywords, ModelKeywords, RuleKeywords, S
 from fitting.core.recipe import Recipe
 from fitting.core.wording import Setting
 from fitting.models import AUTOMATIC
+from fitting.preparation.strain_as_load import for_comparison
 from matdb.api.fit import job_for
 from matdb.common.arguments import Share, level_of
 from matdb.common.keywords import with_keywords
@@ -73,7 +74,7 @@ def compare(
     asked = Recipe(AUTOMATIC, where=where).with_method(method, "ml")
     table, recipe = job_for(data, asked, {**options, "default_stress_ratio": stress_ratio})
     specimens, left_out = prepare(table, where, unit, recipe.normalise_ultimate, offers_by=False)
-    found = models.compare(specimens, recipe, left_out)
+    found = models.compare(for_comparison(specimens), recipe, left_out)
     grid = models.side_by_side(found, cycles, stress_ratio, level_of(reliability, confidence))
     others = [core_of(each.to(specimens.stress_unit)) for each in beside]
     return ModelRanking(found, grid, others, Fit(found.automatic(), table.paths), table.paths)

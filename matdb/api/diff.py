@@ -3,6 +3,7 @@
 from typing import Any
 
 from fitting.comparisons.two_fits import difference
+from fitting.core.errors import FitError
 from fitting.fits.result import FitResult
 from matdb.common.arguments import Share, in_unit, listed
 from matdb.common.files import PathLike
@@ -86,7 +87,14 @@ def diff(
         0.0
     """
     before = in_unit(opened(old, db).core, unit)
-    after = in_unit(opened(new, db).core, before.stress_unit)
+    after = opened(new, db).core
+    if before.load != after.load:
+        raise FitError(
+            f"one fit is of {before.load.name} and the other of {after.load.name}, "
+            "so they cannot be compared",
+            code="wrong-kind",
+        )
+    after = in_unit(after, before.stress_unit)
     lives, ratios = listed(cycles, COUNT, "cycles"), listed(stress_ratio, PLAIN, "stress_ratio")
     found = difference(
         before, after, level_for(reliability, confidence, before, after), lives, ratios

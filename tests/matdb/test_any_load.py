@@ -161,6 +161,15 @@ def test_only_one_kind_of_load_is_pooled():
     assert constants(pooled) == pytest.approx(constants(matdb.fit(first, "basquin")), rel=1e-6)
 
 
+def test_a_shear_stress_is_not_compared_with_a_stress(stress):
+    shear = matdb.fit(headed("τmax (MPa)", R=0.1), "basquin")
+    assert refusal(matdb.diff, stress, shear) == "wrong-kind"
+
+
+def test_models_are_compared_on_strains_alone():
+    assert "basquin" in str(matdb.compare(CASES / "strain_three_levels.csv", resamples=200))
+
+
 def test_predictions_take_the_load_in_its_own_units(force, stress):
     life = stress.life(stress_max="8 MPa")
     assert force.life(load_max="8000 N") == pytest.approx(life)
