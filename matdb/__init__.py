@@ -33,12 +33,15 @@ if TYPE_CHECKING:
     from matdb.api.reduce import Reduction, reduce
     from matdb.api.refit import Refit, Refits, refit, refit_all
     from matdb.api.release import release
+    from matdb.api.several import allowables, export, report
     from matdb.api.tensile import basis_values, estimate
     from matdb.api.verify import Verification, verify
     from matdb.datasets.dataset import Dataset
     from matdb.lookup.catalogue import catalogue
     from matdb.results.allowables import Allowables, BasisValues
+    from matdb.results.combined_allowables import CombinedAllowables
     from matdb.results.export import Export
+    from matdb.results.exports import Exports
     from matdb.results.fit import Fit, MatdbWarning
     from matdb.results.model_ranking import ModelRanking
     from matdb.results.parameter import Parameter
@@ -53,10 +56,12 @@ if TYPE_CHECKING:
 __all__ = [
     "Allowables",
     "BasisValues",
+    "CombinedAllowables",
     "DataError",
     "Dataset",
     "Difference",
     "Export",
+    "Exports",
     "Fit",
     "FitError",
     "Life",
@@ -75,6 +80,7 @@ __all__ = [
     "UsageError",
     "Verification",
     "__version__",
+    "allowables",
     "basis_values",
     "calibrate",
     "catalogue",
@@ -86,6 +92,7 @@ __all__ = [
     "edit",
     "estimate",
     "exclude",
+    "export",
     "fit",
     "fit_by",
     "history",
@@ -101,6 +108,7 @@ __all__ = [
     "refit",
     "refit_all",
     "release",
+    "report",
     "restore",
     "retire",
     "save_fit",
@@ -125,12 +133,15 @@ _HOMES = {
     "matdb.api.reduce": ("Reduction", "reduce"),
     "matdb.api.refit": ("Refit", "Refits", "refit", "refit_all"),
     "matdb.api.release": ("release",),
+    "matdb.api.several": ("allowables", "export", "report"),
     "matdb.api.tensile": ("basis_values", "estimate"),
     "matdb.api.verify": ("Verification", "verify"),
     "matdb.datasets.dataset": ("Dataset",),
     "matdb.lookup.catalogue": ("catalogue",),
     "matdb.results.allowables": ("Allowables", "BasisValues"),
+    "matdb.results.combined_allowables": ("CombinedAllowables",),
     "matdb.results.export": ("Export",),
+    "matdb.results.exports": ("Exports",),
     "matdb.results.fit": ("Fit", "MatdbWarning"),
     "matdb.results.model_ranking": ("ModelRanking",),
     "matdb.results.parameter": ("Parameter",),

@@ -1,21 +1,41 @@
-"""Figures of one fit or several."""
+"""Figures of one fit, of several, or of a data set."""
 
+import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fitting.core.errors import UsageError
+from fitting.core.notes import Note
+from fitting.core.wording import Setting
 from matdb.common.arguments import Share
-from matdb.common.files import PathLike
+from matdb.common.files import FIGURE_SUFFIXES, PathLike, check_output
 from matdb.common.load_keywords import Amounts
-from matdb.results.figure import draw
-from matdb.results.fit import Fit, opened
+from matdb.common.units import stress_factor, tidy_unit
+from matdb.datasets import where as conditions
+from matdb.datasets.dataset import Dataset, table_of
+from matdb.datasets.selection import selected
+from matdb.datasets.specimen_table import SpecimenTable
+from matdb.lookup.fits import FoundFit
+from matdb.results.figure import draw, shown
+from matdb.results.fit import MatdbWarning
+from matdb.results.plotted_column import at_rows, column_of
+from matdb.results.several import Fits, Several, open_several
+from reports.charts.colouring import coloured
+from reports.charts.data_set import data_chart
+from reports.text.fit import source_label
+from reports.text.lineup import subject_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+class Plotted(NamedTuple):
+    axes: "Axes"
+    not_drawn: list[Note]
+
+
 def plot(
-    fits: Fit | Sequence[Fit],
+    fits: Fits | Dataset,
     path: PathLike | None = None,
     *,
     kind: str = "curve",
@@ -26,11 +46,15 @@ def plot(
     confidence: Share | None = None,
     labels: Sequence[str] | None = None,
     unit: str | None = None,
+    colour_by: str | None = None,
+    where: str | None = None,
+    db: PathLike | None = None,
 ) -> "Axes":
-    """Draw one fit, or several together. A notebook shows the picture, unless `ax` or `path` is given.
+    """Draw one fit, several, or a data set. A notebook shows it, unless `ax` or `path` is given.
 
     Args:
-        fits: A fit, or a list of them.
+        fits: A fit, what `fit_by` returns, a file of groups, or a list of fits, files and stored
+            names. A data set from `matdb.load` is drawn with no curve.
         path: A .png, .svg or .pdf file to write.
         kind: "curve", or for one fit "bands", "haigh", "residuals" or "probability".
         ax: Matplotlib axes to draw on; by default, new ones.
@@ -40,6 +64,9 @@ def plot(
         confidence: Draws lower bounds with this confidence.
         labels: A name for each fit, in the legend.
         unit: The unit of stress; by default, the first fit's.
+        colour_by: A column by which the specimens are coloured.
+        where: Chooses rows of a data set, as in "stress_ratio == 0".
+        db: The store that holds fits which are named.
 
     Returns:
         The matplotlib axes.
@@ -49,23 +76,61 @@ def plot(
         >>> ours = matdb.fit("smith-1966-unnotched", "walker", resamples=200)
         >>> axes = matdb.plot([ours, handbook], "curves.svg", stress_ratio=0)
     """
-    given = list(fits) if isinstance(fits, list | tuple) else [fits]
-    chosen = [opened(each) for each in given if isinstance(each, Fit)]
-    if not chosen or len(chosen) < len(given):
+    of_curves = {
+        "stress_ratio": stress_ratio,
+        "cycles": cycles,
+        "reliability": reliability,
+        "confidence": confidence,
+        "labels": labels,
+        "kind": None if kind == "curve" else kind,
+    }
+    asked = {name: value for name, value in of_curves.items() if value is not None}
+    if isinstance(fits, Dataset):
+        found = plot_data(table_of(fits), path, ax, where, unit, colour_by, asked)
+        for note in found.not_drawn:
+            warnings.warn(note.message, MatdbWarning, stacklevel=2)
+        return found.axes
+    if where is not None:
+        raise UsageError((Setting("where"), " chooses rows of a table"), code="inapplicable-option")
+    return plot_fits(open_several(fits, db), path, ax=ax, unit=unit, colour_by=colour_by, **asked)
+
+
+def plot_fits(several: Several, path: PathLike | None, **options: Any) -> "Axes":
+    members = several.members
+    chosen = [FoundFit(each.fit, several.paths) for each in members]
+    if len(members) > 1 and all(each.fit.group for each in members):
+        options = {"labels": [each.label for each in members]} | options
+        return draw(chosen, path, subject=subject_of(members), as_tested=True, **options)
+    return draw(chosen, path, **options)
+
+
+def plot_data(
+    data: SpecimenTable,
+    path: PathLike | None,
+    ax: "Axes | None",
+    where: str | None,
+    unit: str | None,
+    colour_by: str | None,
+    of_curves: dict[str, Any],
+) -> Plotted:
+    if of_curves:
         raise UsageError(
-            "plot takes a fit or a list of fits",
-            code="bad-value",
-            advice="matdb.load_fit opens one by name",
+            f"a plot of a table has no curve, and takes no {next(iter(of_curves)).replace('_', ' ')}",
+            code="inapplicable-option",
+            advice=("choose its rows with ", Setting("where")),
         )
-    return draw(
-        chosen,
-        path,
-        kind=kind,
-        ax=ax,
-        stress_ratio=stress_ratio,
-        cycles=cycles,
-        reliability=reliability,
-        confidence=confidence,
-        labels=labels,
-        unit=unit,
-    )
+    if path is not None:
+        check_output(path, FIGURE_SUFFIXES, data.paths)
+    specimens, included = data.specimens, data.included
+    if unit is not None:
+        specimens = specimens.in_unit(tidy_unit(unit), stress_factor(data.unit, tidy_unit(unit)))
+    if where is not None:
+        selected(data, where)  # says so, if no row matches
+        chosen = conditions.select(data, where)
+        specimens, included = specimens.take(chosen), included[chosen]
+    chart, notes = data_chart(specimens, included)
+    if colour_by is not None:
+        title, cells = column_of(specimens, colour_by, specimens.source.details)
+        chart = coloured(chart, title, lambda markers: at_rows(specimens, cells, markers.rows))
+    subject = source_label(specimens.source) + (f", where {where}" if where else "")
+    return Plotted(shown(chart, subject, path, ax), notes)

@@ -5,12 +5,12 @@ from typing import Annotated
 import typer
 
 import matdb
-from fitting.core.wording import TERMINAL
+from fitting.core.errors import UsageError
+from fitting.core.wording import TERMINAL, Setting
 from matdb.cli.app import command
 from matdb.cli.options import (
     Confidence,
     Db,
-    FitName,
     Json,
     Ratios,
     Reliability,
@@ -19,13 +19,14 @@ from matdb.cli.options import (
     written,
 )
 from matdb.cli.output import emit, say, show, warn
+from matdb.cli.use_commands import FitNames, fail_if_any
 from matdb.common.lists import numbers
 from reports.export import FORMATS
 
 
 @command("export")
 def export(
-    fit: FitName,
+    fit: FitNames,
     to: Annotated[
         str, typer.Option("--to", metavar="FORMAT", help=f"One of {', '.join(FORMATS)}.")
     ],
@@ -48,9 +49,9 @@ def export(
         ),
     ] = None,
     material_id: Annotated[
-        int | None, typer.Option(metavar="N", help="The solver's material number (default: 1).")
+        int | None, typer.Option(metavar="N", help="The solver's material number (default: 1); several fits count on from it.")
     ] = None,
-    output: Annotated[str | None, written("The file to write (default: standard output).")] = None,
+    output: Annotated[str | None, written("The file to write (default: standard output); for several fits, a folder.")] = None,
     unit: Unit = None,
     db: Db = None,
     json: Json = False,
@@ -60,6 +61,8 @@ def export(
     It is the median curve, unless --reliability and --confidence ask for a design curve.
     No commercial solver has loaded these files: check one life in yours against `matdb predict`.
     """
+    from matdb.results.several import are_several
+
     asked = stated(
         reliability=reliability,
         confidence=confidence,
@@ -69,7 +72,18 @@ def export(
         material_id=material_id,
         unit=unit,
     )
-    found = matdb.load_fit(fit, db=db).export(to, **asked)
+    if are_several(fit):
+        if output is None:
+            raise UsageError(
+                "several fits need a file each",
+                code="missing-option",
+                advice=("name a folder with ", Setting("output", "FOLDER")),
+            )
+        files = matdb.export(fit, to, output, db=db, **asked)
+        emit(files, json)
+        fail_if_any(files.not_given, "no file was written")
+        return
+    found = matdb.load_fit(fit[0], db=db).export(to, **asked)
     if output is not None:
         say(f"Wrote {found.write(output)}.")
     if output is not None or json:

@@ -1,11 +1,13 @@
 """Commands that use a fit."""
 
+from collections.abc import Sized
 from typing import Annotated, Any
 
 import typer
 
 import matdb
-from fitting.core.errors import UsageError
+from fitting.core.errors import FitError, UsageError
+from fitting.core.notes import count
 from fitting.core.wording import TERMINAL, Command, Setting
 from matdb.cli.app import command
 from matdb.cli.options import (
@@ -29,6 +31,21 @@ from matdb.cli.options import (
 from matdb.cli.output import emit, say, show, warn
 from matdb.common.files import as_json
 from matdb.common.lists import numbers
+
+FitNames = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="FIT",
+        help="A fit's JSON file, or a stored or bundled name; several of them; or a file of groups.",
+        show_default=False,
+    ),
+]
+
+
+def fail_if_any(not_given: Sized, what: str) -> None:
+    """After the rest have been given, so that a script does not take a part for the whole."""
+    if not_given:
+        raise FitError(f"{what} for {count(len(not_given), 'fit')}", code="groups-not-fitted")
 
 
 @command("predict", LOAD)
@@ -59,7 +76,7 @@ def predict(
 @command("allowables", COLUMNS)
 def allowables(
     source: Annotated[
-        str, typer.Argument(metavar="FIT", help="A fit, or a tensile table.", show_default=False)
+        list[str], typer.Argument(metavar="FIT", help="One fit or several, a file of groups, or a tensile table.", show_default=False)
     ],
     cycles: Lives = None,
     stress_ratio: Ratios = None,
@@ -77,11 +94,12 @@ def allowables(
     """Tabulate a fit's allowable stresses, or a tensile table's basis values.
 
     The default is 90% reliability with 95% confidence, or a released fit's own level, at the
-    tested ratios and lives.
+    tested ratios and lives. Several fits give one table, with their conditions as columns.
     --where and the reading options are for a tensile table.
     """
     from matdb.api.load import load_any
     from matdb.results.base import TableResult
+    from matdb.results.several import are_several
 
     asked = stated(
         cycles=numbers(cycles, "cycles"),
@@ -89,7 +107,19 @@ def allowables(
         reliability=reliability,
         confidence=confidence,
     )
-    found = load_any(source, db, condition(where), **reading)
+    if are_several(source):
+        if where or reading:
+            raise UsageError(
+                (Setting("where"), " and the reading options are for a table, and not for fits"),
+                code="inapplicable-option",
+            )
+        combined = matdb.allowables(source, unit=unit, db=db, **asked)
+        if output is not None:
+            say(f"Wrote {combined.write(output)}.")
+        emit(combined, json)
+        fail_if_any(combined.not_given, "no allowables can be given")
+        return
+    found = load_any(source[0], db, condition(where), **reading)
     table: TableResult
     if isinstance(found, matdb.Fit):
         if where:
@@ -113,7 +143,7 @@ def allowables(
 
 @command("report", READING)
 def report(
-    fit: FitName,
+    fit: FitNames,
     output: Annotated[
         str,
         written("The file to write: .html, .pdf, .xlsx, .md, .csv, or the figure as .png or .svg."),
@@ -132,7 +162,10 @@ def report(
     The allowables are at 90% reliability with 95% confidence, or a released fit's own level, unless
     stated. To choose their lives and ratios, use `matdb allowables -o FILE`.
     --where and the reading options are for --against.
+    Several fits give one document: a summary across their conditions, and then each in turn.
     """
+    from matdb.results.several import are_several, open_several
+
     if against is None and (where or reading):
         raise UsageError(
             (
@@ -142,7 +175,17 @@ def report(
             ),
             code="inapplicable-option",
         )
-    found = matdb.load_fit(fit, db=db).to(unit)
+    if are_several(fit):
+        from matdb.api.several import write_report
+
+        if against is not None:
+            raise UsageError((Setting("against"), " takes one fit"), code="conflicting-options")
+        level = stated(reliability=reliability, confidence=confidence)
+        done = write_report(open_several(fit, db), output, unit=unit, **level)
+        show(as_json({"report": str(done.path)}) if json else f"Wrote {done.path}.")
+        warn(note.spelled(TERMINAL) for note in done.warnings)
+        return
+    found = matdb.load_fit(fit[0], db=db).to(unit)
     tests = (
         None
         if against is None

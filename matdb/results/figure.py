@@ -1,11 +1,13 @@
 """Figures of one fit or several, in a file or on the caller's axes."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitting.core.chart import Chart
+from fitting.core.arrays import Array
+from fitting.core.chart import Chart, Markers
 from fitting.core.errors import FitError, UsageError
 from fitting.core.wording import Setting
 from fitting.fits.allowables import design_level
@@ -17,10 +19,12 @@ from matdb.common.files import FIGURE_SUFFIXES, PathLike, check_output, write_fi
 from matdb.common.load_keywords import Amounts
 from matdb.common.units import COUNT, PLAIN
 from matdb.lookup.fits import FoundFit
+from matdb.results.plotted_column import at_rows, column_of
 from reports.charts import life
+from reports.charts.colouring import coloured
 from reports.charts.constant_life import constant_life
 from reports.charts.for_fit import main_chart
-from reports.charts.overlay import overlay
+from reports.charts.overlay import OfFit, overlay
 from reports.charts.specimens import Marks
 from reports.text import fit as summary
 
@@ -49,10 +53,10 @@ def draw(
     confidence: Share | None = None,
     labels: Sequence[str] | None = None,
     unit: str | None = None,
+    colour_by: str | None = None,
+    subject: str = "",
+    as_tested: bool = False,
 ) -> "Axes":
-    from matdb.results.notebook import show_after_cell
-    from reports.charts import draw as drawing
-
     if kind not in _OPTIONS:
         raise UsageError(
             (Setting("kind"), f" must be {' or '.join(_OPTIONS)}, not {kind!r}"),
@@ -72,9 +76,11 @@ def draw(
                 code="inapplicable-option",
             )
     inputs = [each for fit in chosen for each in fit.paths]
-    suffix = "" if path is None else check_output(path, FIGURE_SUFFIXES, inputs)
-    unit = unit or chosen[0].core.stress_unit
-    cores = [in_unit(fit.core, unit) for fit in chosen]
+    if path is not None:
+        check_output(path, FIGURE_SUFFIXES, inputs)
+    first = chosen[0].core
+    # Loads of another kind are left for the overlay to refuse.
+    cores = [in_unit(fit.core, unit or first.stress_unit or None) if fit.core.load == first.load else fit.core for fit in chosen]
     usual = design_level(*cores) if kind == "bands" else MEDIAN
     level = level_of(
         usual.reliability if reliability is None else reliability,
@@ -84,16 +90,49 @@ def draw(
         len(cores) > 1 or labels or stress_ratio is not None or level != MEDIAN
     ):
         names = [labels] if isinstance(labels, str) else labels
-        chart = overlay(cores, level, _one_ratio(stress_ratio), names)
+        chart = overlay(cores, level, _one_ratio(stress_ratio), names, as_tested=as_tested)
     else:
         chart = _chart(cores[0], kind, level, listed(cycles, COUNT, "cycles"))
-    subject = summary.figure_subject(cores[0]) if len(cores) == 1 else ""
+    if colour_by is not None:
+        chart = _coloured(chart, cores, colour_by)
+    return shown(chart, summary.figure_subject(cores[0]) if len(cores) == 1 else subject, path, ax)
+
+
+def shown(chart: Chart, subject: str, path: PathLike | None, ax: "Axes | None") -> "Axes":
+    """The path has been checked."""
+    from matdb.results.notebook import show_after_cell
+    from reports.charts import draw as drawing
+
     axes = drawing.framed(chart, subject) if ax is None else drawing.draw_on(ax, chart, subject)
     if path is not None:
-        write_file(path, drawing.saved(axes, suffix[1:]))
+        write_file(path, drawing.saved(axes, Path(path).suffix.lower()[1:]))
     elif ax is None:
         show_after_cell(axes)
     return axes
+
+
+def _coloured(chart: Chart, fits: Sequence[FitResult], name: str) -> Chart:
+    if not any(isinstance(each, Markers) and each.rows is not None for each in chart.layers):
+        raise UsageError(
+            ("this plot shows no single specimens, so it takes no ", Setting("colour_by")),
+            code="inapplicable-option",
+        )
+    columns = {
+        at: column_of(fit.specimens, name, {**fit.source.details, **getattr(fit, "conditions", {})})
+        for at, fit in enumerate(fits)
+        if fit.specimens is not None
+    }
+    titles = list(dict.fromkeys(title for title, _ in columns.values()))
+
+    def cells_of(markers: Markers) -> Array:
+        owner = markers.owner if isinstance(markers, OfFit) else 0
+        specimens, (title, cells) = fits[owner].specimens, columns[owner]
+        assert specimens is not None
+        found = at_rows(specimens, cells, markers.rows)
+        # Headers that differ may differ in unit, so their numbers are not classed together.
+        return found if len(titles) == 1 else np.array([f"{each} ({title})" for each in found], object)
+
+    return coloured(chart, titles[0] if len(titles) == 1 else name, cells_of)
 
 
 def _one_ratio(given: object) -> float | None:

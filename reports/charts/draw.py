@@ -17,14 +17,12 @@ from matplotlib.path import Path
 from fitting.core.chart import Axis, Band, Chart, Markers, Trace
 from fitting.core.errors import UsageError
 from fitting.core.wording import Command
+from reports.charts.colouring import COLOURS, NEUTRAL, Tagged, Tinted
 from reports.charts.traces import Ray
 from reports.layout.numbers import significant
 from reports.layout.terminal import printable
 
-# Okabe and Ito's palette, with Tol's wine and a grey in place of its yellow and black.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#777777")
 _SHAPES = "osD^vP<X"
-_NEUTRAL = "#222222"
 _MANY_POINTS = 3000
 FIGURE_SIZE = (9.6, 5.4)
 _AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -128,7 +126,7 @@ def _draw(chart: Chart, axes: Axes) -> dict[str, Artist]:
         if layer.label:
             legend.setdefault(printable(layer.label), handle)
     markers = [layer for layer in chart.layers if isinstance(layer, Markers) and len(layer.x)]
-    key = partial(Line2D, [], [], linestyle="", color=_NEUTRAL, markerfacecolor="none")
+    key = partial(Line2D, [], [], linestyle="", color=NEUTRAL, markerfacecolor="none")
     if any(layer.arrow for layer in markers):
         legend["Runout or stopped"] = key(marker=_ARROW, markersize=22)
     if any(layer.hollow and not layer.label for layer in markers):
@@ -136,6 +134,9 @@ def _draw(chart: Chart, axes: Axes) -> dict[str, Artist]:
     axes.set(xlim=chart.x.limits, ylim=chart.y.limits)
     _axis(axes.xaxis, chart.x, axes.get_xlim())
     _axis(axes.yaxis, chart.y, axes.get_ylim())
+    for layer in chart.layers:
+        if isinstance(layer, Tagged) and layer.tag:
+            _tag(axes, layer)
     axes.grid(which="major", color="#d5d5d5", linewidth=0.6)
     axes.grid(which="minor", color="#efefef", linewidth=0.4)
     axes.set_axisbelow(True)
@@ -143,7 +144,7 @@ def _draw(chart: Chart, axes: Axes) -> dict[str, Artist]:
 
 
 def _colour(series: int | None) -> str:
-    return _NEUTRAL if series is None else _COLOURS[series % len(_COLOURS)]
+    return NEUTRAL if series is None else COLOURS[series % len(COLOURS)]
 
 
 def _band(axes: Axes, band: Band) -> Artist:
@@ -157,6 +158,17 @@ def _trace(axes: Axes, trace: Trace) -> Artist:
     )[0]
 
 
+def _tag(axes: Axes, trace: Tagged) -> None:
+    """At the last point that is within the frame."""
+    (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
+    inside = (left <= trace.x) & (trace.x <= right) & (low <= trace.y) & (trace.y <= high)
+    if inside.any():
+        style: dict[str, Any] = {"fontsize": 8, "ha": "right", "va": "bottom", "zorder": 4}
+        box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.8}
+        x, y = trace.x[inside][-1], trace.y[inside][-1]
+        axes.text(x, y, printable(trace.tag), bbox=box, **style, **_AS_TYPED)
+
+
 def _ray(axes: Axes, ray: Ray) -> None:
     axes.plot(ray.x, ray.y, color="#aab2bb", linewidth=0.7, zorder=1.5)
     side = "center" if ray.x[-1] == 0 else "left"
@@ -166,6 +178,8 @@ def _ray(axes: Axes, ray: Ray) -> None:
 
 def _markers(axes: Axes, markers: Markers) -> Artist:
     colour, many = _colour(markers.series), len(markers.x) > _MANY_POINTS
+    if isinstance(markers, Tinted):
+        colour = markers.colour
     shape = _SHAPES[(markers.series or 0) % len(_SHAPES)]
     if markers.arrow:
         arrow = Path(np.asarray(_ARROW.vertices) @ _TURNS[markers.arrow], _ARROW.codes)

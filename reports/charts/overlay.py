@@ -1,6 +1,8 @@
 """Several life curves on one pair of axes, at one stress ratio and one level."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,8 @@ from fitting.core.arrays import Array
 from fitting.core.chart import Axis, Chart, Layer, Markers
 from fitting.core.errors import FitError, UsageError
 from fitting.core.stress_cycle import same_ratio
-from fitting.fits.allowables import USUAL_LIVES
+from fitting.core.wording import Setting
+from fitting.fits.allowables import USUAL_LIVES, default_ratios
 from fitting.fits.predict_life import Level, Points, strengths
 from fitting.fits.result import FitResult
 from reports.charts.life import around, life_grid
@@ -26,6 +29,13 @@ from reports.charts.traces import (
 from reports.layout.numbers import words
 
 
+@dataclass(frozen=True, eq=False)
+class OfFit(Markers):
+    """`owner` is the position of a fit whose specimens have these `rows`."""
+
+    owner: int = 0
+
+
 class _Tests(NamedTuple):
     """`owners` are the positions of the fits that used these specimens."""
 
@@ -39,33 +49,49 @@ def overlay(
     level: Level,
     ratio: float | None,
     labels: Sequence[str] | None = None,
+    *,
+    as_tested: bool = False,
 ) -> Chart:
-    """The fits are in one unit already."""
+    """The fits are in one unit already.
+
+    With `as_tested` and no ratio, each is drawn at a ratio of its tests: one for all, if there is one.
+    """
     if len(fits) > MOST_SERIES:
         raise UsageError(
-            f"more than {MOST_SERIES} curves cannot be told apart in one plot", code="too-large"
+            f"more than {MOST_SERIES} curves cannot be told apart in one plot", code="too-large",
+            advice=("write a report, which has as many plots as it needs, or plot their table with ", Setting("colour_by"))
         )
     names = _names(fits, labels)
     load = _shared_load(fits, names)
-    if ratio is None:
-        only = (fit.life_curve.only_ratio for fit in fits)
-        ratio = next((each for each in only if each is not None), -1.0)
+    ratios = [ratio] * len(fits) if ratio is not None else _ratios(fits, as_tested)
+    place = f"R = {ratios[0]:g}" if len(set(ratios)) == 1 else "each curve's own stress ratio"
     spans = [fit.validity.cycles if fit.validity else USUAL_LIVES for fit in fits]
     lives, layers = life_grid(np.ravel(spans)), list[Layer]()
-    curves = [_curve(fit, name, lives, ratio, level) for fit, name in zip(fits, names, strict=True)]
+    curves = [_curve(fit, name, lives, at, level) for fit, name, at in zip(fits, names, ratios, strict=True)]
+    if len(set(ratios)) > 1:
+        names = [name if "stress_ratio" in fit.group else f"{name}, R = {at:g}" for fit, name, at in zip(fits, names, ratios, strict=True)]
     for series, (points, name) in enumerate(zip(curves, names, strict=True)):
         layers += split_traces(lives, points.load, backed(points), name, series)
-    specimens = _specimens(fits, ratio)
+    specimens = _specimens(fits, ratios)
     heights = [*(points.load for points in curves), *(each.y for each in specimens)]
     unit = fits[0].stress_unit if fits[0].life_curve.load_dimension == "stress" else "-"
     return Chart(
-        f"Life at R = {ratio:g}: {curve_name(level)}{release_mark(*curves)}",
+        f"Life at {place}: {curve_name(level)}{release_mark(*curves)}",
         Axis("Life [cycles]", limits=(lives[0], lives[-1])),
-        Axis(f"{words(load)} [{unit}]", limits=around(np.concatenate(heights), 1.1, 1.1)),
+        Axis(f"{words(load)} [{unit or '-'}]", limits=around(np.concatenate(heights), 1.1, 1.1)),
         [*layers, unbacked_key(fits), *specimens],
         "The specimens are those tested at this stress ratio and used in a fit."
         + release_remarks(*curves),
     )
+
+
+def _ratios(fits: Sequence[FitResult], as_tested: bool) -> list[float]:
+    if not as_tested:
+        only = (fit.life_curve.only_ratio for fit in fits)
+        return [next((each for each in only if each is not None), -1.0)] * len(fits)
+    tested = [default_ratios(fit) for fit in fits]
+    shared = Counter(ratio for own in tested for ratio in own)
+    return [max(own, key=lambda ratio: (shared[ratio], -abs(ratio + 1))) for own in tested]
 
 
 def _names(fits: Sequence[FitResult], labels: Sequence[str] | None) -> list[str]:
@@ -100,7 +126,7 @@ def _shared_load(fits: Sequence[FitResult], names: Sequence[str]) -> str:
                 code="wrong-kind",
                 advice="plot it alone, as it is",
             )
-        loads[fit.life_curve.load] = name
+        loads[fit.load.label(fit.life_curve.load)] = name
     if len(loads) > 1:
         each = ", and ".join(f"{name} gives {load}" for load, name in loads.items())
         raise FitError(f"these fits cannot share axes: {each}", code="wrong-kind")
@@ -115,21 +141,23 @@ def _curve(fit: FitResult, name: str, lives: Array, ratio: float, level: Level) 
         raise error.within(f"{name} cannot be drawn at R = {ratio:g}: ") from error
 
 
-def _specimens(fits: Sequence[FitResult], ratio: float) -> list[Markers]:
+def _specimens(fits: Sequence[FitResult], ratios: Sequence[float]) -> list[Markers]:
     """In their fit's colour; tests that several fits share are drawn once, in black."""
     sets: dict[bytes, _Tests] = {}
     for series, fit in enumerate(fits):
         marks = Marks.of(fit)
-        at = marks.used & same_ratio(marks.ratio, ratio)
+        at = marks.used & same_ratio(marks.ratio, ratios[series])
         key = np.array([marks.cycles[at], marks.load[at]], np.float32).tobytes()
         sets.setdefault(key, _Tests(marks, at, [])).owners.append(series)
     return [
-        Markers(
+        OfFit(
             marks.cycles[shown],
             marks.load[shown],
             "Specimens of several fits" if len(owners) > 1 else "",
             owners[0] if len(owners) == 1 else None,
             arrow=None if failed else "right",
+            rows=None if marks.rows is None else marks.rows[shown],
+            owner=owners[0],
         )
         for marks, at, owners in sets.values()
         for failed in (True, False)
