@@ -47,7 +47,8 @@ def anchors(path):
 
 @pytest.fixture
 def tutorial_table():
-    shutil.copy(ROOT / "docs" / "synthetic-coupons.csv", ".")
+    for table in ROOT.glob("docs/synthetic-*.csv"):
+        shutil.copy(table, ".")
 
 
 @pytest.mark.usefixtures("tutorial_table")

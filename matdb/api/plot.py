@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fitting.core.errors import UsageError
+from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import Setting
 from matdb.common.arguments import Share
@@ -104,6 +104,14 @@ def plot_fits(several: Several, path: PathLike | None, **options: Any) -> "Axes"
     return draw(chosen, path, **options)
 
 
+def _own_name(data: SpecimenTable, name: str) -> str:
+    """A column may be named by the header that it had in its file, such as Nf."""
+    try:
+        return conditions.column_named(data, name).name
+    except DataError:
+        return name
+
+
 def plot_data(
     data: SpecimenTable,
     path: PathLike | None,
@@ -130,7 +138,7 @@ def plot_data(
         specimens, included = specimens.take(chosen), included[chosen]
     chart, notes = data_chart(specimens, included)
     if colour_by is not None:
-        title, cells = column_of(specimens, colour_by, specimens.source.details)
+        title, cells = column_of(specimens, _own_name(data, colour_by), specimens.source.details)
         chart = coloured(chart, title, lambda markers: at_rows(specimens, cells, markers.rows))
     subject = source_label(specimens.source) + (f", where {where}" if where else "")
     return Plotted(shown(chart, subject, path, ax), notes)

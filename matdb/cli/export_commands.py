@@ -49,9 +49,16 @@ def export(
         ),
     ] = None,
     material_id: Annotated[
-        int | None, typer.Option(metavar="N", help="The solver's material number (default: 1); several fits count on from it.")
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="The solver's material number (default: 1); several fits count on from it.",
+        ),
     ] = None,
-    output: Annotated[str | None, written("The file to write (default: standard output); for several fits, a folder.")] = None,
+    output: Annotated[
+        str | None,
+        written("The file to write (default: standard output); for several fits, a folder."),
+    ] = None,
     unit: Unit = None,
     db: Db = None,
     json: Json = False,

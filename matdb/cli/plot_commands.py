@@ -7,7 +7,19 @@ import typer
 from fitting.core.errors import UsageError
 from fitting.core.wording import TERMINAL, Setting
 from matdb.cli.app import command
-from matdb.cli.options import COLUMNS, Confidence, Db, Json, Lives, Reliability, Unit, Where, condition, stated, written
+from matdb.cli.options import (
+    COLUMNS,
+    Confidence,
+    Db,
+    Json,
+    Lives,
+    Reliability,
+    Unit,
+    Where,
+    condition,
+    stated,
+    written,
+)
 from matdb.cli.output import show, warn
 from matdb.common.files import as_json
 from matdb.common.lists import numbers
@@ -42,7 +54,12 @@ def plot(
     ] = None,
     colour_by: Annotated[
         str | None,
-        typer.Option("--colour-by", "--color-by", metavar="COLUMN", help="Colour the specimens by this column."),
+        typer.Option(
+            "--colour-by",
+            "--color-by",
+            metavar="COLUMN",
+            help="Colour the specimens by this column.",
+        ),
     ] = None,
     where: Where = None,
     unit: Unit = None,
@@ -81,7 +98,14 @@ def plot(
     else:
         several = open_several(fits, db)
         plot_fits(several, output, unit=unit, colour_by=colour_by, **asked)
-        names = fits if len(fits) == len(several.members) else [each.label for each in several.members]
-        notes = merged_notes({name: each.fit.findings.warnings for name, each in zip(names, several.members, strict=True)})
+        names = (
+            fits if len(fits) == len(several.members) else [each.label for each in several.members]
+        )
+        notes = merged_notes(
+            {
+                name: each.fit.findings.warnings
+                for name, each in zip(names, several.members, strict=True)
+            }
+        )
     show(as_json({"figure": output}) if json else f"Wrote {output}.")
     warn(note.spelled(TERMINAL) for note in notes)

@@ -76,7 +76,12 @@ def predict(
 @command("allowables", COLUMNS)
 def allowables(
     source: Annotated[
-        list[str], typer.Argument(metavar="FIT", help="One fit or several, a file of groups, or a tensile table.", show_default=False)
+        list[str],
+        typer.Argument(
+            metavar="FIT",
+            help="One fit or several, a file of groups, or a tensile table.",
+            show_default=False,
+        ),
     ],
     cycles: Lives = None,
     stress_ratio: Ratios = None,

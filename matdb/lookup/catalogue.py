@@ -1,28 +1,20 @@
 """What there is, stored or bundled."""
 
 from difflib import get_close_matches
-from functools import cache
-from typing import Any, Literal, NamedTuple, Unpack
+from typing import Any, Literal, Unpack
 
 from fitting.core.errors import DataError
 from fitting.core.option import checked_switch
 from fitting.core.wording import Command, Setting, Wording
-from fitting.fits.json_format import headline, to_document
 from matdb.common.files import PathLike, is_file
 from matdb.common.keywords import with_keywords
-from matdb.lookup import bundled
+from matdb.lookup import bundled_entries
 from matdb.store import location, names
 from matdb.store.filter_keywords import FilterKeywords
-from matdb.store.search_terms import Facet, all_met, criteria_of, facets_of, facets_of_fit
+from matdb.store.search_terms import all_met, criteria_of, facets_of
 
 Entry = dict[str, Any]
 Noun = Literal["table", "fit", "name"]
-
-
-class _Bundled(NamedTuple):
-    section: str
-    entry: Entry
-    facets: list[Facet]
 
 
 @with_keywords
@@ -62,7 +54,8 @@ def catalogue(
                         "metadata": each["definition"],
                     }
                     for each in stored_materials.latest(connection)
-                    if all_met(
+                    if not criteria
+                    or all_met(
                         criteria,
                         facets_of(each["name"], each["definition"] | {"material": each["name"]}),
                     )
@@ -70,14 +63,9 @@ def catalogue(
     found = {
         kind: [each | {"bundled": False} for each in entries] for kind, entries in found.items()
     }
-    for kind, entry, facets in _bundled():
-        if all_met(criteria, facets):
-            own = (
-                {"metadata": bundled.dataset(entry["name"]).metadata.to_dict()}
-                if kind == "datasets"
-                else {}
-            )
-            found[kind].append(entry | own | {"retired": False, "bundled": True})
+    for each in bundled_entries.entries():
+        if not criteria or all_met(criteria, facets_of(each["entry"]["name"], each["about"])):
+            found[each["section"]].append(each["entry"] | {"retired": False, "bundled": True})
     return found
 
 
@@ -131,33 +119,10 @@ def not_found(noun: Noun, address: str, db: PathLike | None) -> DataError:
 
 def not_stored(noun: Noun, name: str, db: PathLike | None) -> DataError:
     """For what only the store can do."""
+    from matdb.lookup import bundled
+
     if bundled.is_bundled(names.split(name).name) or is_file(name):
         return DataError(
             f"{name!r} is not in the store, and this needs a stored {noun}", code="not-stored"
         )
     return not_found(noun, name, db)
-
-
-@cache
-def _bundled() -> list[_Bundled]:
-    found = []
-    for data in map(bundled.dataset, bundled.dataset_names()):
-        entry = {"name": data.name, "kind": data.kind, "revision": data.revision, "rows": len(data)}
-        found.append(
-            _Bundled(
-                "datasets",
-                entry,
-                facets_of(data.name, data.metadata.to_dict() | {"kind": data.kind}),
-            )
-        )
-    for name in bundled.fit_names():
-        document = to_document(bundled.fit(name))
-        entry = {
-            "name": name,
-            "version": 1,
-            **headline(document),
-            "source": document["source"]["details"]["description"],
-        }
-        entry |= {"stale": False, "released": False, "released_version": None}
-        found.append(_Bundled("fits", entry, facets_of_fit(name, document)))
-    return found

@@ -114,7 +114,9 @@ def in_one_unit(several: Several, unit: str | None) -> Several:
         fit = member.fit
         own = target if unit else units.setdefault(fit.load.name, fit.stress_unit)
         try:
-            members.append(member if own == fit.stress_unit else replace(member, fit=in_unit(fit, own)))
+            members.append(
+                member if own == fit.stress_unit else replace(member, fit=in_unit(fit, own))
+            )
         except DataError as error:
             raise error.within(f"{member.label}: ") from error
     return several._replace(members=members)
@@ -138,7 +140,7 @@ def combine(
         try:
             given.append(_given(member, level, lives, ratios))
         except (DataError, FitError) as error:
-            not_given.append(refused(member, error))
+            not_given.append(refused(member.label, member.columns, error))
     return Combined(given, [*not_given, *several.not_fitted], level, lives)
 
 

@@ -80,7 +80,12 @@ def draw(
         check_output(path, FIGURE_SUFFIXES, inputs)
     first = chosen[0].core
     # Loads of another kind are left for the overlay to refuse.
-    cores = [in_unit(fit.core, unit or first.stress_unit or None) if fit.core.load == first.load else fit.core for fit in chosen]
+    cores = [
+        in_unit(fit.core, unit or first.stress_unit or None)
+        if fit.core.load == first.load
+        else fit.core
+        for fit in chosen
+    ]
     usual = design_level(*cores) if kind == "bands" else MEDIAN
     level = level_of(
         usual.reliability if reliability is None else reliability,
@@ -118,7 +123,7 @@ def _coloured(chart: Chart, fits: Sequence[FitResult], name: str) -> Chart:
             code="inapplicable-option",
         )
     columns = {
-        at: column_of(fit.specimens, name, {**fit.source.details, **getattr(fit, "conditions", {})})
+        at: column_of(fit.specimens, name, {**fit.source.details, **fit.conditions})
         for at, fit in enumerate(fits)
         if fit.specimens is not None
     }
@@ -130,7 +135,9 @@ def _coloured(chart: Chart, fits: Sequence[FitResult], name: str) -> Chart:
         assert specimens is not None
         found = at_rows(specimens, cells, markers.rows)
         # Headers that differ may differ in unit, so their numbers are not classed together.
-        return found if len(titles) == 1 else np.array([f"{each} ({title})" for each in found], object)
+        return (
+            found if len(titles) == 1 else np.array([f"{each} ({title})" for each in found], object)
+        )
 
     return coloured(chart, titles[0] if len(titles) == 1 else name, cells_of)
 

@@ -18,6 +18,7 @@ def column_of(specimens: Specimens, name: str, stated: Mapping[str, str]) -> tup
         for field, values in specimens.values.items()
     }
     columns |= {**specimens.labels, "status": specimens.status, "row": specimens.rows}
+    headers = list(columns)
     for key, text in stated.items():
         columns.setdefault(key, np.full(len(specimens), text, object))
     for same in (str, _bare, lambda text: _bare(text).casefold()):
@@ -27,7 +28,7 @@ def column_of(specimens: Specimens, name: str, stated: Mapping[str, str]) -> tup
     if name == "R" and "stress_ratio" in columns:
         return name, columns["stress_ratio"]
     raise DataError(
-        f"{specimens.source.name} has no column {name!r}; it has {', '.join(columns)}",
+        f"{specimens.source.name} has no column {name!r}; it has {', '.join(headers)}",
         code="missing-column",
         advice=("correct ", Setting("colour_by")),
     )

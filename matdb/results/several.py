@@ -6,14 +6,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from fitting.core.errors import MatdbError, UsageError
+import numpy as np
+
+from fitting.core.errors import DataError, MatdbError, UsageError
 from fitting.core.notes import Note
 from fitting.fits.json_format import GROUP_FORMAT
 from fitting.fits.result import FitResult
 from matdb.common.files import PathLike, read_bytes, starts_like_json
+from matdb.datasets.condition_headers import condition_in
 from matdb.lookup.fits import FoundFit, fits_in
 from matdb.results.fit import Fit, opened
-from reports.text.lineup import Member, NotGiven, lined_up
+from matdb.results.group_fits import GroupFits, named_values
+from matdb.tables.table import Column
+from reports.text.lineup import Member, NotGiven, label_of, lined_up
 
 Fits: TypeAlias = Fit | PathLike | Sequence[Fit | PathLike] | Mapping[Any, Fit]
 
@@ -29,12 +34,16 @@ class Several(NamedTuple):
 def open_several(fits: Fits, db: PathLike | None) -> Several:
     found: list[FoundFit] = []
     not_fitted = []
+    if isinstance(fits, GroupFits):
+        for key, error in fits.not_fitted.items():
+            group = named_values(fits.by, key)
+            not_fitted.append(refused(label_of(group), group, error))
     for each in listed_sources(fits):
         if isinstance(each, Fit):
             found.append(opened(each))
         elif isinstance(each, str | os.PathLike):
             found += fits_in([each], db)
-            not_fitted += map(_not_fitted, (_file_of_groups(each) or {}).get("not_fitted", []))
+            not_fitted += _not_fitted(each)
         else:
             raise UsageError(
                 f"this takes fits, or their files or names, and not a {type(each).__name__}",
@@ -58,16 +67,30 @@ def are_several(sources: Sequence[str]) -> bool:
 
 
 def members_of(fits: Sequence[FitResult]) -> list[Member]:
-    return lined_up(fits, [_columns(fit) for fit in fits])
+    return lined_up(fits, _columns(fits))
 
 
-def refused(member: Member, error: MatdbError) -> NotGiven:
-    return NotGiven(member.label, member.columns, Note(error.code, error.stated, error.advised))
+def refused(label: str, columns: Mapping[str, str], error: MatdbError) -> NotGiven:
+    return NotGiven(label, columns, Note(error.code, error.stated, error.advised))
 
 
-def _columns(fit: FitResult) -> dict[str, str]:
-    """Its conditions, and those columns of its group that are none of them."""
-    return getattr(fit, "conditions", {}) | fit.group
+def _columns(fits: Sequence[FitResult]) -> list[dict[str, str]]:
+    """Conditions, and those columns of a group that are no condition under another name."""
+    found = []
+    for fit in fits:
+        group = {
+            name: value or "(blank)"
+            for name, value in fit.group.items()
+            if not _is_condition(name, fit.conditions)
+        }
+        found.append(fit.conditions | group)
+    return found
+
+
+def _is_condition(header: str, conditions: Mapping[str, str]) -> bool:
+    name, _ = condition_in(Column(header, "", np.zeros(0, object)))
+    # A bare T is known as a temperature only by its unit, which the name of a group lacks.
+    return ("temperature" if header == "T" else name) in conditions
 
 
 def _file_of_groups(source: PathLike) -> dict[str, Any] | None:
@@ -82,5 +105,16 @@ def _file_of_groups(source: PathLike) -> dict[str, Any] | None:
     return document if is_groups else None
 
 
-def _not_fitted(entry: Any) -> NotGiven:
-    return NotGiven(str(entry), {}, Note("groups-not-fitted", "it was not fitted"))
+def _not_fitted(source: PathLike) -> list[NotGiven]:
+    """`by` and each `group` are a text for one column, and a list for several."""
+    document = _file_of_groups(source) or {}
+    found = []
+    try:
+        for entry in document.get("not_fitted", []):
+            by, values = listed_sources(document["by"]), listed_sources(entry["group"])
+            group = dict(zip(map(str, by), map(str, values), strict=True))
+            reason = Note(str(entry["code"]), f"it was not fitted: {entry['error']}")
+            found.append(NotGiven(label_of(group), group, reason))
+    except (KeyError, TypeError, ValueError) as error:
+        raise DataError(f"{source}: its list not_fitted is damaged", code="damaged") from error
+    return found

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from fitting.core.errors import MatdbError
-from fitting.fits.json_format import headline
 from matdb.store import index, listing, records, schema, sealed_content, seals, stored_fits
+from matdb.store.outlines import summary_of
 from matdb.store.schema import datasets, fit_inputs, fit_versions, fits, revisions
 from matdb.store.sealed_content import MATERIAL, RELEASE, REVISION, VERSION, Key
 
@@ -135,7 +135,7 @@ def _of_summaries(connection: sa.Connection, name: str) -> Iterator[Problem]:
     ).select_from(fits.join(fit_versions))
     for row in connection.execute(query.where(fits.c.name == name)).all():
         try:
-            agrees = headline(stored_fits.document_of(row)) == json.loads(row.summary)
+            agrees = summary_of(stored_fits.document_of(row)) == json.loads(row.summary)
         except MatdbError:
             # It is the fit itself that is damaged.
             continue

@@ -6,8 +6,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from fitting.fits.json_format import headline
-from matdb.store import index, stored_datasets, stored_fits, stored_materials
+from matdb.store import index, stored_materials
+from matdb.store.outlines import OVERTAKEN, REVISIONS, metadata_of, summary_of
 from matdb.store.schema import (
     datasets,
     facets,
@@ -38,7 +38,7 @@ _FITS = sa.select(
     .scalar_subquery()
     .label("released_version"),
     sa.exists()
-    .select_from(stored_fits.OVERTAKEN)
+    .select_from(OVERTAKEN)
     .where(fit_inputs.c.fit_version_id == fit_versions.c.id)
     .label("stale"),
 ).select_from(fits.join(fit_versions))
@@ -50,16 +50,14 @@ def of_datasets(
     connection: sa.Connection, criteria: Sequence[Criterion] = (), retired: bool = False
 ) -> list[dict[str, Any]]:
     """With `retired`, those too."""
-    query = stored_datasets.REVISIONS.where(
-        _LATEST_REVISION, *index.meeting(datasets.c.name, criteria)
-    )
+    query = REVISIONS.where(_LATEST_REVISION, *index.meeting(datasets.c.name, criteria))
     return [
         {
             "name": row.name,
             "kind": row.kind,
             "revision": row.number,
             "rows": row.row_count,
-            "metadata": stored_datasets.metadata_of(row),
+            "metadata": metadata_of(row),
             "retired": row.retired,
         }
         for row in _shown(connection, query, criteria, retired)
@@ -74,6 +72,7 @@ def of_fits(
         {
             "name": row.name,
             "version": row.number,
+            "conditions": {},
             **_summary(connection, row),
             "stale": bool(row.stale),
             "released": row.released_version == row.number,
@@ -112,8 +111,10 @@ def unindexed(connection: sa.Connection) -> list[str]:
 
 def facets_under(connection: sa.Connection, name: str) -> list[Facet]:
     """What the index should hold for a name."""
+    from matdb.store import stored_datasets, stored_fits
+
     if (row := stored_datasets.revision(connection, name)) is not None:
-        return facets_of(name, stored_datasets.metadata_of(row) | {"kind": row.kind})
+        return facets_of(name, metadata_of(row) | {"kind": row.kind})
     if (row := stored_fits.version(connection, name)) is not None:
         return facets_of_fit(name, json.loads(row.document))
     return []
@@ -127,9 +128,17 @@ def rebuild_index(connection: sa.Connection) -> None:
 
 def _summary(connection: sa.Connection, row: Any) -> dict[str, Any]:
     """One of the wrong shape is derived again, so that `verify` can go on and report it."""
-    if isinstance(row.summary, dict) and row.summary.keys() == _SUMMARY_KEYS:
+    if (
+        isinstance(row.summary, dict)
+        and row.summary.keys() - {"conditions"} == _SUMMARY_KEYS
+        and isinstance(row.summary.get("conditions", {}), dict)
+    ):
         return row.summary
-    return headline(stored_fits.document_of(stored_fits.version(connection, row.name, row.number)))
+    from matdb.store import stored_fits
+
+    return summary_of(
+        stored_fits.document_of(stored_fits.version(connection, row.name, row.number))
+    )
 
 
 def _shown(

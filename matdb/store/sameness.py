@@ -47,7 +47,7 @@ def _essence(document: Document) -> dict[str, Any]:
 def _recipe(document: Document) -> dict[str, Any]:
     """With the value that each option had, but for those which have no bearing on this fit."""
     recipe = recipe_of(document)
-    apart = {"offered", "stated", "defaults", *GENERAL_OPTIONS}
+    apart = {"offered", "stated", "defaults", "rules", *GENERAL_OPTIONS}
     rest = {name: value for name, value in recipe.to_dict().items() if name not in apart}
     return rest | options_in_force(recipe)
 

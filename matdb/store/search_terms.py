@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from fitting.core.errors import UsageError
+from fitting.core.errors import DataError, UsageError
 from matdb.common.units import PLAIN, celsius_span, magnitude
 from matdb.tables.metadata import QUANTITIES, in_words, squashed, with_alloy_and_temper
 
 # Matched whole, by whole words, and as numbers.
-_EXACT = ("kind", "model", "material", "alloy", "temper", "orientation", "tags")
+_EXACT = ("kind", "model", "material", "alloy", "temper", "orientation", "loading", "tags")
 _WORDED = ("product_form", "surface", "environment", "source")
 _NUMERIC = ("kt", "temperature", *QUANTITIES)
 _SEARCH = "search"
@@ -67,12 +67,31 @@ def facets_of(name: str, about: Mapping[str, Any]) -> list[Facet]:
     return [*found, Facet(_SEARCH, " ".join(searched).casefold())]
 
 
-def facets_of_fit(name: str, document: Mapping[str, Any]) -> list[Facet]:
+def about_fit(document: Mapping[str, Any]) -> dict[str, Any]:
     material = {
         key: f"{each['value']!r} {each['unit']}" for key, each in document["material"].items()
     }
     own = {key: document[key] for key in ("kind", "model")}
-    return facets_of(name, document["source"]["details"] | material | own)
+    return dict(document["source"]["details"] | material | own)
+
+
+def conditions_in(document: Mapping[str, Any]) -> dict[str, str]:
+    """None for a fit that was saved before fits carried them, whose index must stay as it is."""
+    return dict(document["source"].get("conditions") or {})
+
+
+def facets_of_fit(name: str, document: Mapping[str, Any]) -> list[Facet]:
+    """A fit of rows that were pooled across a condition is found by each of its values."""
+    found = facets_of(name, about_fit(document))
+    for field, text in conditions_in(document).items():
+        for value in dict.fromkeys([text, *text.split(", ")]):
+            try:
+                found += [each for each in facets_of("", {field: value}) if each.field != _SEARCH]
+            except DataError:
+                # Such as a temperature of "hot", or one with no scale, which only words can find.
+                continue
+        found.append(Facet(_SEARCH, text.casefold()))
+    return list(dict.fromkeys(found))
 
 
 def criteria_of(filters: Mapping[str, Any]) -> list[Criterion]:

@@ -13,26 +13,18 @@ from fitting.core.wording import Command, Wording
 from matdb.datasets.batch import Batch
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.store import index, records, seals, stored_batches
+from matdb.store.outlines import RELABELLED as RELABELLED
+from matdb.store.outlines import REVISIONS as REVISIONS
+from matdb.store.outlines import metadata_of as metadata_of
 from matdb.store.schema import SIGNATURE, datasets, materials, revision_batches, revisions
 from matdb.store.sealed_content import REVISION, Key
 from matdb.store.search_terms import facets_of
 from matdb.tables.metadata import PROPERTIES, Metadata
 
-# A revision that changed only what describes the data, and so makes no fit stale.
-RELABELLED = "relabelled"
 RETIRED_DATA = "retired-data"
 # A revision as plain data, without its batches.
 Record = dict[str, Any]
 _OWN = ("number", "action", *SIGNATURE, "kind", "row_count", "content_hash", "excluded", "seal")
-
-REVISIONS = sa.select(
-    revisions,
-    datasets.c.name,
-    datasets.c.retired,
-    materials.c.name.label("material"),
-    materials.c.product_form,
-    materials.c.properties,
-).select_from(datasets.join(revisions).join(materials))
 
 
 def add(
@@ -157,15 +149,6 @@ def batch_keys(connection: sa.Connection, revision_id: int) -> list[int]:
 
 def record_of(row: Any) -> Record:
     return {name: row._mapping[name] for name in _OWN} | {"metadata": metadata_of(row)}
-
-
-def metadata_of(row: Any) -> dict[str, Any]:
-    found = (
-        {"material": row.material, "product_form": row.product_form}
-        | row.properties
-        | row.conditions
-    )
-    return {name: value for name, value in found.items() if value is not None}
 
 
 def _seal(record: Record, batches: Sequence[Batch]) -> str:

@@ -9,11 +9,12 @@ import sqlalchemy as sa
 from fitting.core.errors import DataError
 from fitting.core.notes import Note, count
 from fitting.core.wording import Command, Setting
-from fitting.fits.json_format import Document, headline, source_of
+from fitting.fits.json_format import Document, source_of
 from fitting.fits.standing import Standing
 from matdb.datasets.batch import Original
 from matdb.store import index, records, seals
 from matdb.store.names import RELEASED
+from matdb.store.outlines import LATER, OVERTAKEN, summary_of
 from matdb.store.sameness import same_fit, same_record
 from matdb.store.schema import (
     datasets,
@@ -26,7 +27,7 @@ from matdb.store.schema import (
 )
 from matdb.store.sealed_content import RELEASE, VERSION, Key
 from matdb.store.search_terms import facets_of_fit
-from matdb.store.stored_datasets import RELABELLED, RETIRED_DATA, retired_note, why_retired
+from matdb.store.stored_datasets import RETIRED_DATA, retired_note, why_retired
 
 NOT_RELEASED = "not-released"
 # These say where a fit stands today, so they are never stored with it.
@@ -38,14 +39,6 @@ _VERSIONS = sa.select(
     fits.c.retired,
     releases.c.fit_version_id.is_not(None).label("released"),
 ).select_from(fits.join(fit_versions).outerjoin(releases))
-_later = revisions.alias("later")
-# The revisions that have overtaken those which a fit was made from.
-OVERTAKEN = fit_inputs.join(revisions).join(
-    _later,
-    (_later.c.dataset_id == revisions.c.dataset_id)
-    & (_later.c.number > revisions.c.number)
-    & (_later.c.action != RELABELLED),
-)
 
 
 class Saved(NamedTuple):
@@ -89,7 +82,7 @@ def add(
 
 
 def add_record(connection: sa.Connection, fit: int, text: str, record: dict[str, Any]) -> int:
-    described = {"summary": headline(json.loads(text)), "document_hash": records.digest(text)}
+    described = {"summary": summary_of(json.loads(text)), "document_hash": records.digest(text)}
     return records.insert(
         connection, fit_versions, fit_id=fit, document=text, **described, **record
     )
@@ -190,7 +183,7 @@ def original_of(connection: sa.Connection, row: Any) -> Original | None:
 
 
 def standing(connection: sa.Connection, row: Any, by_name_alone: bool = False) -> Standing:
-    query = sa.select(datasets.c.name, revisions.c.number, sa.func.max(_later.c.number))
+    query = sa.select(datasets.c.name, revisions.c.number, sa.func.max(LATER.c.number))
     query = query.select_from(OVERTAKEN.join(datasets, datasets.c.id == revisions.c.dataset_id))
     moved = connection.execute(
         query.where(fit_inputs.c.fit_version_id == row.id).group_by(

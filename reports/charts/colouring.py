@@ -57,7 +57,13 @@ def coloured(chart: Chart, title: str, cells_of: Callable[[Markers], Array]) -> 
     numbered = several and any(len(name) > _LONGEST_TAG for name in names.values())
     tags = {series: str(series + 1) if numbered else name for series, name in names.items()}
     layers: list[Layer] = [
-        Tinted(_NOWHERE, _NOWHERE, f"{title}: {each.label}", None if several else at, colour=each.colour)
+        Tinted(
+            _NOWHERE,
+            _NOWHERE,
+            f"{title}: {each.label}",
+            None if several else at,
+            colour=each.colour,
+        )
         for at, each in enumerate(classes)
     ]
     layers += [
@@ -71,7 +77,9 @@ def coloured(chart: Chart, title: str, cells_of: Callable[[Markers], Array]) -> 
             if (own := each.mask[end - len(layer.x) : end]).any():
                 shape = layer.series if several else at
                 place = layer.x[own], layer.y[own]
-                layers.append(Tinted(*place, "", shape, layer.hollow, layer.arrow, colour=each.colour))
+                layers.append(
+                    Tinted(*place, "", shape, layer.hollow, layer.arrow, colour=each.colour)
+                )
     for other in chart.layers:
         if isinstance(other, Trace) and other.series in names:
             tag = tags.pop(other.series, "") if several else ""

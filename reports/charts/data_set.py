@@ -15,6 +15,7 @@ from fitting.core.stress_cycle import measures_at
 from reports.charts.life import around
 from reports.charts.specimens import Marks
 from reports.layout.numbers import words
+from reports.text.lineup import unit_of
 
 _STRAINS = ("strain_amplitude", "plastic_strain_amplitude")
 _LIVES = {"cycles": "Life [cycles]", "blocks": "Life [blocks]", "cycle_number": "Cycle"}
@@ -89,5 +90,6 @@ def _load(specimens: Specimens) -> _Measure | None:
 
 
 def _named(specimens: Specimens, name: str, values: Array) -> _Measure:
-    unit = specimens.stress_unit if name in STRESS_COLUMNS or name == LOAD else ""
-    return _Measure(f"{words(specimens.source.load.label(name))} [{unit or '-'}]", values)
+    load = specimens.source.load
+    unit = unit_of(load, specimens.stress_unit) if name in (*STRESS_COLUMNS, LOAD) else "-"
+    return _Measure(f"{words(load.label(name))} [{unit}]", values)

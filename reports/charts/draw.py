@@ -31,6 +31,7 @@ _NEVER_CUT = ("SYNTHETIC", "ESTIMATE", "STALE")
 _ROOM_FOR_MARKS = 35
 # A log axis of fewer decades than each of these gets plain numbers, more of them, and even steps.
 _FEW_DECADES, _ABOUT_A_DECADE, _NEARLY_LINEAR = 2.7, 1.3, 0.45
+_TAG_INSET = 11
 _OURS = "matdb"
 _ARROW = Path(
     [(0.3, 0), (1, 0), (0.75, 0.16), (1, 0), (0.75, -0.16)],
@@ -159,13 +160,14 @@ def _trace(axes: Axes, trace: Trace) -> Artist:
 
 
 def _tag(axes: Axes, trace: Tagged) -> None:
-    """At the last point that is within the frame."""
+    """Near the last point that is within the frame."""
     (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
     inside = (left <= trace.x) & (trace.x <= right) & (low <= trace.y) & (trace.y <= high)
     if inside.any():
-        style: dict[str, Any] = {"fontsize": 8, "ha": "right", "va": "bottom", "zorder": 4}
+        style: dict[str, Any] = {"fontsize": 8, "ha": "center", "va": "center", "zorder": 4}
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.8}
-        x, y = trace.x[inside][-1], trace.y[inside][-1]
+        at = np.flatnonzero(inside)[-_TAG_INSET:][0]
+        x, y = trace.x[at], trace.y[at]
         axes.text(x, y, printable(trace.tag), bbox=box, **style, **_AS_TYPED)
 
 

@@ -27,6 +27,7 @@ from reports.charts.traces import (
     unbacked_key,
 )
 from reports.layout.numbers import words
+from reports.text.lineup import unit_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,27 +59,40 @@ def overlay(
     """
     if len(fits) > MOST_SERIES:
         raise UsageError(
-            f"more than {MOST_SERIES} curves cannot be told apart in one plot", code="too-large",
-            advice=("write a report, which has as many plots as it needs, or plot their table with ", Setting("colour_by"))
+            f"more than {MOST_SERIES} curves cannot be told apart in one plot",
+            code="too-large",
+            advice=(
+                "write a report, which has as many plots as it needs, or plot their table with ",
+                Setting("colour_by"),
+            ),
         )
     names = _names(fits, labels)
-    load = _shared_load(fits, names)
+    _check_one_load(fits, names)
     ratios = [ratio] * len(fits) if ratio is not None else _ratios(fits, as_tested)
-    place = f"R = {ratios[0]:g}" if len(set(ratios)) == 1 else "each curve's own stress ratio"
+    place = f"R = {ratios[0]:g}" if len(set(ratios)) == 1 else "each curve's own R"
     spans = [fit.validity.cycles if fit.validity else USUAL_LIVES for fit in fits]
     lives, layers = life_grid(np.ravel(spans)), list[Layer]()
-    curves = [_curve(fit, name, lives, at, level) for fit, name, at in zip(fits, names, ratios, strict=True)]
+    curves = [
+        _curve(fit, name, lives, at, level)
+        for fit, name, at in zip(fits, names, ratios, strict=True)
+    ]
     if len(set(ratios)) > 1:
-        names = [name if "stress_ratio" in fit.group else f"{name}, R = {at:g}" for fit, name, at in zip(fits, names, ratios, strict=True)]
+        names = [
+            name if "stress_ratio" in fit.group else f"{name}, R = {at:g}"
+            for fit, name, at in zip(fits, names, ratios, strict=True)
+        ]
     for series, (points, name) in enumerate(zip(curves, names, strict=True)):
         layers += split_traces(lives, points.load, backed(points), name, series)
     specimens = _specimens(fits, ratios)
     heights = [*(points.load for points in curves), *(each.y for each in specimens)]
-    unit = fits[0].stress_unit if fits[0].life_curve.load_dimension == "stress" else "-"
+    load = fits[0].life_curve.load
+    by_stress = fits[0].life_curve.load_dimension == "stress"
+    unit = unit_of(fits[0].load, fits[0].stress_unit) if by_stress else "-"
+    height = f"{words(fits[0].load.label(load))} [{unit}]"
     return Chart(
         f"Life at {place}: {curve_name(level)}{release_mark(*curves)}",
         Axis("Life [cycles]", limits=(lives[0], lives[-1])),
-        Axis(f"{words(load)} [{unit or '-'}]", limits=around(np.concatenate(heights), 1.1, 1.1)),
+        Axis(height, limits=around(np.concatenate(heights), 1.1, 1.1)),
         [*layers, unbacked_key(fits), *specimens],
         "The specimens are those tested at this stress ratio and used in a fit."
         + release_remarks(*curves),
@@ -117,7 +131,7 @@ def _names(fits: Sequence[FitResult], labels: Sequence[str] | None) -> list[str]
     return names
 
 
-def _shared_load(fits: Sequence[FitResult], names: Sequence[str]) -> str:
+def _check_one_load(fits: Sequence[FitResult], names: Sequence[str]) -> None:
     loads = {}
     for fit, name in zip(fits, names, strict=True):
         if not fit.curve.gives_life:
@@ -126,11 +140,11 @@ def _shared_load(fits: Sequence[FitResult], names: Sequence[str]) -> str:
                 code="wrong-kind",
                 advice="plot it alone, as it is",
             )
-        loads[fit.load.label(fit.life_curve.load)] = name
+        own = fit.life_curve.load
+        loads[f"{own} as {fit.load.name}" if fit.load.is_ratio else fit.load.label(own)] = name
     if len(loads) > 1:
         each = ", and ".join(f"{name} gives {load}" for load, name in loads.items())
         raise FitError(f"these fits cannot share axes: {each}", code="wrong-kind")
-    return next(iter(loads))
 
 
 def _curve(fit: FitResult, name: str, lives: Array, ratio: float, level: Level) -> Points:

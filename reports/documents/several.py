@@ -1,12 +1,13 @@
 """One document on several fits: a summary across their conditions, and then each in turn."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import replace
 
 from fitting.core.chart import Chart
 from fitting.core.wording import DOCUMENT
 from reports.documents.content import DesignValues, Dossier, fit_dossier
+from reports.documents.csv import _COLUMNS, _lines
+from reports.layout.csv_rows import rows_csv
 from reports.text.combined_allowables import Combined
 from reports.text.fit import stored_facts
 from reports.text.lineup import Member, subject_of
@@ -61,9 +62,13 @@ def _document(
 ) -> str | bytes:
     """Each writer is imported when it is used, as some are slow to load."""
     if suffix == ".xlsx":
-        return _workbook(summary, each)
+        from reports.documents.several_xlsx import workbook
+
+        return workbook(summary, each)
     if suffix == ".pdf":
-        return _pdf(summary, overlays, each)
+        from reports.documents.several_pdf import sheets
+
+        return sheets(summary, overlays, each)
     if suffix == ".csv":
         return _csv(summary, each)
     from reports.documents.html import Cautions, Part, page, picture
@@ -82,9 +87,6 @@ def _document(
 
 
 def _csv(summary: Dossier, each: Sequence[Dossier]) -> str:
-    from reports.documents.csv import _COLUMNS, _lines
-    from reports.layout.csv_rows import rows_csv
-
     numbered = [(None, replace(summary, allowables=None)), *enumerate(each, 1)]
     return rows_csv(
         [
@@ -93,51 +95,3 @@ def _csv(summary: Dossier, each: Sequence[Dossier]) -> str:
             for line in _lines(dossier)
         ]
     )
-
-
-def _workbook(summary: Dossier, each: Sequence[Dossier]) -> bytes:
-    from xlsxwriter import Workbook
-
-    from reports.documents import xlsx
-
-    output = io.BytesIO()
-    with Workbook(output, {"in_memory": True}) as book:
-        styles = {name: book.add_format(style) for name, style in xlsx._STYLES.items()}
-
-        def sheet(name: str) -> xlsx._Sheet:
-            return xlsx._Sheet(book.add_worksheet(name), styles)
-
-        xlsx._allowables(sheet("Allowables"), summary)
-        xlsx._provenance(sheet("Provenance"), summary)
-        for number, dossier in enumerate(each, 1):
-            assert dossier.fit is not None
-            xlsx._constants(sheet(f"{number} Constants"), dossier, dossier.fit)
-            xlsx._allowables(sheet(f"{number} Allowables"), dossier)
-            xlsx._specimens(sheet(f"{number} Specimens"), dossier, dossier.fit)
-            xlsx._provenance(sheet(f"{number} Provenance"), dossier)
-    return output.getvalue()
-
-
-def _pdf(summary: Dossier, overlays: Sequence[Chart], each: Sequence[Dossier]) -> bytes:
-    import sys
-
-    from reportlab.platypus import Image, PageBreak
-
-    from fitting.core.errors import DataError
-    from reports.charts.draw import FIGURE_SIZE, image
-    from reports.documents import pdf
-
-    layout, height = pdf._LAYOUTS[0], pdf._WIDTH * FIGURE_SIZE[1] / FIGURE_SIZE[0]
-    title, *rest = pdf._story(summary, None, layout)
-    figures = [image(chart, summary.title, "png", dpi=220) for chart in overlays]
-    story = [title, *(Image(io.BytesIO(png), pdf._WIDTH, height) for png in figures), *rest]
-    for dossier in each:
-        assert dossier.fit is not None
-        story += [PageBreak(), *pdf._story(dossier, pdf._figure(dossier.fit, dossier.level), layout)]
-    if (content := pdf._set_in(sys.maxsize, summary, story)) is None:
-        raise DataError(
-            "a part of this document does not fit on a page",
-            code="too-large",
-            advice="ask for fewer lives, or write .html or .xlsx",
-        )
-    return content

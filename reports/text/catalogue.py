@@ -28,6 +28,7 @@ def catalogue_blocks(catalogue: Mapping[str, Sequence[Entry]]) -> list[Block]:
             each["model"],
             each["origin"],
             _home(each, "version"),
+            "; ".join(f"{name} {text}" for name, text in each["conditions"].items()),
             each["source"] + (f" ({_SYNTHETIC})" if each["synthetic"] else ""),
         ]
         for each in catalogue["fits"]
@@ -42,7 +43,7 @@ def catalogue_blocks(catalogue: Mapping[str, Sequence[Entry]]) -> list[Block]:
             sets,
             (0, 1, 3, 4, 6),
         ),
-        Table(["Fit", "Model", "Origin", "Where", "From"], fits, range(5)),
+        Table(["Fit", "Model", "Origin", "Where", "Conditions", "From"], fits, range(6)),
         Table(["Material", "Revision", "Properties"], materials, (0, 2)),
     ]
     return [table for table in tables if table.rows] or ["Nothing matches."]

@@ -4,15 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from fitting.core.loads import Load
 from fitting.core.notes import Note
 from fitting.core.wording import Spelling
 from fitting.fits.predict_life import Level
 from reports.layout.blocks import Block, Facts, Table
 from reports.layout.numbers import significant
 from reports.text.allowables import legend, marked
-from reports.text.lineup import Member, NotGiven, label_of, merged_notes, names_in, varying
+from reports.text.lineup import Member, NotGiven, label_of, merged_notes, names_in, unit_of, varying
 
 Row = Mapping[str, Any]
+# Every table has a column for it already.
+_RATIO = "stress_ratio"
+_MEASURES = ("_max", "_min", "_amplitude", "_range", "_mean")
 
 
 class Given(NamedTuple):
@@ -40,16 +44,28 @@ class Combined:
 
     def rows(self) -> list[dict[str, Any]]:
         return [
-            {"label": member.label, "conditions": dict(member.columns), **row, **_origin(member)}
+            {
+                "label": member.label,
+                "conditions": dict(member.columns),
+                **row,
+                **_origin(member),
+                "load": {"name": member.fit.load.name, "unit": member.fit.stress_unit},
+            }
             for member, rows, _ in self.given
             for row in rows
         ]
 
     def flat_rows(self) -> list[dict[str, Any]]:
         """All have the same keys, the conditions first. One named like a key of ours is renamed."""
-        rows = self.rows()
+        rows = [
+            {"label": member.label, "conditions": member.columns}
+            | _with_units_in_keys(member.fit.load, row)
+            | _origin(member)
+            for member, own, _ in self.given
+            for row in own
+        ]
         ours = [key for key in names_in(rows) if key != "conditions"]
-        names = names_in(each.columns for each in self.members)
+        names = [name for name in names_in(each.columns for each in self.members) if name != _RATIO]
         headers = {name: f"{name} (condition)" if name in ours else name for name in names}
         return [
             {header: row["conditions"].get(name) for name, header in headers.items()}
@@ -70,7 +86,8 @@ class Combined:
         differing = varying(columns)
         shared = [(name, value) for name, value in columns[0].items() if name not in differing]
         keys = [{name: own.get(name, "") for name in differing} for own in columns]
-        headers, leads = differing, [list(key.values()) for key in keys]
+        headers = [name for name in differing if name != _RATIO]
+        leads = [[key[name] for name in headers] for key in keys]
         if len(set(map(label_of, keys))) < len(keys) or not differing:
             headers = ["Fit", *headers]
             leads = [[each.label, *lead] for each, lead in zip(self.members, leads, strict=True)]
@@ -86,7 +103,7 @@ class Combined:
             if not member.fit.curve.gives_life:
                 strengths.append([*lead, *_strength(rows[0])])
                 continue
-            for key, title in _measures(member, rows[0]).items():
+            for key, title in _measures(member).items():
                 grids.setdefault(title, []).extend(
                     [*lead, *line] for line in self._lines(rows, key)
                 )
@@ -107,6 +124,21 @@ class Combined:
         ]
 
 
+def _with_units_in_keys(load: Load, row: Row) -> dict[str, Any]:
+    """So that a torque and a stress never share a column. A load that is not known is left out."""
+    found = {}
+    for key, cell in row.items():
+        if isinstance(cell, dict):
+            found[_header(load, key, cell["unit"])] = cell["value"]
+        elif cell is not None or not key.endswith(_MEASURES):
+            found[key] = cell
+    return found
+
+
+def _header(load: Load, field: str, unit: str) -> str:
+    return f"{load.label(field)} [{unit_of(load, unit)}]"
+
+
 def _origin(member: Member) -> dict[str, Any]:
     fit = member.fit
     return {
@@ -117,14 +149,15 @@ def _origin(member: Member) -> dict[str, Any]:
     }
 
 
-def _measures(member: Member, row: Row) -> dict[str, str]:
+def _measures(member: Member) -> dict[str, str]:
     """The keys of a row that are tabulated, each with the title of its table."""
     fit = member.fit
     if fit.life_curve.load_dimension != "stress":
         return {fit.life_curve.load: fit.life_curve.load}
-    unit = f" [{fit.stress_unit}]" if fit.stress_unit else ""
-    names = {name: fit.load.label(name) for name in ("stress_max", "stress_amplitude")}
-    return {label if label in row else name: label + unit for name, label in names.items()}
+    return {
+        name: _header(fit.load, name, fit.stress_unit)
+        for name in ("stress_max", "stress_amplitude")
+    }
 
 
 def _strength(row: Row) -> list[str]:

@@ -1,0 +1,33 @@
+"""A PDF of several fits: the summary, and then the data sheet of each on a new page."""
+
+import io
+import sys
+from collections.abc import Sequence
+
+from reportlab.platypus import Image, PageBreak
+
+from fitting.core.chart import Chart
+from fitting.core.errors import DataError
+from reports.charts.draw import FIGURE_SIZE, image
+from reports.documents.content import Dossier
+from reports.documents.pdf import _LAYOUTS, _WIDTH, _figure, _set_in, _story
+
+
+def sheets(summary: Dossier, overlays: Sequence[Chart], each: Sequence[Dossier]) -> bytes:
+    layout, height = _LAYOUTS[0], _WIDTH * FIGURE_SIZE[1] / FIGURE_SIZE[0]
+    title, *rest = _story(summary, None, layout)
+    figures = [image(chart, summary.title, "png", dpi=220) for chart in overlays]
+    story = [title, *(Image(io.BytesIO(png), _WIDTH, height) for png in figures), *rest]
+    for dossier in each:
+        assert dossier.fit is not None
+        story += [
+            PageBreak(),
+            *_story(dossier, _figure(dossier.fit, dossier.level), layout),
+        ]
+    if (content := _set_in(sys.maxsize, summary, story)) is None:
+        raise DataError(
+            "a part of this document does not fit on a page",
+            code="too-large",
+            advice="ask for fewer lives, or write .html or .xlsx",
+        )
+    return content
