@@ -1,11 +1,12 @@
 """The tests of a table, with no curve."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fitting.core.arrays import Array
-from fitting.core.chart import Axis, Chart, Layer, Markers
+from fitting.core.chart import Axis, Chart, Layer
 from fitting.core.errors import DataError
 from fitting.core.fields import LOAD, STRESS_COLUMNS
 from fitting.core.frequency_units import frequency_unit, hertz
@@ -49,7 +50,7 @@ def data_chart(specimens: Specimens, included: Array) -> tuple[Chart, list[Note]
     by_ratio = np.isfinite(ratio).all() and not specimens.traits.strain_controlled
     marks = Marks(y, y, x, ratio if by_ratio else x * 0, failed, included[shown], False, rows)
     layers: list[Layer] = [
-        each if by_ratio else Markers(**vars(each) | {"label": ""})
+        each if by_ratio else replace(each, label="")
         for each in marks.markers(x, y, "right" if life.log else "up")
     ]
     title, notes = "Tests, with no fit", []

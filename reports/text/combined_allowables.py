@@ -57,7 +57,7 @@ class Combined:
 
     def flat_rows(self) -> list[dict[str, Any]]:
         """All have the same keys, the conditions first. One named like a key of ours is renamed."""
-        rows = [
+        rows: list[dict[str, Any]] = [
             {"label": member.label, "conditions": member.columns}
             | _with_units_in_keys(member.fit.load, row)
             | _origin(member)
