@@ -146,7 +146,7 @@ def test_groups_are_never_lost_and_a_failed_write_stores_nothing(cli, store):
     assert "cannot write" in cli.error(*fit, "--save", "g", "-o", "t.csv/f.json")
     assert not store.exists()
     cli(*fit, "--by", "lot", "-o", "groups.json")
-    assert "one fit for each group" in cli.error("allowables", "groups.json")
+    assert "one fit for each group" in cli.error("predict", "groups.json", "--cycles", "1e5")
 
 
 def test_help_lists_the_commands_in_the_order_of_the_job(cli):
