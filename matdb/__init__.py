@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from matdb.results.export import Export
     from matdb.results.exports import Exports
     from matdb.results.fit import Fit, MatdbWarning
+    from matdb.results.group_fits import GroupFits
     from matdb.results.model_ranking import ModelRanking
     from matdb.results.parameter import Parameter
     from matdb.results.prediction import Prediction
@@ -64,6 +65,7 @@ __all__ = [
     "Exports",
     "Fit",
     "FitError",
+    "GroupFits",
     "Life",
     "LifeComparison",
     "MatdbError",
@@ -143,6 +145,7 @@ _HOMES = {
     "matdb.results.export": ("Export",),
     "matdb.results.exports": ("Exports",),
     "matdb.results.fit": ("Fit", "MatdbWarning"),
+    "matdb.results.group_fits": ("GroupFits",),
     "matdb.results.model_ranking": ("ModelRanking",),
     "matdb.results.parameter": ("Parameter",),
     "matdb.results.prediction": ("Prediction",),
