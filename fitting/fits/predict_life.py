@@ -14,6 +14,7 @@ from fitting.core.wording import Setting, joined
 from fitting.fits import released
 from fitting.fits.findings import as_warning
 from fitting.fits.result import FitResult
+from fitting.fits.terms import worded
 from fitting.fits.tested_range import is_nominal
 from fitting.inference.bounds import Claim
 
@@ -130,7 +131,7 @@ class Points:
         notes = [*self.release_notes(), *self.fit.life_curve.cautions(self.load, self.ratio)]
         if beyond := [_ASKED_ABOUT[name] for name, mask in self.outside().items() if mask.any()]:
             message = f"Extrapolated: this goes outside the tested {' and '.join(beyond)}."
-            notes.append(Note("extrapolated", message))
+            notes.append(Note("extrapolated", worded(self.fit.load, message)))
         cap = self.fit.strength_cap
         ultimate = f"the ultimate strength, {cap or 0:.6g} {self.fit.stress_unit}"
         if (self.limited_by == ULTIMATE).any():
@@ -152,7 +153,8 @@ class Points:
                 self.outside()["load"] & (self.cycles < validity.cycles[0] * _SHORT_LIFE_FACTOR)
             ).any()
         )
-        if cap is None and by_stress and above_tests and not self.fit.source.curve_points:
+        uncapped = cap is None and by_stress and self.fit.load.is_stress
+        if uncapped and above_tests and not self.fit.source.curve_points:
             notes.append(
                 Note(
                     "no-ultimate",
@@ -292,11 +294,11 @@ def _as_released(
 def _checked(
     fit: FitResult, level: Level, name: str, values: Numbers, ratio: Numbers
 ) -> tuple[Array, Array]:
-    curve = fit.life_curve
+    curve, name = fit.life_curve, fit.load.label(name)
     if ratio is None:
         if curve.only_ratio is None:
             raise UsageError(
-                "this fit covers several stress ratios",
+                worded(fit.load, "this fit covers several stress ratios"),
                 code="missing-option",
                 advice=("give ", Setting("stress_ratio")),
             )
@@ -326,8 +328,8 @@ def _checked(
     covered = fit.validity.covers if fit.validity else is_nominal
     if curve.only_ratio is not None and not covered(ratio, curve.only_ratio).all():
         raise FitError(
-            f"this curve holds at R = {curve.only_ratio:g} only, and cannot predict at another stress "
-            "ratio",
+            f"this curve holds at R = {curve.only_ratio:g} only, and cannot predict at another "
+            + worded(fit.load, "stress ratio"),
             code="outside-curve",
             advice=(
                 "for another ",

@@ -8,6 +8,7 @@ from typing import Any
 from fitting.core.notes import Note
 from fitting.core.specimens import Source
 from fitting.fits.predict_life import Points
+from fitting.fits.terms import shown_row
 from fitting.inference.basis import Basis
 from matdb.results.base import TableResult
 from matdb.results.frames import Row
@@ -38,9 +39,10 @@ class Allowables(TableResult):
 
     def to_dict(self) -> dict[str, Any]:
         fit = self._points.fit
-        return {"model": fit.recipe.model, "rows": list(self._points.rows())} | self._about(
-            fit.source, fit.standing
-        )
+        return {"model": fit.recipe.model, "rows": list(self._points.rows())} | self._about_fit(fit)
+
+    def _frame_rows(self) -> list[Row]:
+        return [shown_row(self._points.fit.load, row) for row in self._points.rows()]
 
     def _blocks(self) -> list[Block]:
         return allowables.allowables_blocks(self._points)

@@ -11,7 +11,9 @@ from fitting.core.arrays import Array, Numbers
 from fitting.core.notes import Note
 from fitting.core.specimens import Source
 from fitting.core.wording import DOCUMENT, PYTHON, TERMINAL, Spelling
+from fitting.fits.result import FitResult
 from fitting.fits.standing import Standing
+from fitting.fits.terms import load_document
 from matdb.common.files import PathLike, as_json, check_output, write_file
 from matdb.results.frames import Row, frame_of
 from reports.documents.by_suffix import DOCUMENT_SUFFIXES, document
@@ -65,6 +67,13 @@ class Result(ABC):
             "source": source.identity(),
             "warnings": [note.to_dict() for note in self.warnings],
         }
+
+    def _about_fit(self, fit: FitResult) -> dict[str, Any]:
+        return {
+            "load": load_document(fit),
+            "conditions": dict(fit.conditions),
+            "group": dict(fit.group),
+        } | self._about(fit.source, fit.standing)
 
 
 class Tabular(Result):

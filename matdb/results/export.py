@@ -15,6 +15,7 @@ from fitting.fits.allowables import default_lives
 from fitting.fits.predict_life import MEDIAN, strengths
 from fitting.fits.released import record_of
 from fitting.fits.result import FitResult
+from fitting.fits.terms import worded
 from matdb.common.arguments import Share, in_unit, level_of, listed
 from matdb.common.files import PathLike, check_output, write_file
 from matdb.common.load_keywords import Amounts
@@ -36,7 +37,7 @@ _ANY_LIFE = 1e4
 _LIVES_CHECKED = 30
 _MOST_RATIOS = 200
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".pdf", ".png", ".svg")
-_SHOWN = ("Fit", "Curve", "Stress ratio", "Units", "Convention", "Accuracy")
+_SHOWN = ("Fit", "Curve", "Stress ratio", "Load ratio", "Units", "Convention", "Accuracy")
 
 
 class Export(Result):
@@ -112,7 +113,7 @@ class Export(Result):
             "life_ratio": [mismatch.least, mismatch.greatest],
             "largest_life_error": mismatch.largest,
             "text": self.text,
-        } | self._about(fit.source, fit.standing)
+        } | self._about_fit(fit)
 
     def _blocks(self) -> list[Block]:
         facts = [pair for pair in self._header if pair[0] in _SHOWN]
@@ -134,6 +135,12 @@ def export(
     unit: str | None = None,
 ) -> Export:
     chosen, core, level = format_named(to), in_unit(fit, unit), level_of(reliability, confidence)
+    if not (core.load.is_stress or chosen.takes_any_load):
+        raise FitError(
+            f"{to} would read this curve as one of normal stress, and its load is {core.load.name}",
+            code="cannot-export",
+            advice=("use ", Setting("to", "csv"), " or ", Setting("to", "python")),
+        )
     card = card and card.lower()
     if card is not None and not chosen.cards:
         raise UsageError((f"{to} takes no ", Setting("card")), code="inapplicable-option")
@@ -151,17 +158,19 @@ def export(
             code="bad-value",
         )
     if (ratios := listed(stress_ratio, PLAIN, "stress_ratio")) == []:
-        raise UsageError("give at least one stress ratio", code="missing-option")
+        raise UsageError(worded(core.load, "give at least one stress ratio"), code="missing-option")
     if ratios is not None and len(ratios) > _MOST_RATIOS:
         raise UsageError(
-            f"an export holds at most {_MOST_RATIOS} stress ratios, not {len(ratios):,}",
+            worded(
+                core.load,
+                f"an export holds at most {_MOST_RATIOS} stress ratios, not {len(ratios):,}",
+            ),
             code="too-large",
         )
     # This says why, if the fit has no such curve at all.
     strengths(core, _ANY_LIFE, ratios or core.life_curve.reference_ratio, level)
-    sizes = {
-        name: stress_factor(name, "MPa") for name in (core.stress_unit, "MPa", "Pa", "ksi", "psi")
-    }
+    units = (core.stress_unit, "MPa", "Pa", "ksi", "psi") if core.load.is_stress else ()
+    sizes = {name: stress_factor(name, "MPa") for name in units}
     request = Request(core, level, ratios, _span(cycles), card, int(material_id or 1), sizes)
     draft = chosen.draft(request)
     found = Export(to, request, draft, inputs)
@@ -210,7 +219,10 @@ def _notes_on(request: Request, draft: Draft) -> list[Note]:
             notes.append(
                 Note(
                     "extrapolated",
-                    f"Extrapolated: R = {listing} is outside the tested stress ratios.",
+                    worded(
+                        fit.load,
+                        f"Extrapolated: R = {listing} is outside the tested stress ratios.",
+                    ),
                 )
             )
         message = f"The other tool will not flag lives outside those tested, {span(*fit.validity.cycles)} cycles."

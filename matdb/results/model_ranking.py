@@ -68,7 +68,7 @@ class ModelRanking(Illustrated):
             "models": models,
             "not_fitted": comparison.refused,
             "counts": first.counts,
-        } | self._about(first.source)
+        } | self._about_fit(first)
 
     def _frame_rows(self) -> list[Row]:
         rows: list[Row] = []

@@ -10,6 +10,7 @@ from fitting.core.errors import UsageError
 from fitting.core.notes import Note
 from fitting.fits import predict_life, released
 from fitting.fits.predict_life import Points
+from fitting.fits.terms import shown_row
 from matdb.common.arguments import unit_of
 from matdb.common.units import stress_quantity
 from matdb.results.base import Tabular, scalar_or_array
@@ -28,6 +29,7 @@ class Prediction(Tabular):
     """Points on a life curve, from `Fit.predict` and `Fit.strength`.
 
     Attributes are scalars for one point and arrays for several. Stresses are pint quantities.
+    For another load, such as a force, `stress_max` and its kin hold that load, in its own unit.
 
     Example:
         >>> found = matdb.load_fit("mil-hdbk-5j-7075-t6-sheet").strength(1e5, stress_ratio=0)
@@ -118,9 +120,7 @@ class Prediction(Tabular):
     def to_dict(self) -> dict[str, Any]:
         rows = self._rows()
         fit = self._points.fit
-        about = {"model": fit.recipe.model, "origin": fit.origin} | self._about(
-            fit.source, fit.standing
-        )
+        about = {"model": fit.recipe.model, "origin": fit.origin} | self._about_fit(fit)
         return ({"rows": rows} if self._points.load.ndim else rows[0]) | about
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -151,7 +151,7 @@ class Prediction(Tabular):
     def _frame_rows(self) -> list[Row]:
         # JSON has no infinity, so the rows hold None for a life that is unbounded.
         rows: list[Row] = [
-            row | {"cycles": cycles}
+            shown_row(self._points.fit.load, row) | {"cycles": cycles}
             for row, cycles in zip(self._rows(), self._points.cycles.ravel(), strict=True)
         ]
         if self._ends is None:

@@ -11,6 +11,7 @@ from fitting.core.chart import Chart
 from fitting.core.notes import Note
 from fitting.core.specimens import LeftOut, Specimens
 from fitting.fits.json_format import cells_of
+from fitting.fits.terms import load_document
 from matdb.common.files import PathLike, as_json, check_output, write_file
 from matdb.results.base import Tabular, notebook_html
 from matdb.results.frames import Row
@@ -86,6 +87,7 @@ class LifeComparison(Illustrated):
             for cells in zip(*map(cells_of, columns.values()), strict=True)
         ]
         found = {**error.statistics(), "predicted_from": error.measure, "rows": rows}
+        found["load"] = load_document(error.fit)
         return (
             found
             | {"left_out": left_out_rows(error.specimens, error.left_out)}

@@ -11,6 +11,7 @@ from fitting.fits.predict_life import Level
 from fitting.fits.predict_relation import Answer
 from fitting.fits.released import recomputed_notes
 from fitting.fits.result import FitResult
+from fitting.fits.terms import shown_row
 from matdb.common.arguments import quantity_of, unit_of
 from matdb.results.base import TableResult, scalar_or_array
 from matdb.results.frames import Row, with_band_ends
@@ -74,9 +75,7 @@ class RelationPrediction(TableResult):
 
     def to_dict(self) -> dict[str, Any]:
         rows, fit = self._rows(), self._fit
-        about = {"model": fit.recipe.model, "origin": fit.origin} | self._about(
-            fit.source, fit.standing
-        )
+        about = {"model": fit.recipe.model, "origin": fit.origin} | self._about_fit(fit)
         return ({"rows": rows} if self._values[self._main].ndim else rows[0]) | about
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -114,7 +113,7 @@ class RelationPrediction(TableResult):
         }
 
     def _frame_rows(self) -> list[Row]:
-        rows = self._rows()
+        rows = [shown_row(self._fit.load, row) for row in self._rows()]
         if self._answer.band is None:
             return [{name: cell for name, cell in row.items() if name != "band"} for row in rows]
         lower, upper = (end.ravel() for end in self._answer.band)

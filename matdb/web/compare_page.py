@@ -14,11 +14,21 @@ from matdb.web.commands import command_line
 from matdb.web.controls import COMPARE
 from matdb.web.forms import Asked, Form
 from matdb.web.rendering import address, render
-from matdb.web.subject import RECIPE, UNITS, db_for, key_of, level_in, pinned, recipe_in
+from matdb.web.subject import (
+    RECIPE,
+    controls_for,
+    db_for,
+    key_of,
+    level_in,
+    load_of,
+    pinned,
+    recipe_in,
+    units_for,
+)
 from reports.documents.html import Cautions, picture
 
 router = APIRouter(include_in_schema=False)
-_RECIPE = ("where", "ultimate", "modulus", *GENERAL_OPTIONS)
+_RECIPE = ("where", "pool_different", "ultimate", "modulus", *GENERAL_OPTIONS)
 _ALLOWABLES = ("reliability", "confidence", "cycles", "unit")
 _FIELDS = (*_RECIPE, "stress_ratio", *_ALLOWABLES)
 # What the page of a fit may send that means nothing across models.
@@ -32,8 +42,9 @@ class Link(NamedTuple):
 
 @router.get("/compare")
 def compare(bench: Bench, form: Asked) -> Response:
-    form.controls = COMPARE
     data, job, commands = bench.dataset(form["source"]), None, []
+    load = load_of(data)
+    form.controls = controls_for(COMPARE, load)
     carried = form.stated(["source", *_RECIPE, *_ALLOWABLES])
     if ratio := form["stress_ratio"].strip():
         assumed = any(note.code == RATIO_ASSUMED for note in data.warnings)
@@ -58,7 +69,8 @@ def compare(bench: Bench, form: Asked) -> Response:
         data=data,
         job=job,
         commands=commands,
-        units=UNITS,
+        units=units_for(load),
+        load=load,
         options=GENERAL_OPTIONS,
         unused=form.stated(_UNUSED),
     )

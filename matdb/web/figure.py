@@ -8,9 +8,11 @@ import numpy as np
 from fitting.core.chart import Chart, Markers
 from fitting.core.fields import STRESS_COLUMNS
 from fitting.fits.result import FitResult
+from fitting.fits.terms import shown_name
 from reports.charts import draw
 from reports.layout.numbers import cell
 from reports.text import fit as summary
+from reports.text.allowables import with_unit
 
 # More than this cannot be told apart, and would slow the page.
 _MOST_SPOTS = 3000
@@ -67,7 +69,7 @@ def _specimen(fit: FitResult, row: int) -> str:
     assert fit.specimens is not None
     specimens, at = fit.specimens, int(np.argmax(fit.specimens.rows == row))
     facts = [
-        _fact(name, float(specimens[name][at]), fit.stress_unit)
+        _fact(fit, name, float(specimens[name][at]))
         for name in _SAID
         if name in specimens.values and np.isfinite(specimens[name][at])
     ]
@@ -80,6 +82,6 @@ def _specimen(fit: FitResult, row: int) -> str:
     return "\n".join([f"Row {row}: {specimens.status[at]}", *facts, *labels, *left_out])
 
 
-def _fact(name: str, value: float, stress_unit: str) -> str:
-    text = f"{name} {cell(value, _DIGITS_OF_LIFE if name == 'cycles' else _DIGITS)}"
-    return f"{text} {stress_unit}" if name in STRESS_COLUMNS else text
+def _fact(fit: FitResult, name: str, value: float) -> str:
+    text = f"{shown_name(fit.load, name)} {cell(value, _DIGITS_OF_LIFE if name == 'cycles' else _DIGITS)}"
+    return with_unit(fit, text) if name in STRESS_COLUMNS else text

@@ -13,6 +13,7 @@ from fitting.models import AUTOMATIC
 from matdb.datasets.dataset import table_of
 from matdb.lookup import bundled
 from matdb.results.base import blocks_of
+from matdb.results.fit import core_of
 from matdb.store import names
 from matdb.web.bench import Bench, NotFound, Workbench
 from matdb.web.calculations import Calculation
@@ -26,16 +27,18 @@ from matdb.web.subject import (
     GRID,
     RECIPE,
     STATE,
-    UNITS,
+    controls_for,
+    load_of,
     methods_for,
     models_for,
     options_for,
     pinned,
     recipe_in,
     subject_of,
+    units_for,
 )
 from reports.documents.html import Cautions
-from reports.export import FORMATS
+from reports.export import FORMATS, format_named
 
 router = APIRouter(include_in_schema=False)
 # After a failed change the page is shown again with what was typed, so it cannot be left to reload.
@@ -127,8 +130,9 @@ def refit(bench: Bench, form: Posted) -> Response:
 
 
 def _page(bench: Workbench, form: Form, patience: float = PATIENCE_SECONDS) -> Response:
-    form.controls = STORED_FIT if form["fit"] else NEW_FIT
     data = None if form["fit"] else bench.dataset(form["source"])
+    load = core_of(bench.fit(form["fit"])).load if data is None else load_of(data)
+    form.controls = controls_for(STORED_FIT if data is None else NEW_FIT, load)
     job = view = None
     try:
         subject, typed = subject_of(bench, form), form.stated(STATE)
@@ -153,7 +157,8 @@ def _page(bench: Workbench, form: Form, patience: float = PATIENCE_SECONDS) -> R
     if job is not None and (view := job.result) is not None:
         form.errors |= view.errors
     context: dict[str, Any] = {"data": data, "view": view, "job": job, "state": STATE}
-    context |= {"formats": FORMATS, "units": UNITS}
+    formats = [name for name in FORMATS if load.is_stress or format_named(name).takes_any_load]
+    context |= {"formats": formats, "units": units_for(load), "load": load}
     if data is not None:
         context |= {
             "models": models_for(data),

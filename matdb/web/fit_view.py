@@ -60,6 +60,8 @@ def view_of(fit: Fit, subject: Subject, form: Form) -> FitView:
     # An assumed ratio is settled in the recipe, not among the ratios of the table.
     assumed = any(note.code == RATIO_ASSUMED for note in core_of(fit).source.assumptions)
     fields = GRID | {"stress_ratio": "stress_ratio"} if assumed and not form["fit"] else GRID
+    if not form["fit"]:
+        fields = fields | {"pool_different": "pool_different"}
     with form.blaming("cycles", fields):
         asked = level_in(form)
         level = level_of(**asked)

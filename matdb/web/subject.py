@@ -2,26 +2,29 @@
 
 import json
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import matdb
 from fitting.core.errors import UsageError
+from fitting.core.loads import Load
 from fitting.core.option import Option
 from fitting.core.options import FIT_OPTIONS, GENERAL_OPTIONS, OPTIONS
 from fitting.core.wording import Setting
 from fitting.fits.allowables import DESIGN_LEVEL, design_level
+from fitting.fits.terms import worded
 from fitting.models import AUTOMATIC, MODELS, model_named
 from matdb.common.arguments import level_of
-from matdb.datasets.dataset import Dataset
+from matdb.datasets.dataset import Dataset, table_of
 from matdb.lookup import bundled
 from matdb.results.fit import Fit, core_of
 from matdb.web import limits
 from matdb.web.bench import Workbench, identity
 from matdb.web.commands import command_line
+from matdb.web.controls import Controls
 from matdb.web.forms import Form
 
-_TEXTS = ("method", "where", "ultimate", "modulus")
+_TEXTS = ("method", "where", "pool_different", "ultimate", "modulus")
 RECIPE = ("model", "fix", *_TEXTS, "stress_ratio", *FIT_OPTIONS)
 # The field that holds each option of the allowables.
 GRID = {
@@ -35,6 +38,16 @@ EXPORT = ("export", "export_curve", "export_ratios")
 # Everything that decides what the page of a fit shows.
 STATE = ("source", "fit", *RECIPE, *GRID.values(), "figure", *EXPORT)
 UNITS = ("MPa", "ksi", "psi", "Pa")
+_TORQUE_UNITS = ("N*m", "kN*m", "lbf*in", "lbf*ft")
+# A strain and a ratio have no other unit.
+_UNITS_OF = {
+    "stress": UNITS,
+    "shear stress": UNITS,
+    "force": ("N", "kN", "lbf", "kip"),
+    "torque": _TORQUE_UNITS,
+    "moment": _TORQUE_UNITS,
+    "displacement": ("mm", "in"),
+}
 
 
 @dataclass(frozen=True)
@@ -58,6 +71,18 @@ def key_of(data: Dataset, options: dict[str, Any]) -> Hashable:
 
 def db_for(bench: Workbench, name: str) -> str | None:
     return None if bundled.is_bundled(name) else bench.db_option
+
+
+def load_of(data: Dataset) -> Load:
+    return table_of(data).meaning.load
+
+
+def units_for(load: Load) -> tuple[str, ...]:
+    return _UNITS_OF.get(load.name, ())
+
+
+def controls_for(controls: Controls, load: Load) -> Controls:
+    return replace(controls, labels={n: worded(load, text) for n, text in controls.labels.items()})
 
 
 def models_for(data: Dataset) -> list[str]:

@@ -11,6 +11,7 @@ from fitting.core.stress_cycle import measures_at
 from fitting.fits.allowables import default_lives, default_ratios
 from fitting.fits.predict_life import ULTIMATE, Level, strengths
 from fitting.fits.result import FitResult
+from fitting.fits.terms import axis_label, worded
 from reports.charts.traces import (
     MOST_SERIES,
     Ray,
@@ -36,8 +37,11 @@ def has_constant_life(fit: FitResult) -> bool:
 def constant_life(fit: FitResult, level: Level, cycles: Sequence[float] | None = None) -> Chart:
     if not has_constant_life(fit):
         raise FitError(
-            "a constant-life diagram needs a stress-life curve with a mean-stress term, such as "
-            f"walker on several stress ratios; this {fit.recipe.model} fit is not one",
+            worded(
+                fit.load,
+                "a constant-life diagram needs a stress-life curve with a mean-stress term, such as "
+                f"walker on several stress ratios; this {fit.recipe.model} fit is not one",
+            ),
             code="not-offered",
         )
     lives = sorted(set(default_lives(fit) if cycles is None else cycles))
@@ -72,17 +76,20 @@ def constant_life(fit: FitResult, level: Level, cycles: Sequence[float] | None =
         layers.append(Trace(*limit, "Ultimate strength", style="dotted"))
     return Chart(
         f"Constant life: {curve_name(level)}{release_mark(points)}",
-        Axis(f"Mean stress [{fit.stress_unit}]", log=False, limits=(left, right)),
-        Axis(f"Stress amplitude [{fit.stress_unit}]", log=False, limits=(0.0, top)),
+        Axis(axis_label(fit, "Mean stress"), log=False, limits=(left, right)),
+        Axis(axis_label(fit, "Stress amplitude"), log=False, limits=(0.0, top)),
         layers,
-        "Lines are solid only within the tested stress ratios, loads and lives. "
-        + (
-            "No ultimate strength is known, so nothing limits them."
-            if cap is None
-            else "They end at the ultimate strength, which is a nominal value."
-        )
-        + release_remarks(points),
+        _caption(fit) + release_remarks(points),
     )
+
+
+def _caption(fit: FitResult) -> str:
+    solid = "Lines are solid only within the tested stress ratios, loads and lives."
+    if not fit.load.is_stress:
+        return worded(fit.load, f"{solid} No static strength limits them.")
+    if fit.strength_cap is None:
+        return f"{solid} No ultimate strength is known, so nothing limits them."
+    return f"{solid} They end at the ultimate strength, which is a nominal value."
 
 
 def _ratios(fit: FitResult, rays: Sequence[float], count: int) -> Array:

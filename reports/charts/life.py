@@ -15,6 +15,7 @@ from fitting.fits.findings import as_warning
 from fitting.fits.predict_life import ULTIMATE, Level, strengths
 from fitting.fits.released import read_claim, recomputed_notes
 from fitting.fits.result import FitResult
+from fitting.fits.terms import worded
 from fitting.inference.bounds import Claim
 from reports.charts.specimens import Marks, RatioGroup
 from reports.charts.traces import GREY_SERIES, backed, mark_for, split_traces, unbacked_key
@@ -83,7 +84,7 @@ def by_ratio(fit: FitResult, marks: Marks) -> Chart:
         layers.append(Trace(lives, np.full(lives.shape, cap), "Ultimate strength", style="dotted"))
     x = Axis(_LIFE, limits=(lives[0], lives[-1]))
     return Chart(
-        "Life by stress ratio: median",
+        worded(fit.load, "Life by stress ratio: median"),
         x,
         Axis(load_label(fit, collapsed=False), limits=limits),
         layers,
@@ -173,6 +174,7 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
     title = (
         "All stress ratios on one curve" if curve.only_ratio is None else f"Life at R = {ratio:g}"
     )
+    title = worded(fit.load, title)
     return Chart(title, Axis(life, limits=(lives[0], lives[-1])), y, layers, caption)
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from fitting.comparisons.against_tests import LifeError
 from fitting.core.errors import FitError
+from fitting.core.loads import Load
 from fitting.core.notes import Note
-from fitting.core.specimens import STRESS_COLUMNS, Source, Specimens
+from fitting.core.specimens import Source, Specimens
 from fitting.core.wording import DOCUMENT
 from fitting.curves.relation import Relation
 from fitting.fits.allowables import allowables
@@ -18,10 +19,11 @@ from fitting.fits.predict_life import MEDIAN, Level, Points
 from fitting.fits.predict_relation import answer_at_level
 from fitting.fits.released import recomputed_notes
 from fitting.fits.result import FitResult
+from fitting.fits.terms import field_header, meaning_of, shown_name
 from fitting.inference.basis import Basis
 from reports.layout.blocks import Block
 from reports.layout.numbers import significant, words
-from reports.text.allowables import allowables_blocks, basis_blocks
+from reports.text.allowables import allowables_blocks, basis_blocks, with_unit
 from reports.text.fit import conditions, fit_title, provenance_facts, source_facts, source_label
 
 Row = Mapping[str, Any]
@@ -55,6 +57,10 @@ class Dossier:
     fit: FitResult | None = None
     level: Level = MEDIAN
     against: LifeError | None = None
+
+    @property
+    def load(self) -> Load:
+        return Load() if self.fit is None else self.fit.load
 
     @property
     def caution_texts(self) -> list[str]:
@@ -125,9 +131,9 @@ def strength_values(fit: FitResult, level: Level) -> DesignValues:
     }
     if answer.from_record is not None:
         row["from_record"] = bool(answer.from_record)
-    text = f"Strength at {level}: {significant(bound, 4, down=True)} {unit}, rounded down."
+    text = f"Strength at {level}: {with_unit(fit, significant(bound, 4, down=True))}, rounded down."
     context = [
-        f"{words(name)}: {value if isinstance(value, str) else significant(value)}."
+        f"{words(shown_name(fit.load, name))}: {value if isinstance(value, str) else significant(value)}."
         for name, value in answer.context.items()
         if value is not None
     ]
@@ -156,7 +162,7 @@ def constant_rows(fit: FitResult) -> list[Row]:
             "lower": lower,
             "upper": upper,
             "fixed": fit.is_fixed(name),
-            "meaning": fit.curve.glossary[name].meaning,
+            "meaning": meaning_of(fit, name),
         }
         for name, value in fit.curve.parameters().items()
         for lower, upper in [fit.findings.intervals.get(name, (None, None))]
@@ -168,9 +174,6 @@ def specimen_columns(fit: FitResult, specimens: Specimens) -> list[tuple[str, li
     use = np.full(len(specimens), "used", object)
     for group in fit.left_out:
         use[group.mask] = f"left out: {group.code}"
-    fields = [
-        (f"{name} [{fit.stress_unit}]" if name in STRESS_COLUMNS else name, values)
-        for name, values in specimens.values.items()
-    ]
+    fields = [(field_header(fit, name), values) for name, values in specimens.values.items()]
     texts = [("status", specimens.status), ("In the fit", use), *specimens.labels.items()]
     return [(name, values.tolist()) for name, values in [("Row", specimens.rows), *fields, *texts]]

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from fitting.core.wording import DOCUMENT
+from fitting.fits.terms import shown_name, shown_row
 from reports.documents.content import Dossier, Row, constant_rows
 from reports.layout.csv_rows import rows_csv
 from reports.studies.against_tests import life_error_facts, life_error_subject
-from reports.text.fit import statistics_facts
+from reports.text.fit import equation_with_key, statistics_facts
 
 _OF_A_CELL = ("cycles", "stress_ratio", "reliability", "confidence", "extrapolated", "limited_by")
 _COLUMNS = ("section", "name", "value", "unit", "lower", "upper", *_OF_A_CELL, "text")
@@ -21,11 +22,15 @@ _ALLOWED = (
 
 
 def report_csv(dossier: Dossier) -> str:
-    return rows_csv([{name: line.get(name) for name in _COLUMNS} for line in _lines(dossier)])
+    load = dossier.load
+    return rows_csv(
+        [{shown_name(load, name): line.get(name) for name in _COLUMNS} for line in _lines(dossier)]
+    )
 
 
 def _lines(dossier: Dossier) -> Iterator[Row]:
     fit, values, against = dossier.fit, dossier.allowables, dossier.against
+    load = dossier.load
     facts = {
         "title": [("Title", dossier.title)],
         "warning": [(note.code, note.spelled(DOCUMENT)) for note in dossier.cautions],
@@ -33,8 +38,7 @@ def _lines(dossier: Dossier) -> Iterator[Row]:
         "provenance": dossier.provenance,
     }
     if fit is not None:
-        lines = [*fit.curve.equation(), fit.curve.legend(fit.stress_unit)]
-        facts["equation"] = [("Equation", line) for line in lines]
+        facts["equation"] = [("Equation", line) for line in equation_with_key(fit)]
         facts["statistic"] = statistics_facts(fit)
     if against is not None:
         facts["against"] = [("Tests", life_error_subject(against)), *life_error_facts(against)]
@@ -46,7 +50,9 @@ def _lines(dossier: Dossier) -> Iterator[Row]:
         if not values.rows:
             yield {"section": "allowable", "text": values.blocks[0]}
         for row in values.rows:
-            yield from ({**row, **_allowable(name, row[name])} for name in _ALLOWED if name in row)
+            shown = shown_row(load, row)
+            names = (load.label(name) for name in _ALLOWED if name in row)
+            yield from ({**row, **_allowable(name, shown[name])} for name in names)
 
 
 def _allowable(name: str, found: Any) -> Row:

@@ -10,6 +10,7 @@ from reportlab.platypus.doctemplate import LayoutError
 from fitting.core.errors import DataError
 from fitting.fits.predict_life import Level
 from fitting.fits.result import FitResult
+from fitting.fits.terms import worded
 from reports.charts.draw import FIGURE_SIZE, image
 from reports.charts.for_fit import main_chart
 from reports.documents.content import Dossier, Pairs
@@ -113,7 +114,7 @@ def _standing_cautions(fit: FitResult | None) -> list[str]:
         return []
     if fit.curve.mean_stress_exponent is None:
         return [_NOT_ALLOWABLES]
-    return [_NOT_ALLOWABLES, _UNTESTED_RATIOS]
+    return [_NOT_ALLOWABLES, worded(fit.load, _UNTESTED_RATIOS)]
 
 
 def _shortened(pairs: Pairs, longest: int) -> Pairs:

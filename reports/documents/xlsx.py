@@ -11,6 +11,7 @@ from fitting.core.errors import DataError
 from fitting.core.notes import percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
 from fitting.fits.result import FitResult
+from fitting.fits.terms import shown_row
 from reports.documents.content import (
     DesignValues,
     Dossier,
@@ -21,7 +22,7 @@ from reports.documents.content import (
 )
 from reports.layout.csv_rows import flattened
 from reports.studies.against_tests import life_error_facts, life_error_subject
-from reports.text.fit import statistics_facts
+from reports.text.fit import equation_with_key, own_records, statistics_facts
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 # A General cell this wide shows ten digits, so that display does not round an allowable up.
@@ -138,13 +139,12 @@ def _storable(text: str) -> str:
 def _constants(sheet: _Sheet, dossier: Dossier, fit: FitResult) -> None:
     sheet.heading(dossier)
     sheet.records(constant_rows(fit))
-    lines = [*fit.curve.equation(), fit.curve.legend(fit.stress_unit)]
-    facts = [("Equation", "\n".join(lines))]
+    facts = [("Equation", "\n".join(equation_with_key(fit)))]
     if fit.findings.intervals:
         interval = f"lower and upper are the ends of a {percent(INTERVAL_CONFIDENCE)} interval"
         facts.append(("Intervals", f"{interval}; a blank end is open or unknown."))
     sheet.facts([*facts, *statistics_facts(fit)])
-    for rows in filter(None, fit.findings.tables.values()):
+    for rows in own_records(fit):
         sheet.records(rows)
     if (against := dossier.against) is not None:
         sheet.facts([("Against", life_error_subject(against)), *life_error_facts(against)])
@@ -159,7 +159,7 @@ def _allowables(sheet: _Sheet, dossier: Dossier) -> None:
         sheet.facts([("Allowables", str(values.blocks[0]))])
         return
     marked = [bool(row.get("extrapolated") or row.get("limited_by")) for row in values.rows]
-    sheet.records(values.rows, marked)
+    sheet.records([shown_row(dossier.load, row) for row in values.rows], marked)
     shaded = (
         " Shaded rows are extrapolated or limited; their last columns say how."
         if any(marked)

@@ -36,7 +36,7 @@ class Request:
     def name(self) -> str:
         """What the other tool calls the material."""
         source, standing = self.fit.source, self.fit.standing
-        name = standing.address if standing else source.details.get("material", source.name)
+        name = standing.address if standing else self.fit.conditions.get("material", source.name)
         return f"SYNTHETIC {name}" if source.synthetic else name
 
     def factor_to(self, unit: str) -> float:
@@ -101,6 +101,8 @@ class Format:
     suffix: str
     cards: tuple[str, ...] = ()
     has_material_id: bool = False
+    # Solvers read a curve as one of normal stress, whatever it was fitted to.
+    takes_any_load: bool = False
 
 
 def ratio_unsaid(target: Target, tool: str) -> list[Note]:

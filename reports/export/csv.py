@@ -7,11 +7,18 @@ import numpy as np
 from fitting.approximation.points import PointTable, tabulated
 from fitting.approximation.target import Target
 from fitting.fits.predict_life import Points
+from fitting.fits.terms import field_header
 from reports.export.base import Draft, Format, Header, Request
 from reports.layout.csv_rows import rows_csv
 
 _STRESSES = ("stress_amplitude", "stress_range", "stress_max", "stress_mean")
-_REPEATED = {"Fit": "fit", "Stored as": "stored_as", "Data hash": "content_hash"}
+_REPEATED = {
+    "Fit": "fit",
+    "Conditions": "conditions",
+    "Group": "group",
+    "Stored as": "stored_as",
+    "Data hash": "content_hash",
+}
 
 
 def draft(request: Request) -> Draft:
@@ -43,16 +50,18 @@ def _rows(target: Target, table: PointTable) -> list[dict[str, Any]]:
     columns = {"cycles": table.cycles}
     if fit.life_curve.load_dimension == "strain":
         columns |= {load: table.loads, load.replace("amplitude", "range"): 2 * table.loads}
-    columns |= {
-        f"{name} [{fit.stress_unit}]": stresses[name] for name in _STRESSES if name in stresses
-    }
+    columns |= {field_header(fit, name): stresses[name] for name in _STRESSES if name in stresses}
     outside = np.any([np.zeros(size, bool), *points.outside().values()], axis=0)
     level = {"reliability": target.level.reliability, "confidence": target.level.confidence}
     return [
         {name: float(f"{values[at] + 0.0:.8g}") for name, values in columns.items()}
-        | {"stress_ratio": target.ratio, **level, "extrapolated": bool(outside[at])}
+        | {
+            field_header(fit, "stress_ratio"): target.ratio,
+            **level,
+            "extrapolated": bool(outside[at]),
+        }
         for at in range(size)
     ]
 
 
-FORMAT = Format(draft, ".csv")
+FORMAT = Format(draft, ".csv", takes_any_load=True)

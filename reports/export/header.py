@@ -8,9 +8,11 @@ from fitting.approximation.target import Mismatch
 from fitting.core.notes import Note
 from fitting.core.wording import DOCUMENT
 from fitting.fits.predict_life import MEDIAN
+from fitting.fits.terms import unit_phrase, worded
 from reports.export.base import Draft, Header, Request
 from reports.layout.numbers import span
 from reports.layout.terminal import printable
+from reports.text.conditions import conditions_text, group_text
 from reports.text.fit import evidence, fit_title, stored_facts
 from reports.text.store import inputs_text
 
@@ -35,7 +37,7 @@ def accuracy(mismatch: Mismatch) -> str:
 
 def header_of(request: Request, draft: Draft, notes: Sequence[Note]) -> list[tuple[str, str]]:
     fit, source = request.fit, request.fit.source
-    curve, units = str(request.level), f"stress in {draft.unit or fit.stress_unit}"
+    curve, units = str(request.level), f"{fit.load.noun} in {draft.unit or unit_phrase(fit)}"
     if request.level != MEDIAN:
         curve += "; scatter is already taken off, so apply no survival probability"
     if not request.by_stress:
@@ -44,12 +46,14 @@ def header_of(request: Request, draft: Draft, notes: Sequence[Note]) -> list[tup
     facts = [
         ("Fit", fit_title(fit)),
         *stored_facts(fit),
-        ("Material", source.details.get("material", "")),
+        ("Material", fit.conditions.get("material", source.details.get("material", ""))),
+        ("Conditions", conditions_text(fit)),
+        ("Group", group_text(fit)),
         ("Source", source.details.get("source", "")),
         ("Data", inputs_text(inputs)),
         ("Data hash", source.content_hash or "none: there are no specimens"),
         ("Curve", curve),
-        ("Stress ratio", ", ".join(f"{ratio:g}" for ratio in draft.mismatches)),
+        (worded(fit.load, "Stress ratio"), ", ".join(f"{ratio:g}" for ratio in draft.mismatches)),
         ("Units", units),
         ("Convention", draft.convention),
         (

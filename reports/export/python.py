@@ -1,5 +1,6 @@
 """A Python module that needs nothing but the standard library. Users' text is only ever a string in it."""
 
+import re
 from importlib.resources import files
 from pprint import pformat
 from string import Template
@@ -8,10 +9,13 @@ import numpy as np
 
 from fitting.approximation.points import PointTable, tabulated
 from fitting.approximation.target import Target
+from fitting.core.loads import Load
 from fitting.core.stress_cycle import log_ratio_term
+from fitting.fits.terms import shown_name, worded
 from reports.export.base import Draft, Format, Header, Request
 
 _LIVES = (1.0, 1e12)
+_OF_STRAIN = "A strain-life curve takes and gives strain_amplitude or strain_range instead. "
 
 
 def draft(request: Request) -> Draft:
@@ -20,7 +24,7 @@ def draft(request: Request) -> Draft:
     tables = {each: tabulated(each, _rounding, request.cycles or _LIVES) for each in targets}
     data = {
         "UNIT": fit.stress_unit,
-        "LOAD": fit.life_curve.load,
+        "LOAD": fit.load.label(fit.life_curve.load),
         "ULTIMATE": fit.strength_cap,
         "TESTED_CYCLES": fit.validity and fit.validity.cycles,
         "TESTED_RATIOS": fit.validity and fit.validity.stress_ratio,
@@ -40,14 +44,21 @@ def draft(request: Request) -> Draft:
         constants = "\n".join(
             f"{name} = {pformat(value, width=88, compact=True)}" for name, value in data.items()
         )
-        template = (files("reports") / "templates" / "curve.py.txt").read_text(encoding="utf-8")
-        return Template(template).substitute(about=about, constants=constants)
+        return _template(fit.load).substitute(about=about, constants=constants)
 
     mismatches = {target.ratio: mismatch for target, (_, mismatch) in tables.items()}
     convention = "every load is given by its name; life is in cycles"
     if exponent is not None:
         convention += "; any R below 1"
     return Draft("module", convention, mismatches, render)
+
+
+def _template(load: Load) -> Template:
+    """With its arguments named for the load, as in `life(force_max=..., load_ratio=...)`."""
+    text = (files("reports") / "templates" / "curve.py.txt").read_text(encoding="utf-8")
+    text = re.sub(r"stress_[a-z]+", lambda field: shown_name(load, field[0]), text)
+    other = _OF_STRAIN if load.is_stress else ""
+    return Template(worded(load, text).replace("${other}", other))
 
 
 def _walker_exponent(request: Request) -> float | None:
@@ -77,4 +88,4 @@ def _rounding(value: float) -> float:
     return float(f"{value:.9g}")
 
 
-FORMAT = Format(draft, ".py")
+FORMAT = Format(draft, ".py", takes_any_load=True)

@@ -5,21 +5,27 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fitting.core.loads import Load
 from fitting.core.notes import Note
 from fitting.core.wording import DOCUMENT
+from fitting.fits.terms import shown_row
 
-_NOT_CELLS = ("band", "fit", "model", "origin", "source", "warnings")
+_NOT_CELLS = ("band", "conditions", "fit", "group", "load", "model", "origin", "source", "warnings")
 
 
 def result_csv(document: Mapping[str, Any]) -> str:
     """One line for each of the document's rows, with its source and warnings on every line."""
     rows, source = document.get("rows", [document]), document["source"]
     rows = [{name: v for name, v in row.items() if name not in _NOT_CELLS} for row in rows]
+    load = Load(document["load"]["name"]) if "load" in document else Load()
+    rows = [shown_row(load, row) for row in rows]
     shared = {
         "model": document.get("model"),
         "source": source["name"] + (" (synthetic)" if source["synthetic"] else ""),
         "content_hash": source["content_hash"],
         "fit": document.get("fit"),
+        "conditions": _listed(document.get("conditions", {})),
+        "group": _listed(document.get("group", {})),
         # Extrapolation has a column of its own, being true of some rows only.
         "warnings": " | ".join(
             Note.from_dict(w).spelled(DOCUMENT)
@@ -29,6 +35,10 @@ def result_csv(document: Mapping[str, Any]) -> str:
     }
     shared = {name: value for name, value in shared.items() if value is not None}
     return rows_csv([{**row, **shared} for row in rows])
+
+
+def _listed(facts: Mapping[str, str]) -> str | None:
+    return "; ".join(f"{name} = {value}" for name, value in facts.items()) or None
 
 
 def flattened(rows: Sequence[Mapping[str, Any]]) -> tuple[list[str], list[list[Any]]]:

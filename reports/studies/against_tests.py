@@ -4,6 +4,7 @@ import numpy as np
 
 from fitting.comparisons.against_tests import FACTORS, LifeError
 from fitting.core.chart import Axis, Chart, Layer, Trace
+from fitting.fits.terms import axis_label
 from reports.charts.life import around, life_grid
 from reports.charts.specimens import Marks
 from reports.layout.blocks import Block, Facts, Heading
@@ -26,12 +27,13 @@ def life_error_facts(error: LifeError) -> list[tuple[str, str]]:
         for name in ("median", "lowest", "highest")
     )
     within = ", ".join(f"{figures[f'within_factor_{k}']:.0%} within {k} times" for k in FACTORS)
+    measure = error.fit.load.label(error.measure)
     facts = [
         (
             "Predicted/tested life",
             f"median {median}, from {lowest} to {highest}; above 1 is unsafe",
         ),
-        ("Failures", f"{figures['failures']:,}, predicted from {error.measure}: {within}"),
+        ("Failures", f"{figures['failures']:,}, predicted from {measure}: {within}"),
         (
             "Runouts",
             f"{figures['runouts']:,}, of which {figures['runouts_predicted_to_fail']:,} outlasted the prediction",
@@ -61,7 +63,9 @@ def life_error_charts(error: LifeError) -> list[Chart]:
                 lives, np.asarray(curve.stress_amplitude(line) if by_stress else line), "", series
             )
         )
-    label = f"{words(error.measure)} [{error.fit.stress_unit if by_stress else '-'}]"
+    label = (
+        axis_label(error.fit, "Stress amplitude") if by_stress else f"{words(error.measure)} [-]"
+    )
     ends = np.array(
         around(np.concatenate([cycles, np.clip(error.predicted, cycles / 1e3, cycles * 1e3)]), 2, 3)
     )

@@ -12,6 +12,7 @@ from fitting.core.errors import FitError
 from fitting.core.wording import DOCUMENT, Spelling
 from fitting.fits.findings import as_warning
 from fitting.fits.result import FitResult
+from fitting.fits.terms import field_header, worded
 from fitting.fits.tested_range import is_nominal
 from reports.charts.life import around, life_grid
 from reports.charts.specimens import Marks
@@ -67,7 +68,7 @@ def ranking_blocks(
 def _allowables(comparison: Comparison, grid: SideBySide, spelling: Spelling) -> list[Block]:
     fit = comparison.candidates[0].fit
     by_stress = fit.life_curve.load_dimension == "stress"
-    name, unit = ("stress_max", f" [{fit.stress_unit}]") if by_stress else (fit.life_curve.load, "")
+    name = "stress_max" if by_stress else fit.life_curve.load
     table, cells, gaps = [], [], []
     for candidate, points in zip(comparison.candidates, grid.outcomes, strict=True):
         if isinstance(points, FitError):
@@ -79,7 +80,7 @@ def _allowables(comparison: Comparison, grid: SideBySide, spelling: Spelling) ->
         table.append([label(candidate.fit.recipe), *(marked(row, name) for row in rows), warned])
         cells += rows
     headers = [
-        f"{name}{unit} at cycles:",
+        f"{field_header(fit, name)} at cycles:",
         *(f"{significant(life)}\u00a0\u00a0" for life in grid.cycles),
         "Warnings",
     ]
@@ -103,11 +104,12 @@ def overlay(comparison: Comparison, beside: Sequence[FitResult]) -> Chart:
 
     def median(fit: FitResult) -> Array:
         curve = fit.life_curve
-        if curve.load != load or not (
+        if (curve.load, fit.load) != (load, chosen.load) or not (
             curve.only_ratio is None or is_nominal(np.array(ratio), curve.only_ratio)
         ):
             raise FitError(
-                f"{fit.source.name} does not give {load} at R = {ratio:g}, so it cannot be drawn here",
+                f"{fit.source.name} does not give {chosen.load.label(load)} at R = {ratio:g}, "
+                "so it cannot be drawn here",
                 code="not-offered",
             )
         return np.asarray(
@@ -133,7 +135,10 @@ def overlay(comparison: Comparison, beside: Sequence[FitResult]) -> Chart:
         Axis("Life [cycles]", limits=(lives[0], lives[-1])),
         Axis(load_label(chosen, collapsed=True), limits=around(y[marks.used], 1.3, 1.25)),
         layers,
-        "The solid curve is the chosen model, whose mean-stress rule brings the specimens to this ratio.",
+        worded(
+            chosen.load,
+            "The solid curve is the chosen model, whose mean-stress rule brings the specimens to this ratio.",
+        ),
     )
 
 

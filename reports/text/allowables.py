@@ -8,6 +8,7 @@ from fitting.core.notes import percent
 from fitting.core.specimens import Source
 from fitting.fits.predict_life import TOO_FEW_DATA, ULTIMATE, Points
 from fitting.fits.result import FitResult
+from fitting.fits.terms import field_header, shown_name, unit_phrase, worded
 from fitting.inference.basis import Basis
 from reports.layout.blocks import Block, Facts, Heading, Table
 from reports.layout.numbers import cell, significant, words
@@ -37,9 +38,13 @@ def allowables_blocks(points: Points, *, heading: bool = True) -> list[Block]:
             ]
             for at in range(0, len(rows), width)
         ]
-        unit = f" [{points.fit.stress_unit}]" if name in _LOADS else ""
-        blocks.append(Table([f"{name}{unit} at cycles:", *lives], cells))
+        blocks.append(Table([f"{field_header(points.fit, name)} at cycles:", *lives], cells))
     return [*blocks, *legend(rows)]
+
+
+def with_unit(fit: FitResult, number: str) -> str:
+    unit = f"on {unit_phrase(fit)}" if fit.load.is_ratio else fit.stress_unit
+    return f"{number} {unit}".strip()
 
 
 def legend(rows: Sequence[Row]) -> list[Block]:
@@ -67,7 +72,8 @@ def marked(row: Row, name: str) -> str:
 
 
 def prediction_blocks(points: Points, rows: Sequence[Row]) -> list[Block]:
-    blocks: list[Block] = [Heading(fit_title(points.fit))]
+    fit = points.fit
+    blocks: list[Block] = [Heading(fit_title(fit))]
     for row in rows:
         bound = row["confidence"] is not None
         facts = [("Life", _life(row, down=bound and points.found == "life"))]
@@ -78,19 +84,17 @@ def prediction_blocks(points: Points, rows: Sequence[Row]) -> list[Block]:
                 )
             if FIELD_DIMENSIONS.get(name) == "stress" and isinstance(value, dict):
                 down = bound and points.found == "load" and value["value"] > 0
-                facts.append(
-                    (words(name), f"{significant(value['value'], 5, down=down)} {value['unit']}")
-                )
-        facts.append(("Stress ratio", f"{row['stress_ratio']:.4g}"))
+                number = significant(value["value"], 5, down=down)
+                facts.append((words(fit.load.label(name)), with_unit(fit, number)))
+        facts.append((worded(fit.load, "Stress ratio"), f"{row['stress_ratio']:.4g}"))
         facts.append(("Curve", str(points.level) + (f" ({row['bound_method']})" if bound else "")))
         if "band" in row:
-            facts.append(("Band", _band(row["band"], points.fit.stress_unit)))
+            facts.append(("Band", _band(row["band"], fit)))
         if row["limited_by"]:
             facts.append(("Limited by", words(row["limited_by"]).lower()))
         if row["extrapolated"]:
-            facts.append(
-                ("Extrapolated", "in " + ", ".join(row["extrapolated_in"]).replace("_", " "))
-            )
+            beyond = ", ".join(row["extrapolated_in"]).replace("_", " ")
+            facts.append(("Extrapolated", worded(fit.load, f"in {beyond}")))
         blocks.append(Facts(facts))
     return blocks
 
@@ -100,15 +104,15 @@ def answer_blocks(fit: FitResult, rows: Sequence[Row], names: Sequence[str]) -> 
     for row in rows:
         facts = [
             (
-                words(n),
-                f"{significant(row[n]['value'], 5, down='confidence' in row)} {fit.stress_unit}",
+                words(shown_name(fit.load, n)),
+                with_unit(fit, significant(row[n]["value"], 5, down="confidence" in row)),
             )
             if isinstance(row[n], dict)
-            else (words(n), cell(row[n], 5))
+            else (words(shown_name(fit.load, n)), cell(row[n], 5))
             for n in names
         ]
         if row["band"]:
-            facts.append(("Band", _band(row["band"], fit.stress_unit)))
+            facts.append(("Band", _band(row["band"], fit)))
         blocks.append(Facts(facts))
     return blocks
 
@@ -121,11 +125,13 @@ def _life(row: Row, *, down: bool) -> str:
     return f"{significant(row['cycles'], down=down)} cycles"
 
 
-def _band(band: Row, unit: str) -> str:
+def _band(band: Row, fit: FitResult) -> str:
     ends = " to ".join(
         "unbounded" if band[e] is None else significant(band[e], 4) for e in ("lower", "upper")
     )
-    measure = f"{unit} amplitude" if band["of"] == "stress_amplitude" else words(band["of"]).lower()
+    measure = words(band["of"]).lower()
+    if band["of"] == "stress_amplitude":
+        measure = f"{fit.stress_unit or fit.load.noun} amplitude"
     return f"{ends} {measure} ({percent(band['confidence'])} {band['kind']} band, {band['method']})"
 
 

@@ -10,9 +10,18 @@ from fitting.fits.estimation import HOW_TO_KEEP
 from fitting.fits.json_format import describe_stopping
 from fitting.fits.predict_relation import range_unit, tested_ranges
 from fitting.fits.result import FitResult
+from fitting.fits.terms import (
+    axis_label,
+    equation_key,
+    equation_lines,
+    meaning_of,
+    shown_row,
+    worded,
+)
 from fitting.models import AUTOMATIC
 from reports.layout.blocks import Block, Equation, Facts, Heading, Table
 from reports.layout.numbers import cell, significant, span, words
+from reports.text.conditions import condition_facts, condition_label, group_text
 
 _METHODS = {
     "ml": "censored maximum likelihood",
@@ -29,12 +38,16 @@ def source_label(source: Source) -> str:
 
 
 def fit_title(fit: FitResult) -> str:
-    chosen = f", where {fit.recipe.where}" if fit.recipe.where else ""
+    where = fit.recipe.where
+    chosen = f", where {where}" if where else ""
+    if fit.group and where == fit.recipe.group_where:
+        chosen = f", group {group_text(fit)}"
     origin = {
         "estimated": " (ESTIMATE, not a fit to tests)",
         "published": " (published constants)",
     }.get(fit.origin, "")
-    return f"{fit.recipe.model}{origin}: {source_label(fit.source)}{chosen}"
+    tested = f" ({label})" if (label := condition_label(fit)) else ""
+    return f"{fit.recipe.model}{origin}: {source_label(fit.source)}{chosen}{tested}"
 
 
 def figure_subject(fit: FitResult) -> str:
@@ -59,7 +72,12 @@ def stored_facts(fit: FitResult) -> list[tuple[str, str]]:
 
 def own_tables(fit: FitResult) -> list[Block]:
     """Whatever else the model found, such as each test's exponent."""
-    return [records_table(rows, 4) for rows in fit.findings.tables.values() if rows]
+    return [records_table(rows, 4) for rows in own_records(fit)]
+
+
+def own_records(fit: FitResult) -> list[list[dict[str, object]]]:
+    tables = filter(None, fit.findings.tables.values())
+    return [[shown_row(fit.load, row) for row in rows] for rows in tables]
 
 
 def records_table(rows: Sequence[Mapping[str, object]], digits: int) -> Table:
@@ -82,21 +100,24 @@ def left_out_facts(
     return facts
 
 
+def equation_with_key(fit: FitResult) -> list[str]:
+    return [*equation_lines(fit), equation_key(fit)]
+
+
 def constants_blocks(fit: FitResult) -> list[Block]:
-    legend = fit.curve.legend(fit.stress_unit)
     rows = [
         [
             name,
             significant(value),
             each.unit_given(fit.stress_unit),
             _interval(fit, name),
-            each.meaning,
+            meaning_of(fit, name),
         ]
         for name, value in fit.curve.parameters().items()
         for each in [fit.curve.glossary[name]]
     ]
     headers = ["Constant", "Value", "Unit", f"{percent(INTERVAL_CONFIDENCE)} interval", "Meaning"]
-    return [Equation([*fit.curve.equation(), legend]), Table(headers, rows, (0, 2, 3, 4))]
+    return [Equation(equation_with_key(fit)), Table(headers, rows, (0, 2, 3, 4))]
 
 
 def row_facts(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tuple[str, str]]:
@@ -143,14 +164,15 @@ def statistics_facts(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tupl
         reach = [f"{span(*validity.cycles)} cycles", f"R {span(*validity.stress_ratio, 3)}"]
         reach.append(f"{load[0].lower()}{load[1:]} {span(*validity.load)}")
         if validity.stress:
-            reach.append(f"peak stresses {span(*validity.stress)} {fit.stress_unit}")
+            peaks = worded(fit.load, "peak stresses")
+            reach.append(f"{peaks} {span(*validity.stress)} {fit.stress_unit}".strip())
         facts.append(("Valid for", "; ".join(reach)))
     if ranges := tested_ranges(fit):
         facts.append(
             (
                 "Valid for",
                 "; ".join(
-                    f"{name} {span(*ends)} {range_unit(fit, name)}".strip()
+                    f"{fit.load.label(name)} {span(*ends)} {range_unit(fit, name)}".strip()
                     for name, ends in ranges.items()
                 ),
             )
@@ -163,12 +185,13 @@ def load_label(fit: FitResult, *, collapsed: bool) -> str:
     if curve.load_dimension != "stress":
         return f"{words(curve.load)} [-]"
     if curve.only_ratio is not None:
-        return f"Stress amplitude [{fit.stress_unit}]"
-    return f"{'Equivalent stress amplitude' if collapsed else 'Maximum stress'} [{fit.stress_unit}]"
+        return axis_label(fit, "Stress amplitude")
+    return axis_label(fit, "Equivalent stress amplitude" if collapsed else "Maximum stress")
 
 
 def conditions(fit: FitResult) -> list[tuple[str, str]]:
-    facts = [(words(name), text) for name, text in fit.source.details.items()]
+    details = {words(name): text for name, text in fit.source.details.items()}
+    facts = list((details | dict(condition_facts(fit))).items())
     for name, value in fit.material.items():
         unit = fit.stress_unit if name in STRESS_PROPERTIES else ""
         facts.append((words(name), f"{significant(value)} {unit}".strip()))

@@ -28,7 +28,7 @@ def flags_in(page):
         (NEW_FIT, Setting("stress_ratio", 0.0), "“R, if not given” set to 0"),
         (IMPORT, Setting("stress_ratio", -1), "“Stress ratio R” set to -1"),
         (DATA, Setting("runout_at", 1e7), "“Tests stopped at” set to 10000000 on the Import page"),
-        (NEW_FIT, Setting("pool_different"), "the command line's option “pool different”"),
+        (NEW_FIT, Setting("by"), "the command line's option “by”"),
         (NEW_FIT, Command("list"), "the Browse page"),
         (
             NEW_FIT,
