@@ -11,6 +11,7 @@ from fitting.core.specimens import LeftOut, Selection, Specimens
 from fitting.core.stress_cycle import ZERO_MEAN_SHARE, near_zero_mean, same_ratio
 from fitting.fits.estimation import leave_out_static
 from fitting.fits.result import FitResult
+from fitting.preparation.strain_as_load import strain_as_load
 
 # The share of failures predicted within each of these factors is reported.
 FACTORS = (2, 3, 10)
@@ -50,6 +51,12 @@ class LifeError:
 def life_error(
     fit: FitResult, specimens: Specimens, left_out: tuple[LeftOut, ...] = ()
 ) -> LifeError:
+    specimens = strain_as_load(specimens) if fit.load.name == "strain" else specimens
+    if fit.load != specimens.source.load:
+        raise FitError(
+            f"this fit is of {fit.load.name}, and {specimens.source.name} of {specimens.source.load.name}",
+            code="wrong-kind",
+        )
     curve, selection = fit.life_curve, Selection(specimens, left_out)
     if "cycles" not in specimens.values:
         raise FitError(

@@ -19,6 +19,7 @@ from fitting.fits.run import fit_specimens
 from fitting.inference.family import Family
 from fitting.inference.grouping import load_levels
 from fitting.models import MODELS, model_named
+from fitting.preparation.strain_as_load import for_comparison
 
 NEAR_TIE = 2.0
 _MOST_FOLDS = 10
@@ -95,6 +96,7 @@ class Comparison:
 
 def compare(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] = ()) -> Comparison:
     """Each of the recipe's options goes to the models that take it."""
+    specimens = for_comparison(specimens)
     if recipe.method != "ml" or recipe.fixed:
         raise UsageError(
             (

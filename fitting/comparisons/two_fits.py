@@ -61,6 +61,11 @@ def difference(
         statement = f"The model changed from {old.recipe.model} to {new.recipe.model}."
         advice = "Compare the allowables only." if measure_of(old) else ""
         notes.append(Note("model-changed", statement, advice))
+    if old.load != new.load:
+        raise FitError(
+            f"one fit is of {old.load.name} and the other of {new.load.name}, so they cannot be compared",
+            code="wrong-kind",
+        )
     if measure_of(old) != measure_of(new):
         raise FitError(
             f"{old.recipe.model} and {new.recipe.model} do not give the same quantity, so they cannot be compared",
