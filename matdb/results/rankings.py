@@ -87,9 +87,9 @@ class LifeComparison(Illustrated):
             for cells in zip(*map(cells_of, columns.values()), strict=True)
         ]
         found = {**error.statistics(), "predicted_from": error.measure, "rows": rows}
-        found["load"] = load_document(error.fit)
         return (
             found
+            | {"load": load_document(error.fit)}
             | {"left_out": left_out_rows(error.specimens, error.left_out)}
             | self._about(used.source)
         )
