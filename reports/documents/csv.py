@@ -11,7 +11,7 @@ from reports.studies.against_tests import life_error_facts, life_error_subject
 from reports.text.fit import equation_with_key, statistics_facts
 
 _OF_A_CELL = ("cycles", "stress_ratio", "reliability", "confidence", "extrapolated", "limited_by")
-_COLUMNS = ("section", "name", "value", "unit", "lower", "upper", *_OF_A_CELL, "text")
+COLUMNS = ("section", "name", "value", "unit", "lower", "upper", *_OF_A_CELL, "text")
 _ALLOWED = (
     "stress_max",
     "stress_amplitude",
@@ -24,11 +24,11 @@ _ALLOWED = (
 def report_csv(dossier: Dossier) -> str:
     load = dossier.load
     return rows_csv(
-        [{shown_name(load, name): line.get(name) for name in _COLUMNS} for line in _lines(dossier)]
+        [{shown_name(load, name): line.get(name) for name in COLUMNS} for line in lines_of(dossier)]
     )
 
 
-def _lines(dossier: Dossier) -> Iterator[Row]:
+def lines_of(dossier: Dossier) -> Iterator[Row]:
     fit, values, against = dossier.fit, dossier.allowables, dossier.against
     load = dossier.load
     facts = {

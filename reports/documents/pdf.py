@@ -23,7 +23,7 @@ from reports.text.fit import constants_blocks, figure_subject, statistics_facts
 _MOST_PAGES = 2
 _MARGIN = 40
 _PADDING = 6  # what a frame keeps on each side
-_WIDTH = A4[0] - 2 * _MARGIN - 2 * _PADDING
+TEXT_WIDTH = A4[0] - 2 * _MARGIN - 2 * _PADDING
 _FOOTER_SIZE, _FOOTER_HEIGHT, _LONGEST_FOOTER = 6.5, 26, 90
 
 
@@ -40,7 +40,7 @@ class _Figure(NamedTuple):
 
 
 # Tried in turn, until the sheet fits.
-_LAYOUTS = (
+LAYOUTS = (
     _Layout(pages=1, type_size=8.0, figure_share=1.0, longest_text=1500),
     _Layout(pages=1, type_size=7.5, figure_share=0.85, longest_text=1500),
     _Layout(pages=_MOST_PAGES, type_size=8.0, figure_share=1.0, longest_text=1500),
@@ -55,10 +55,10 @@ _NOT_ALLOWABLES = "The equation and its curve describe typical behaviour, and ar
 
 
 def data_sheet(dossier: Dossier) -> bytes:
-    figure = None if dossier.fit is None else _figure(dossier.fit, dossier.level)
-    for layout in _LAYOUTS:
-        story = _story(dossier, figure, layout)
-        if (content := _set_in(layout.pages, dossier, story)) is not None:
+    figure = None if dossier.fit is None else figure_of(dossier.fit, dossier.level)
+    for layout in LAYOUTS:
+        story = story_of(dossier, figure, layout)
+        if (content := set_in(layout.pages, dossier, story)) is not None:
             return content
     raise DataError(
         f"this does not fit a data sheet of {_MOST_PAGES} pages, and no caution or allowable may be "
@@ -68,14 +68,14 @@ def data_sheet(dossier: Dossier) -> bytes:
     )
 
 
-def _figure(fit: FitResult, level: Level) -> _Figure | None:
+def figure_of(fit: FitResult, level: Level) -> _Figure | None:
     if (chart := main_chart(fit, level)) is None:
         return None
     return _Figure(image(chart, figure_subject(fit), "png", dpi=220), chart.caption)
 
 
-def _story(dossier: Dossier, figure: _Figure | None, layout: _Layout) -> list[Flowable]:
-    fit, setter = dossier.fit, Typesetter(layout.type_size, _WIDTH)
+def story_of(dossier: Dossier, figure: _Figure | None, layout: _Layout) -> list[Flowable]:
+    fit, setter = dossier.fit, Typesetter(layout.type_size, TEXT_WIDTH)
     story: list[Flowable] = [setter.text(dossier.title, BOLD, 1.5, spaceAfter=4)]
 
     def section(name: str, *blocks: Block, lines: int = 6) -> None:
@@ -83,7 +83,7 @@ def _story(dossier: Dossier, figure: _Figure | None, layout: _Layout) -> list[Fl
         story.extend(setter.blocks([Heading(name), *blocks]))
 
     if figure is not None:
-        width = _WIDTH * layout.figure_share
+        width = TEXT_WIDTH * layout.figure_share
         story.append(Image(io.BytesIO(figure.png), width, width * FIGURE_SIZE[1] / FIGURE_SIZE[0]))
         story.append(setter.text(figure.caption, scale=0.9))
     if cautions := [*dossier.caution_texts, *_standing_cautions(fit)]:
@@ -121,7 +121,7 @@ def _shortened(pairs: Pairs, longest: int) -> Pairs:
     return [(name, text if len(text) <= longest else text[:longest] + _CUT) for name, text in pairs]
 
 
-def _set_in(pages: int, dossier: Dossier, story: list[Flowable]) -> bytes | None:
+def set_in(pages: int, dossier: Dossier, story: list[Flowable]) -> bytes | None:
     """None if the story runs too long."""
     output = io.BytesIO()
     margins: dict[str, Any] = {

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fitting.core.chart import Chart
 from fitting.core.wording import DOCUMENT
 from reports.documents.content import DesignValues, Dossier, fit_dossier
-from reports.documents.csv import _COLUMNS, _lines
+from reports.documents.csv import COLUMNS, lines_of
 from reports.layout.csv_rows import rows_csv
 from reports.text.combined_allowables import Combined
 from reports.text.fit import stored_facts
@@ -90,8 +90,8 @@ def _csv(summary: Dossier, each: Sequence[Dossier]) -> str:
     numbered = [(None, replace(summary, allowables=None)), *enumerate(each, 1)]
     return rows_csv(
         [
-            {"fit": number} | {name: line.get(name) for name in _COLUMNS}
+            {"fit": number} | {name: line.get(name) for name in COLUMNS}
             for number, dossier in numbered
-            for line in _lines(dossier)
+            for line in lines_of(dossier)
         ]
     )

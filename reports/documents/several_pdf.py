@@ -10,21 +10,21 @@ from fitting.core.chart import Chart
 from fitting.core.errors import DataError
 from reports.charts.draw import FIGURE_SIZE, image
 from reports.documents.content import Dossier
-from reports.documents.pdf import _LAYOUTS, _WIDTH, _figure, _set_in, _story
+from reports.documents.pdf import LAYOUTS, TEXT_WIDTH, figure_of, set_in, story_of
 
 
 def sheets(summary: Dossier, overlays: Sequence[Chart], each: Sequence[Dossier]) -> bytes:
-    layout, height = _LAYOUTS[0], _WIDTH * FIGURE_SIZE[1] / FIGURE_SIZE[0]
-    title, *rest = _story(summary, None, layout)
+    layout, height = LAYOUTS[0], TEXT_WIDTH * FIGURE_SIZE[1] / FIGURE_SIZE[0]
+    title, *rest = story_of(summary, None, layout)
     figures = [image(chart, summary.title, "png", dpi=220) for chart in overlays]
-    story = [title, *(Image(io.BytesIO(png), _WIDTH, height) for png in figures), *rest]
+    story = [title, *(Image(io.BytesIO(png), TEXT_WIDTH, height) for png in figures), *rest]
     for dossier in each:
         assert dossier.fit is not None
         story += [
             PageBreak(),
-            *_story(dossier, _figure(dossier.fit, dossier.level), layout),
+            *story_of(dossier, figure_of(dossier.fit, dossier.level), layout),
         ]
-    if (content := _set_in(sys.maxsize, summary, story)) is None:
+    if (content := set_in(sys.maxsize, summary, story)) is None:
         raise DataError(
             "a part of this document does not fit on a page",
             code="too-large",

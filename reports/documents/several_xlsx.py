@@ -6,23 +6,30 @@ from collections.abc import Sequence
 from xlsxwriter import Workbook
 
 from reports.documents.content import Dossier
-from reports.documents.xlsx import _STYLES, _allowables, _constants, _provenance, _Sheet, _specimens
+from reports.documents.xlsx import (
+    STYLES,
+    Sheet,
+    write_allowables,
+    write_constants,
+    write_provenance,
+    write_specimens,
+)
 
 
 def workbook(summary: Dossier, each: Sequence[Dossier]) -> bytes:
     output = io.BytesIO()
     with Workbook(output, {"in_memory": True}) as book:
-        styles = {name: book.add_format(style) for name, style in _STYLES.items()}
+        styles = {name: book.add_format(style) for name, style in STYLES.items()}
 
-        def sheet(name: str) -> _Sheet:
-            return _Sheet(book.add_worksheet(name), styles)
+        def sheet(name: str) -> Sheet:
+            return Sheet(book.add_worksheet(name), styles)
 
-        _allowables(sheet("Allowables"), summary)
-        _provenance(sheet("Provenance"), summary)
+        write_allowables(sheet("Allowables"), summary)
+        write_provenance(sheet("Provenance"), summary)
         for number, dossier in enumerate(each, 1):
             assert dossier.fit is not None
-            _constants(sheet(f"{number} Constants"), dossier, dossier.fit)
-            _allowables(sheet(f"{number} Allowables"), dossier)
-            _specimens(sheet(f"{number} Specimens"), dossier, dossier.fit)
-            _provenance(sheet(f"{number} Provenance"), dossier)
+            write_constants(sheet(f"{number} Constants"), dossier, dossier.fit)
+            write_allowables(sheet(f"{number} Allowables"), dossier)
+            write_specimens(sheet(f"{number} Specimens"), dossier, dossier.fit)
+            write_provenance(sheet(f"{number} Provenance"), dossier)
     return output.getvalue()

@@ -29,7 +29,7 @@ _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 _NARROWEST, _WIDEST = 14, 48
 _PROSE_WIDTH, _LINE_HEIGHT, _TALLEST_ROW = 110, 15, 409
 _PROSE_COLUMNS = 8
-_STYLES = {
+STYLES = {
     "title": {"bold": True, "font_size": 13},
     "header": {"bold": True, "bottom": 1, "bg_color": "#E6EAEE"},
     "name": {"bold": True, "valign": "top"},
@@ -42,21 +42,21 @@ _STYLES = {
 def workbook(dossier: Dossier) -> bytes:
     output, fit = io.BytesIO(), dossier.fit
     with Workbook(output, {"in_memory": True}) as book:
-        styles = {name: book.add_format(style) for name, style in _STYLES.items()}
+        styles = {name: book.add_format(style) for name, style in STYLES.items()}
 
-        def sheet(name: str) -> _Sheet:
-            return _Sheet(book.add_worksheet(name), styles)
+        def sheet(name: str) -> Sheet:
+            return Sheet(book.add_worksheet(name), styles)
 
         if fit is not None:
-            _constants(sheet("Constants"), dossier, fit)
-        _allowables(sheet("Allowables"), dossier)
+            write_constants(sheet("Constants"), dossier, fit)
+        write_allowables(sheet("Allowables"), dossier)
         if fit is not None:
-            _specimens(sheet("Specimens"), dossier, fit)
-        _provenance(sheet("Provenance"), dossier)
+            write_specimens(sheet("Specimens"), dossier, fit)
+        write_provenance(sheet("Provenance"), dossier)
     return output.getvalue()
 
 
-class _Sheet:
+class Sheet:
     """Written from the top down."""
 
     def __init__(self, sheet: Any, styles: dict[str, Any]) -> None:
@@ -136,7 +136,7 @@ def _storable(text: str) -> str:
     return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
 
 
-def _constants(sheet: _Sheet, dossier: Dossier, fit: FitResult) -> None:
+def write_constants(sheet: Sheet, dossier: Dossier, fit: FitResult) -> None:
     sheet.heading(dossier)
     sheet.records(constant_rows(fit))
     facts = [("Equation", "\n".join(equation_with_key(fit)))]
@@ -150,7 +150,7 @@ def _constants(sheet: _Sheet, dossier: Dossier, fit: FitResult) -> None:
         sheet.facts([("Against", life_error_subject(against)), *life_error_facts(against)])
 
 
-def _allowables(sheet: _Sheet, dossier: Dossier) -> None:
+def write_allowables(sheet: Sheet, dossier: Dossier) -> None:
     sheet.heading(dossier)
     values = dossier.allowables or DesignValues(
         ["None can be given: this model gives no strength."]
@@ -168,7 +168,7 @@ def _allowables(sheet: _Sheet, dossier: Dossier) -> None:
     sheet.facts([("Note", f"Values are not rounded: round allowables down.{shaded}")])
 
 
-def _specimens(sheet: _Sheet, dossier: Dossier, fit: FitResult) -> None:
+def write_specimens(sheet: Sheet, dossier: Dossier, fit: FitResult) -> None:
     sheet.put(0, dossier.title, "title")
     sheet.row += 2
     if fit.specimens is None:
@@ -184,7 +184,7 @@ def _specimens(sheet: _Sheet, dossier: Dossier, fit: FitResult) -> None:
     sheet.table([name for name, _ in columns], zip(*(cells for _, cells in columns), strict=True))
 
 
-def _provenance(sheet: _Sheet, dossier: Dossier) -> None:
+def write_provenance(sheet: Sheet, dossier: Dossier) -> None:
     sheet.heading(dossier)
     sheet.facts(dossier.provenance)
     sheet.facts(dossier.conditions)
