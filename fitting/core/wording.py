@@ -107,6 +107,8 @@ class _Python(Spelling):
     advises = True
 
     def setting(self, setting: Setting) -> str:
+        if setting.name == "by" and setting.value is not None:
+            return f"`matdb.fit_by(data, model, {self._keyword(setting)})`"
         return f"`{_NOT_KEYWORDS.get(setting.name) or self._keyword(setting)}`"
 
     def command(self, command: Command) -> str:

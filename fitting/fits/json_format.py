@@ -20,6 +20,7 @@ from fitting.core.wording import Setting, Wording
 from fitting.fits.predict_relation import range_unit, tested_ranges
 from fitting.fits.result import Findings, FitResult
 from fitting.fits.software import THIS_MATDB, is_newer, versions_of
+from fitting.fits.terms import equation_lines
 from fitting.fits.vocabulary import SPECIMEN_KEYS, unknown_keys, unknown_names
 from fitting.inference.sample import stopping_rule
 from fitting.models import model_behind
@@ -50,7 +51,7 @@ def to_document(fit: FitResult) -> Document:
         "method": fit.recipe.method,
         "origin": fit.origin,
         "stress_unit": unit,
-        "equation": fit.curve.equation(),
+        "equation": equation_lines(fit),
         "only_stress_ratio": fit.curve.only_ratio,
         "parameters": {
             name: _parameter(fit, name, v) for name, v in fit.curve.parameters().items()

@@ -5,11 +5,13 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fitting.core.fields import STRESS_COLUMNS
 from fitting.core.loads import Load
-from fitting.fits.result import FitResult
+
+if TYPE_CHECKING:
+    from fitting.fits.result import FitResult
 
 _STRESS = re.compile(r"(?<![\w-])([Mm]ean-)?([Ss])tress(es)?(?!\w)( ratio)?")
 _UNIT = "{unit}"
@@ -57,37 +59,37 @@ def unit_label(load: Load, unit: str) -> str:
     return f"scale of {load.name}" if load.is_ratio else unit or "-"
 
 
-def axis_label(fit: FitResult, measure: str) -> str:
+def axis_label(fit: "FitResult", measure: str) -> str:
     """'Maximum force [kN]' for 'Maximum stress'."""
     return f"{worded(fit.load, measure)} [{unit_label(fit.load, fit.stress_unit)}]"
 
 
-def field_header(fit: FitResult, field: str) -> str:
+def field_header(fit: "FitResult", field: str) -> str:
     """'force_max [kN]' for 'stress_max'."""
     unit = f" [{unit_label(fit.load, fit.stress_unit)}]" if field in STRESS_COLUMNS else ""
     return shown_name(fit.load, field) + unit
 
 
-def unit_phrase(fit: FitResult) -> str:
+def unit_phrase(fit: "FitResult") -> str:
     """What follows "Loads in"."""
     if fit.load.is_ratio:
         return f"the scale of {fit.load.name}"
     return fit.stress_unit or "fractions, not percent"
 
 
-def equation_lines(fit: FitResult) -> list[str]:
+def equation_lines(fit: "FitResult") -> list[str]:
     return [worded(fit.load, line) for line in fit.curve.equation()]
 
 
-def equation_key(fit: FitResult) -> str:
+def equation_key(fit: "FitResult") -> str:
     """How to read the equation."""
     return worded(fit.load, fit.curve.legend(_UNIT)).replace(_UNIT, unit_phrase(fit))
 
 
-def meaning_of(fit: FitResult, constant: str) -> str:
+def meaning_of(fit: "FitResult", constant: str) -> str:
     return worded(fit.load, fit.curve.glossary[constant].meaning)
 
 
-def load_document(fit: FitResult) -> dict[str, str]:
+def load_document(fit: "FitResult") -> dict[str, str]:
     """What the `stress_*` keys of a result's JSON hold."""
     return {"name": fit.load.name, "unit": fit.stress_unit}

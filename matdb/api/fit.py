@@ -117,7 +117,7 @@ def fit_by(
         'basquin'
     """
     keep_going = checked_switch("keep_going", keep_going)
-    job = job_of(data, model, method=method, where=where, fix=fix, unit=unit, **options)
+    job = job_of(data, model, True, method=method, where=where, fix=fix, unit=unit, **options)
     fits = fit_groups(job, by, unit)
     if fits.not_fitted and not keep_going:
         raise _naming_all(fits)
@@ -204,7 +204,9 @@ def follow_on(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...
     return fit_specimens(specimens, recipe, left_out)
 
 
-def job_for(data: Source, recipe: Recipe, keywords: Mapping[str, Any]) -> Job:
+def job_for(
+    data: Source, recipe: Recipe, keywords: Mapping[str, Any], for_groups: bool = False
+) -> Job:
     """The recipe with the keywords that are a fit's options, and the table read with the rest."""
     recipe = recipe.with_options(
         {name: value for name, value in keywords.items() if name in FIT_OPTIONS}
@@ -213,13 +215,15 @@ def job_for(data: Source, recipe: Recipe, keywords: Mapping[str, Any]) -> Job:
     for name in _TABLE_SWITCHES:
         if reading.get(name) is not None:
             reading[name] = checked_switch(name, reading[name])
-    table = load_table(data, recipe.where, **reading)
+    table = load_table(data, recipe.where, for_groups, **reading)
     return Job(table, replace(recipe, runout_at=table.runout_at))
 
 
 def job_of(
     data: Source,
     model: str,
+    for_groups: bool = False,
+    /,
     *,
     method: str | None,
     where: str | None,
@@ -227,7 +231,7 @@ def job_of(
     unit: str | None,
     **keywords: Any,
 ) -> Job:
-    table, recipe = job_for(data, Recipe(model, where=where), keywords)
+    table, recipe = job_for(data, Recipe(model, where=where), keywords, for_groups)
     if model == AUTOMATIC:
         if fix:
             raise UsageError(

@@ -121,7 +121,9 @@ def _data(old: FitResult, db: PathLike | None, latest: bool) -> SpecimenTable | 
         members.append(read(chosen, db, options))
     different = old.source.pool_different
     if len(members) > 1:
-        return pool(members, different, check_names=False).checked()
+        return pool(
+            members, different, check_names=False, for_groups=bool(old.recipe.group)
+        ).checked()
     return (replace(members[0], pool_different=different) if different else members[0]).checked()
 
 

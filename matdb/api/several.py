@@ -1,5 +1,6 @@
 """Allowables, a report and exports for several fits at once."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,12 +20,13 @@ from reports.charts.overlay import overlay
 from reports.charts.traces import MOST_SERIES
 from reports.documents.by_suffix import DOCUMENT_SUFFIXES
 from reports.documents.several import report_document
-from reports.text.lineup import Member, merged_notes, subject_of
+from reports.text.lineup import Member, NotGiven, merged_notes, subject_of
 
 
 class Reported(NamedTuple):
     path: Path
     warnings: list[Note]
+    not_given: Sequence[NotGiven] = ()
 
 
 def allowables(
@@ -168,7 +170,7 @@ def write_report(
         return Reported(write_file(path, figure), warnings)
     combined = combine(several, level, None, None)
     content = report_document(combined, members, _overlays(members), suffix)
-    return Reported(write_file(path, content), warnings)
+    return Reported(write_file(path, content), warnings, combined.not_given)
 
 
 def _overlay(members: list[Member]) -> Chart:

@@ -128,7 +128,9 @@ def _fit_groups(
     from matdb.api.fit import fit_groups, job_of
     from matdb.cli.group_output import show_groups, stored_groups
 
-    fits = fit_groups(job_of(source, model, **options), by, options["unit"], with_findings=True)
+    fits = fit_groups(
+        job_of(source, model, True, **options), by, options["unit"], with_findings=True
+    )
     if fits and keep.output is not None:
         say(f"Wrote {fits.write(keep.output)}.")
     warn_unless_saved(keep.save, replace=keep.replace, **keep.signed)

@@ -187,8 +187,13 @@ def report(
             raise UsageError((Setting("against"), " takes one fit"), code="conflicting-options")
         level = stated(reliability=reliability, confidence=confidence)
         done = write_report(open_several(fit, db), output, unit=unit, **level)
-        show(as_json({"report": str(done.path)}) if json else f"Wrote {done.path}.")
+        missing = [each.to_dict() for each in done.not_given]
+        document = {"report": str(done.path), "not_given": missing}
+        show(as_json(document) if json else f"Wrote {done.path}.")
         warn(note.spelled(TERMINAL) for note in done.warnings)
+        for label, _, reason in done.not_given:
+            say(f"No allowables for {label}: {reason.spelled(TERMINAL)}")
+        fail_if_any(done.not_given, "no allowables can be given")
         return
     found = matdb.load_fit(fit[0], db=db).to(unit)
     tests = (

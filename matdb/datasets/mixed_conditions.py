@@ -103,7 +103,7 @@ def _question(
     # A comma would part a column's name in two.
     names = [each.name if "," in each.label else each.label for each in mixed]
     one = " and ".join([*([where] if where else []), *_first_combination(mixed, rows)])
-    apart: Wording = ("Fit each apart by adding ", Setting("by", ",".join(names)), ", choose")
+    apart: Wording = ("Fit each apart with ", Setting("by", ",".join(names)), ", choose")
     return Note(
         MIXED,
         f"The rows differ in {differences}, and are taken as one population.",

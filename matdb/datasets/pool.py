@@ -29,12 +29,16 @@ def pool(
     members: Sequence[SpecimenTable],
     different: Sequence[str] | str | None,
     check_names: bool = True,
+    for_groups: bool = False,
 ) -> SpecimenTable:
-    """`different` names the conditions in which the members may differ."""
+    """`different` names the conditions in which the members may differ.
+
+    `for_groups` puts off the refusal of others until the rows of each group are chosen.
+    """
     members = [each for member in members for each in member.members or [member]]
     allowed = allowed_in(members, different, check_names)
     _check_members(members)
-    shared, notes = _shared_conditions(members, allowed)
+    shared, notes = _shared_conditions(members, GUARDED if for_groups else allowed)
     properties, remarks = _shared_properties(members)
     each = [member.metadata for member in members]
     metadata = Metadata().updated(
@@ -168,7 +172,9 @@ def _shared_conditions(
             f"these sets differ in {' and '.join(refused.values())}",
             code="not-poolable",
             advice=(
-                "to fit them together all the same, give ",
+                "fit each apart with ",
+                Setting("by", ",".join(refused)),
+                "; or, to fit them together all the same, give ",
                 Setting("pool_different", ",".join([*allowed, *refused])),
             ),
         )

@@ -17,6 +17,7 @@ from matdb.datasets import where as conditions
 from matdb.datasets.conditions import conditions_of
 from matdb.datasets.grouping import groups
 from matdb.datasets.mixed_conditions import MIXED, POOLED, with_conditions
+from matdb.datasets.own_material import with_own_material
 from matdb.datasets.percentages import DOUBTFUL
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.cycle_checks import refuse_unsigned
@@ -52,13 +53,13 @@ def prepare(
     specimens, mask = data.specimens, chosen & data.included
     refuse_unsigned(data.table, data.meaning, mask)
     _refuse_pooling(data, mask)
+    if not unchecked:
+        specimens = with_own_material(specimens, data, chosen, normalise)
     plain = specimens.source
     source = with_conditions(plain, conditions_of(data), mask, where, offers_by)
     numbers = conditions.bare_number_notes(data, where)
     source = only_warned(plain, source, numbers) if unchecked else _with_notes(source, numbers)
     specimens = replace(specimens, source=source)
-    if not unchecked and not chosen.all() and _has_several_conditions(data):
-        specimens = _with_own_modulus(specimens, data, mask)
     if normalise:
         specimens = normalised(specimens, data.own_ultimates())
     if unit is not None:
@@ -101,23 +102,6 @@ def only_warned(plain: Source, checked: Source, numbers: Sequence[Note] = ()) ->
     notes += [_AS_FRACTIONS] if numbers else []
     known = replace(plain, conditions=checked.conditions)
     return _with_notes(known, [note for note in notes if note not in plain.warnings])
-
-
-def _has_several_conditions(data: SpecimenTable) -> bool:
-    return any(each.codes.min() < each.codes.max() for each in conditions_of(data))
-
-
-def _with_own_modulus(specimens: Specimens, data: SpecimenTable, mask: Array) -> Specimens:
-    """A column's mean over other temperatures or materials is not the modulus of these rows."""
-    given = data.meaning.values
-    if data.metadata.modulus or "modulus" not in given or np.isnan(given["modulus"][mask]).all():
-        return specimens
-    modulus, values = float(np.nanmean(given["modulus"][mask])), dict(specimens.values)
-    if {"stress_amplitude", "plastic_strain_amplitude"} <= given.keys():
-        summed = given["stress_amplitude"] / modulus + given["plastic_strain_amplitude"]
-        total = given.get("strain_amplitude", summed)
-        values["strain_amplitude"] = np.where(np.isnan(total), summed, total)
-    return replace(specimens, values=values, material={**specimens.material, "modulus": modulus})
 
 
 def _with_notes(source: Source, notes: Sequence[Note]) -> Source:

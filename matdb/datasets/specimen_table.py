@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 # Any other measure of the cycle follows from these, and is not carried into a fit.
 _REDUNDANT = ("stress_min", "stress_range")
-_NO_NOMINAL_ULTIMATE = Note(
+NO_NOMINAL_ULTIMATE = Note(
     "no-ultimate",
     "The ultimate_strength column varies, so it caps nothing.",
     ("Give the nominal value with ", Setting("ultimate"), "."),
@@ -195,7 +195,7 @@ class SpecimenTable:
         }
         material = {}
         if meaning.load.is_stress:
-            material = self._measured_properties() | self.metadata.properties(self.unit)
+            material = self.measured_properties() | self.metadata.properties(self.unit)
         elif self.metadata.ultimate_strength:
             statement = (
                 f"The ultimate strength is no limit on {meaning.load.name}, so it caps nothing."
@@ -205,7 +205,7 @@ class SpecimenTable:
             self.traits.limited_by_ultimate
             and "ultimate_strength" in values.keys() - material.keys()
         ):
-            source = replace(source, warnings=(*source.warnings, _NO_NOMINAL_ULTIMATE))
+            source = replace(source, warnings=(*source.warnings, NO_NOMINAL_ULTIMATE))
         if (
             "modulus" in material
             and {"stress_amplitude", "plastic_strain_amplitude"} <= values.keys()
@@ -228,7 +228,7 @@ class SpecimenTable:
             return {}
         return {"frequency [Hz]": np.repeat(each, [len(member) for member in self.members])}
 
-    def _measured_properties(self) -> dict[str, float]:
+    def measured_properties(self) -> dict[str, float]:
         """What the table's own columns say of the material."""
         values, found = {n: v[self.included] for n, v in self.meaning.values.items()}, {}
         ultimates = values.get("ultimate_strength", np.zeros(0))

@@ -27,6 +27,7 @@ def summary_of(data: SpecimenTable, unit: str | None = None) -> dict[str, Any]:
         "rows": len(data),
         "content_hash": data.content_hash,
         "stress_unit": unit,
+        "load": {"name": data.meaning.load.name, "unit": unit},
         "columns": [
             {
                 "name": column.name,

@@ -151,13 +151,6 @@ def at_set_point(name: str, value: str) -> str:
     return f"{_as_name(name)} ~ {value if is_plain else _quoted(value)}"
 
 
-def groups(data: SpecimenTable, name: str, mask: Array) -> dict[float | str, str]:
-    """Each value of a column among these rows, with the comparison that selects it."""
-    from matdb.datasets import grouping
-
-    return {each.values[name]: each.where for each in grouping.groups(data, [name], mask)}
-
-
 def _columns(data: SpecimenTable) -> dict[str, Column]:
     """By their names, and by their headers."""
     meaning, table = data.meaning, data.table

@@ -34,7 +34,13 @@ _READING = (*declared_in(FileKeywords, RatioKeywords), "runout_when")
 
 
 def load_table(
-    table: Source, where: str | None = None, /, *, db: PathLike | None = None, **given: Any
+    table: Source,
+    where: str | None = None,
+    for_groups: bool = False,
+    /,
+    *,
+    db: PathLike | None = None,
+    **given: Any,
 ) -> SpecimenTable:
     """`given` are the keywords of `matdb.load`. Rows that `where` will set aside may be at fault."""
     pool_different = given.pop("pool_different", None)
@@ -50,7 +56,7 @@ def load_table(
     if pool_different and len(tables) == 1 and not getattr(tables[0], "members", None):
         data = read(table, db, catalogued | reading)
         return replace(data, pool_different=allowed_in([data], pool_different)).checked()
-    return read(table, db, catalogued | reading, pool_different).checked()
+    return read(table, db, catalogued | reading, pool_different, for_groups).checked()
 
 
 def read(
@@ -58,6 +64,7 @@ def read(
     db: PathLike | None,
     given: Mapping[str, Any],
     pool_different: Sequence[str] | str | None = None,
+    for_groups: bool = False,
 ) -> SpecimenTable:
     """As `load_table`, with the rows not yet checked against the metadata."""
     options, metadata = options_and_metadata(given)
@@ -77,7 +84,7 @@ def read(
                 code="inapplicable-option",
             )
         return _one(tables[0], db, options, metadata)
-    return pool(_several(tables, db, options, metadata), pool_different)
+    return pool(_several(tables, db, options, metadata), pool_different, for_groups=for_groups)
 
 
 def _listed(table: Source) -> list[Any]:

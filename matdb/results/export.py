@@ -133,6 +133,7 @@ def export(
     card: str | None = None,
     material_id: int | None = None,
     unit: str | None = None,
+    name: str | None = None,
 ) -> Export:
     chosen, core, level = format_named(to), in_unit(fit, unit), level_of(reliability, confidence)
     if not (core.load.is_stress or chosen.takes_any_load):
@@ -170,8 +171,8 @@ def export(
     # This says why, if the fit has no such curve at all.
     strengths(core, _ANY_LIFE, ratios or core.life_curve.reference_ratio, level)
     units = (core.stress_unit, "MPa", "Pa", "ksi", "psi") if core.load.is_stress else ()
-    sizes = {name: stress_factor(name, "MPa") for name in units}
-    request = Request(core, level, ratios, _span(cycles), card, int(material_id or 1), sizes)
+    sizes = {each: stress_factor(each, "MPa") for each in units}
+    request = Request(core, level, ratios, _span(cycles), card, int(material_id or 1), sizes, name)
     draft = chosen.draft(request)
     found = Export(to, request, draft, inputs)
     if level != MEDIAN and overall(draft).greatest > 1 + _FAITHFUL:

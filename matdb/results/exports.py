@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from fitting.core.errors import DataError, FitError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import TERMINAL, Spelling
-from fitting.fits.result import FitResult
 from matdb.common.files import PathLike, check_output
 from matdb.results.base import Result
 from matdb.results.export import Export, export
@@ -19,7 +17,6 @@ from reports.export.header import plain_ascii
 from reports.layout.blocks import Block, Table
 from reports.text.lineup import Member, NotGiven, merged_notes
 
-_NAME_THEIR_MATERIAL = ("ansys", "sae")
 _LONGEST_NAME = 80
 _RESERVED_BY_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
@@ -93,9 +90,9 @@ def export_each(
     ready, not_given = [], []
     for at, (member, name) in enumerate(zip(members, names, strict=True)):
         number = None if first is None else first + at
-        fit = _named(member, number or at + 1) if to in _NAME_THEIR_MATERIAL else member.fit
+        own = _material_name(member, number or at + 1)
         try:
-            found = export(fit, several.paths, to, material_id=number, **options)
+            found = export(member.fit, several.paths, to, material_id=number, name=own, **options)
         except (DataError, FitError) as error:
             not_given.append(refused(member.label, member.columns, error))
         else:
@@ -118,14 +115,11 @@ def nothing_given(done: str, not_given: Sequence[NotGiven]) -> FitError:
     )
 
 
-def _named(member: Member, number: int) -> FitResult:
+def _material_name(member: Member, number: int) -> str:
     """The number leads, so that names stay distinct where a format cuts them short."""
-    source = member.fit.source
-    material = source.details.get("material", "")
+    material = member.fit.conditions.get("material", "")
     parts = (str(number), "" if material in member.label else material, member.label)
-    details = {**source.details, "material": " ".join(filter(None, parts))}
-    renamed = replace(source, details=details, conditions=member.fit.conditions)
-    return replace(member.fit, source=renamed)
+    return " ".join(filter(None, parts))
 
 
 def _file(path: Path, name: str, suffix: str) -> Path:

@@ -84,6 +84,11 @@ class Fit:
         return self._core.stress_unit
 
     @property
+    def conditions(self) -> dict[str, str]:
+        """The test conditions of its rows, such as {"kt": "3"}."""
+        return self._core.conditions
+
+    @property
     def parameters(self) -> dict[str, Parameter]:
         """The constants. Each has a `value`, a `unit`, and a 95 % interval from `lower` to `upper`."""
         return {name: Parameter(self._core, name) for name in self._core.curve.parameters()}

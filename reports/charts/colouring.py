@@ -31,9 +31,10 @@ class Tinted(Markers):
 
 @dataclass(frozen=True, eq=False)
 class Tagged(Trace):
-    """A curve that has given up its colour, and is named at its end."""
+    """A curve that has no colour to itself, and is named at its end or a share `along` it."""
 
     tag: str = ""
+    along: float | None = None
 
 
 class _Class(NamedTuple):

@@ -13,10 +13,10 @@ from fitting.core.frequency_units import frequency_unit, hertz
 from fitting.core.notes import Note, name_rows
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import measures_at
+from fitting.fits.terms import unit_label
 from reports.charts.life import around
 from reports.charts.specimens import Marks
 from reports.layout.numbers import words
-from reports.text.lineup import unit_of
 
 _STRAINS = ("strain_amplitude", "plastic_strain_amplitude")
 _LIVES = {"cycles": "Life [cycles]", "blocks": "Life [blocks]", "cycle_number": "Cycle"}
@@ -92,5 +92,5 @@ def _load(specimens: Specimens) -> _Measure | None:
 
 def _named(specimens: Specimens, name: str, values: Array) -> _Measure:
     load = specimens.source.load
-    unit = unit_of(load, specimens.stress_unit) if name in (*STRESS_COLUMNS, LOAD) else "-"
+    unit = unit_label(load, specimens.stress_unit) if name in (*STRESS_COLUMNS, LOAD) else "-"
     return _Measure(f"{words(load.label(name))} [{unit}]", values)

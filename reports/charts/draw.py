@@ -60,13 +60,23 @@ def framed(chart: Chart, subject: str) -> Axes:
     axes = figure.add_axes((0.085, 0.1, 0.655, 0.79))
     place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False, "fontsize": 9}
     _legend(axes, _draw(chart, axes), place)
-    figure.suptitle(
-        printable(chart.title), x=0.085, ha="left", fontsize=12, weight="bold", **_AS_TYPED
-    )
+    share = FIGURE_SIZE[1] / _height_for_legend(axes)
+    figure.set_figheight(FIGURE_SIZE[1] / share)
+    axes.set_position((0.085, 0.1 * share, 0.655, 1 - 0.21 * share))
+    style: dict[str, Any] = {"ha": "left", "fontsize": 12, "weight": "bold"}
+    figure.suptitle(printable(chart.title), x=0.085, y=1 - 0.02 * share, **style, **_AS_TYPED)
     axes.set_title(
         _shortened(subject, 125), y=1.0, loc="left", fontsize=9, color="#444444", **_AS_TYPED
     )
     return axes
+
+
+def _height_for_legend(axes: Axes) -> float:
+    """In inches: the usual height, unless the legend would run off the figure."""
+    box = axes.get_legend()
+    texts = [text.get_text() for text in box.get_texts()] if box else []
+    points = sum(10.5 * (text.count("\n") + 1) + 4.5 for text in texts)
+    return max(FIGURE_SIZE[1], points / 72 + 0.7)
 
 
 def draw_on(axes: Axes, chart: Chart, subject: str) -> Axes:
@@ -125,7 +135,8 @@ def _draw(chart: Chart, axes: Axes) -> dict[str, Artist]:
         else:
             handle = _trace(axes, layer) if isinstance(layer, Trace) else _markers(axes, layer)
         if layer.label:
-            legend.setdefault(printable(layer.label), handle)
+            tag = f"{layer.tag}: " if isinstance(layer, Tagged) and layer.tag else ""
+            legend.setdefault(printable(tag + layer.label), handle)
     markers = [layer for layer in chart.layers if isinstance(layer, Markers) and len(layer.x)]
     key = partial(Line2D, [], [], linestyle="", color=NEUTRAL, markerfacecolor="none")
     if any(layer.arrow for layer in markers):
@@ -160,13 +171,15 @@ def _trace(axes: Axes, trace: Trace) -> Artist:
 
 
 def _tag(axes: Axes, trace: Tagged) -> None:
-    """Near the last point that is within the frame."""
+    """By default, near the last point that is within the frame."""
     (left, right), (low, high) = axes.get_xlim(), axes.get_ylim()
     inside = (left <= trace.x) & (trace.x <= right) & (low <= trace.y) & (trace.y <= high)
     if inside.any():
         style: dict[str, Any] = {"fontsize": 8, "ha": "center", "va": "center", "zorder": 4}
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.8}
-        at = np.flatnonzero(inside)[-_TAG_INSET:][0]
+        shown = np.flatnonzero(inside)
+        at = shown[-_TAG_INSET:][0] if trace.along is None else shown[int(trace.along * len(shown))]
+        style["color"] = "black" if trace.series is None else _colour(trace.series)
         x, y = trace.x[at], trace.y[at]
         axes.text(x, y, printable(trace.tag), bbox=box, **style, **_AS_TYPED)
 
@@ -182,7 +195,8 @@ def _markers(axes: Axes, markers: Markers) -> Artist:
     colour, many = _colour(markers.series), len(markers.x) > _MANY_POINTS
     if isinstance(markers, Tinted):
         colour = markers.colour
-    shape = _SHAPES[(markers.series or 0) % len(_SHAPES)]
+    # Each time the colours come round, they go with other shapes.
+    shape = _SHAPES[sum(divmod(markers.series or 0, len(COLOURS))) % len(_SHAPES)]
     if markers.arrow:
         arrow = Path(np.asarray(_ARROW.vertices) @ _TURNS[markers.arrow], _ARROW.codes)
         axes.plot(

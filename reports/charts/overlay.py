@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fitting.core.arrays import Array
-from fitting.core.chart import Axis, Chart, Layer, Markers
+from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
 from fitting.core.errors import FitError, UsageError
 from fitting.core.stress_cycle import same_ratio
 from fitting.core.wording import Setting
 from fitting.fits.allowables import USUAL_LIVES, default_ratios
 from fitting.fits.predict_life import Level, Points, strengths
 from fitting.fits.result import FitResult
+from fitting.fits.terms import unit_label, worded
+from reports.charts.colouring import Tagged
 from reports.charts.life import around, life_grid
 from reports.charts.specimens import Marks
 from reports.charts.traces import (
@@ -27,7 +29,9 @@ from reports.charts.traces import (
     unbacked_key,
 )
 from reports.layout.numbers import words
-from reports.text.lineup import unit_of
+
+MOST_CURVES = 3 * MOST_SERIES
+_GOLDEN_STEP = 0.618
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +61,9 @@ def overlay(
 
     With `as_tested` and no ratio, each is drawn at a ratio of its tests: one for all, if there is one.
     """
-    if len(fits) > MOST_SERIES:
+    if len(fits) > MOST_CURVES:
         raise UsageError(
-            f"more than {MOST_SERIES} curves cannot be told apart in one plot",
+            f"{len(fits):,} curves cannot be told apart in one plot, which takes up to {MOST_CURVES}",
             code="too-large",
             advice=(
                 "write a report, which has as many plots as it needs, or plot their table with ",
@@ -82,21 +86,32 @@ def overlay(
             for fit, name, at in zip(fits, names, ratios, strict=True)
         ]
     for series, (points, name) in enumerate(zip(curves, names, strict=True)):
-        layers += split_traces(lives, points.load, backed(points), name, series)
+        traces = split_traces(lives, points.load, backed(points), name, series)
+        if len(fits) > MOST_SERIES:
+            traces[-1] = _numbered(traces[-1], series)
+        layers += traces
     specimens = _specimens(fits, ratios)
     heights = [*(points.load for points in curves), *(each.y for each in specimens)]
     load = fits[0].life_curve.load
     by_stress = fits[0].life_curve.load_dimension == "stress"
-    unit = unit_of(fits[0].load, fits[0].stress_unit) if by_stress else "-"
+    unit = unit_label(fits[0].load, fits[0].stress_unit) if by_stress else "-"
     height = f"{words(fits[0].load.label(load))} [{unit}]"
     return Chart(
         f"Life at {place}: {curve_name(level)}{release_mark(*curves)}",
         Axis("Life [cycles]", limits=(lives[0], lives[-1])),
         Axis(height, limits=around(np.concatenate(heights), 1.1, 1.1)),
         [*layers, unbacked_key(fits), *specimens],
-        "The specimens are those tested at this stress ratio and used in a fit."
+        worded(
+            fits[0].load, "The specimens are those tested at this stress ratio and used in a fit."
+        )
         + release_remarks(*curves),
     )
+
+
+def _numbered(trace: Trace, series: int) -> Tagged:
+    """Colours come round again, so each curve bears a number, away from its neighbours' numbers."""
+    along = (series * _GOLDEN_STEP + 0.1) % 1
+    return Tagged(trace.x, trace.y, trace.label, series, trace.style, str(series + 1), along)
 
 
 def _ratios(fits: Sequence[FitResult], as_tested: bool) -> list[float]:

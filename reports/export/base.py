@@ -27,6 +27,7 @@ class Request:
     card: str | None
     material_id: int
     unit_sizes: Mapping[str, float]
+    given_name: str | None = None
 
     @property
     def by_stress(self) -> bool:
@@ -37,6 +38,7 @@ class Request:
         """What the other tool calls the material."""
         source, standing = self.fit.source, self.fit.standing
         name = standing.address if standing else self.fit.conditions.get("material", source.name)
+        name = self.given_name or name
         return f"SYNTHETIC {name}" if source.synthetic else name
 
     def factor_to(self, unit: str) -> float:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fitting.core.loads import Load
+from fitting.fits.terms import shown_name, unit_label
 from reports.layout.blocks import Block, Facts, Heading, Table
 from reports.layout.numbers import cell, words
 
@@ -95,9 +97,10 @@ def dataset_blocks(summary: Entry) -> list[Block]:
         Facts([*facts, ("Content hash", summary["content_hash"])]),
     ]
     if levels := summary["levels"]:
+        load = Load(summary["load"]["name"])
         blocks += _table(
-            [{name: _rounded(name, v) for name, v in row.items()} for row in levels],
-            summary["stress_unit"],
+            [{shown_name(load, n): _rounded(n, v) for n, v in row.items()} for row in levels],
+            unit_label(load, summary["stress_unit"]),
         )
         blocks.append(
             "Standard deviations are of log10 life: divisor n - 1, and for the population n. "

@@ -8,10 +8,11 @@ from fitting.core.loads import Load
 from fitting.core.notes import Note
 from fitting.core.wording import Spelling
 from fitting.fits.predict_life import Level
+from fitting.fits.terms import unit_label
 from reports.layout.blocks import Block, Facts, Table
 from reports.layout.numbers import significant
 from reports.text.allowables import legend, marked
-from reports.text.lineup import Member, NotGiven, label_of, merged_notes, names_in, unit_of, varying
+from reports.text.lineup import Member, NotGiven, label_of, merged_notes, names_in, varying
 
 Row = Mapping[str, Any]
 # Every table has a column for it already.
@@ -136,7 +137,7 @@ def _with_units_in_keys(load: Load, row: Row) -> dict[str, Any]:
 
 
 def _header(load: Load, field: str, unit: str) -> str:
-    return f"{load.label(field)} [{unit_of(load, unit)}]"
+    return f"{load.label(field)} [{unit_label(load, unit)}]"
 
 
 def _origin(member: Member) -> dict[str, Any]:

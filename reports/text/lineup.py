@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fitting.core.loads import Load
 from fitting.core.notes import Note
 from fitting.fits.result import FitResult
 
@@ -76,11 +75,6 @@ def subject_of(members: Sequence[Member]) -> str:
     synthetic = any(each.fit.source.synthetic for each in members)
     mark = " (SYNTHETIC data, not measurements)" if synthetic else ""
     return f"{models}: {_listed(each.fit.source.name for each in members)}{mark}"
-
-
-def unit_of(load: Load, unit: str) -> str:
-    """A plain ratio is known only by its own name."""
-    return f"scale of {load.name}" if load.is_ratio else unit or "-"
 
 
 def _listed(names: Iterable[str]) -> str:
