@@ -29,6 +29,8 @@ class Option:
     choices: tuple[str, ...] = ()
     # The least and the most that a number may be. With no range, it must be positive.
     range: tuple[float, float] | None = None
+    # A fraction within `range`, which may be written as a percentage.
+    is_share: bool = False
     # The method that giving the option selects, when none is stated.
     implies: str | None = None
     # What a saved recipe that lacks the option was made with, if that is not today's default.
@@ -60,6 +62,8 @@ class Option:
         """The value as a plain bool, int, float or str."""
         if self.is_switch:
             return checked_switch(name, value)
+        if self.is_share:
+            return self._share(name, value)
         if self.choices:
             if str(value) not in self.choices:
                 raise UsageError(
@@ -67,6 +71,17 @@ class Option:
                 )
             return self.kind(str(value))
         return self._number(name, value) if self.kind in (int, float) else str(value)
+
+    def _share(self, name: str, value: object) -> float:
+        text, (least, most) = str(value).strip(), self.range or (0, 1)
+        try:
+            share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        except ValueError:
+            share = math.nan
+        if not least <= share <= most:
+            allowed = f"from {least:.0%} to {most:.0%}, written as in 5% or 0.05"
+            raise UsageError(_must_be(name, allowed, value), code="bad-value")
+        return share
 
     def _number(self, name: str, value: Any) -> Any:
         if self.kind is int and not isinstance(value, Integral):

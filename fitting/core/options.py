@@ -17,6 +17,8 @@ FEWEST_RESAMPLES, MOST_RESAMPLES = 200, 200_000
 # The edition of the behaviour that no option chooses, such as asking about mixed conditions. A
 # recipe keeps the one that it was made under, until it is upgraded.
 RULES, FIRST_RULES = "0.2", "0.1"
+# Lots that differ by more than this share of their strength are not one material.
+_MOST_LOT_SCATTER = 0.3
 
 
 class StaticKeywords(TypedDict, total=False):
@@ -50,9 +52,26 @@ class GeneralKeywords(StaticKeywords, total=False):
     lot: Annotated[
         str | None,
         Option(
-            "Test for a difference between the lots in this column.",
+            "The column of lots. With three or more, bounds are for a new lot.",
             "COLUMN",
             label="Column of lots",
+        ),
+    ]
+    lot_scatter: Annotated[
+        str | float | None,
+        Option(
+            "Standard deviation of strength between lots, from experience, as in 5%.",
+            "SHARE",
+            label="Scatter between lots",
+            range=(0, _MOST_LOT_SCATTER),
+            is_share=True,
+        ),
+    ]
+    bounds_for: Annotated[
+        str | None,
+        Option(
+            "Whom the bounds cover (default: a new lot, where the lots allow it).",
+            choices=("new-lot", "tested-lots"),
         ),
     ]
     seed: Annotated[

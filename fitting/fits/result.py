@@ -23,6 +23,7 @@ from fitting.fits.findings import as_warning, scrutinise
 from fitting.fits.standing import Standing
 from fitting.fits.tested_range import Validity
 from fitting.inference.bounds import BoundCurve, Bounds, Claim, Interval
+from fitting.inference.lots.membership import Covers, whom_bounds_cover
 from fitting.models import model_behind
 from fitting.models.base import Estimate, Model, Tables
 
@@ -129,6 +130,11 @@ class FitResult:
         used = len(self.used or ())
         failed = 0 if self.used is None else int(self.used.failed.sum())
         return {"failed": failed, "censored": used - failed, "excluded": len(self.used_mask) - used}
+
+    @cached_property
+    def covers(self) -> Covers:
+        """The lots for whose specimens its bounds hold."""
+        return whom_bounds_cover(self.recipe, self.specimens, self.left_out)
 
     @cached_property
     def validity(self) -> Validity | None:

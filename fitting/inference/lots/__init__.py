@@ -1,0 +1,1 @@
+"""Scatter between lots of material, and bounds that allow for it."""
