@@ -169,6 +169,8 @@ def load_words(text: str) -> tuple[str, str] | None:
     said = {tag for tags in words if "echo" not in tags for tag in tags} - _GRAMMAR
     named, stress = said & quantities.keys(), quantities["stress"]
     measures = said - named - set(stress["qualifiers"]) - {"total"}
+    if named & {"force", "torque", "moment"}:
+        measures -= {"part"}
     fields = {frozenset(stated.split()): field for stated, field in stress["fields"].items()}
     field = fields.get(frozenset(measures)) if measures else ""
     if len(named) > 1 or field in (None, "stress_ratio") or not (named or field):
