@@ -21,6 +21,8 @@ _DERIVED_RANGES: Mapping[str, Dimension] = {
     "equivalent_stress_amplitude": "stress",
     "peak_stress": "stress",
 }
+# A staircase's bound is on the load as it was given, so only doubt about its rows withholds it.
+_ABOUT_THE_ROWS = ("mixed-conditions", "assumed-fraction")
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +127,13 @@ def _recorded_strength(fit: FitResult, reliability: float, confidence: float | N
 
 
 def _lower_bound(fit: FitResult, reliability: Array, confidence: float) -> Array:
+    for note in fit.source.assumptions:
+        if note.code in _ABOUT_THE_ROWS:
+            raise FitError(
+                ("settle this before asking for a bound: ", note.stated),
+                code="unsettled-assumption",
+                advice=note.advised,
+            )
     if (bound := released.bounding_fit(fit).estimate.lower_bound) is None:
         raise FitError("this fit has no specimens behind it, and so no bounds", code="no-bounds")
     return np.asarray(np.vectorize(bound)(reliability, confidence))

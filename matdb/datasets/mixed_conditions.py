@@ -11,7 +11,7 @@ from fitting.core.specimens import Source
 from fitting.core.wording import Setting, Wording
 from matdb.datasets.conditions import Condition, SetPoint
 from matdb.datasets.set_points import NOT_STATED, level_of
-from matdb.datasets.where import at_set_point
+from matdb.datasets.where import at_set_point, parse
 
 MIXED, POOLED = "mixed-conditions", "pooled-different"
 _MOST_SHOWN = 6
@@ -43,7 +43,7 @@ def with_conditions(
         points = each.among(rows)
         if not points[0].nominal.text:
             continue
-        carried[each.name] = _listed(points)
+        carried[each.name] = _listed(_as_chosen(each, points, where))
         if not each.has_cell[rows].any():
             continue  # what the metadata of sets differ in was said as they were pooled
         if not is_mixed(each, points, rows):
@@ -59,6 +59,18 @@ def with_conditions(
         assumptions=(*source.assumptions, *asked),
         warnings=(*source.warnings, *notes),
     )
+
+
+def _as_chosen(condition: Condition, points: list[SetPoint], where: str | None) -> list[SetPoint]:
+    """Groups at one set point share its name, whichever readings about it each happens to hold."""
+    if where is None or len(points) > 1 or not points[0].nominal.is_measured:
+        return points
+    names = (condition.name, *condition.columns)
+    asked = [each.value for each in parse(where) if each.operator == "~" and each.name in names]
+    for whole in condition.among(np.arange(len(condition.codes))) if asked else ():
+        if whole.nominal.text in asked and set(points[0].codes) <= set(whole.codes):
+            return [whole]
+    return points
 
 
 def _is_allowed(condition: Condition, allowed: Sequence[str]) -> bool:

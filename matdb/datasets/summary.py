@@ -12,6 +12,7 @@ from matdb.common.units import STRESS, stress_factor, tidy_unit
 from matdb.datasets.join import renumbered
 from matdb.datasets.specimen_table import SpecimenTable
 from matdb.tables.fields import NUMERIC_FIELDS
+from matdb.tables.loads import as_stresses
 
 # Levels in two files are one if they are this near, as a share of the load or in stress ratio.
 _CONVERSION_ROUNDING = 1e-3
@@ -67,7 +68,7 @@ def _files(data: SpecimenTable) -> list[dict[str, Any]]:
 
 
 def _levels(data: SpecimenTable, unit: str) -> list[LevelSummary]:
-    values, table, kind = data.meaning.values, data.table, data.traits
+    values, table, kind = data.meaning.values, as_stresses(data.table), data.traits
     life = values.get(kind.life)
     loads = [name for name in kind.level_loads if name in values]
     if kind.shows != "levels" or life is None or not loads:

@@ -398,7 +398,9 @@ class Fit:
         from matdb.lookup.tables import load_table
 
         tests = load_table(data, where, **options)
-        error = life_error(self._core, *prepare(tests, where, self.unit))
+        # Another kind of load has no such unit, and is refused by name.
+        unit = self.unit if tests.meaning.load == self._core.load else None
+        error = life_error(self._core, *prepare(tests, where, unit))
         return LifeComparison(error, [*self._inputs, *tests.paths])
 
     def report(

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import matdb
+from reports.layout.blocks import Table
+from reports.text.catalogue import dataset_blocks
 from tests.support import codes
 
 CASES = Path(__file__).parents[1] / "cases/fits"
@@ -58,7 +60,7 @@ def test_sets_that_differ_by_metadata_are_fitted_apart_and_refitted(tmp_path):
     alone = matdb.fit("hot", "basquin", db=db, **QUICK)
     assert fits[1].parameters["b"].value == pytest.approx(alone.parameters["b"].value)
     assert refusal(matdb.fit, both, "basquin", db=db).code == "not-poolable"
-    assert refusal(matdb.fit_by, both, "basquin", "stress_ratio", db=db).code
+    assert refusal(matdb.fit_by, both, "basquin", "stress_ratio", db=db).code == "not-poolable"
     matdb.save_fit(fits[1], "hot-curve", db=db)
     matdb.import_data(frame(0.6, 3), "hot", append=True, db=db)
     matdb.refit("hot-curve", db=db)
@@ -79,6 +81,12 @@ def test_an_appended_condition_is_asked_about_and_stays_out_of_a_group(tmp_path)
     assert matdb.load_fit("cold", db=db).counts == {"failed": 32, "censored": 0, "excluded": 0}
     matdb.refit("all", db=db)
     assert refusal(matdb.load_fit("all", db=db).allowables).code == "unsettled-assumption"
+
+
+def test_groups_at_one_set_point_share_its_name():
+    parts = [frame(Kt=kt, **{"Temp [C]": [low, 24] * 8}) for kt, low in ((1, 21), (3, 23))]
+    fits = matdb.fit_by(pd.concat(parts), "basquin", "Temp,Kt", **QUICK)
+    assert len({fit.conditions["temperature"] for fit in fits.values()}) == 1
 
 
 def test_the_advice_on_mixed_conditions_can_be_run():
@@ -121,6 +129,8 @@ def test_a_staircase_asks_about_conditions():
 def test_a_load_is_placed_and_shown_by_its_name(header, name):
     data = matdb.load(frame(load=header))
     assert data.summary()["load"]["name"] == name
+    heading = next(b for b in dataset_blocks(data.summary()) if isinstance(b, Table)).headers[1]
+    assert heading.startswith(f"{name}_")
 
 
 @pytest.mark.parametrize("header", ["Bolt preload (kN)", "Spring length [mm]", "Proof load (kN)"])
