@@ -43,6 +43,11 @@ class _Class(NamedTuple):
     mask: Array
 
 
+def staggered(series: int) -> float:
+    """How far along its curve a tag stands: apart from neighbours, and from those of its colour."""
+    return (series * 0.29 + 0.1) % 1
+
+
 def coloured(chart: Chart, title: str, cells_of: Callable[[Markers], Array]) -> Chart:
     """Where there are several series, they keep their shapes and their curves get names."""
     marks = [each for each in chart.layers if isinstance(each, Markers) and each.rows is not None]
@@ -85,7 +90,8 @@ def coloured(chart: Chart, title: str, cells_of: Callable[[Markers], Array]) -> 
         if isinstance(other, Trace) and other.series in names:
             tag = tags.pop(other.series, "") if several else ""
             label = "" if several else other.label
-            layers.append(Tagged(other.x, other.y, label, None, other.style, tag))
+            along = staggered(other.series) if len(names) > MOST_SERIES else None
+            layers.append(Tagged(other.x, other.y, label, None, other.style, tag, along))
         elif other not in marks:
             layers.append(other)
     only = "" if several else "".join(f" ({n})" for n in names.values() if n.startswith("R = "))

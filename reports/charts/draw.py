@@ -75,8 +75,8 @@ def _height_for_legend(axes: Axes) -> float:
     """In inches: the usual height, unless the legend would run off the figure."""
     box = axes.get_legend()
     texts = [text.get_text() for text in box.get_texts()] if box else []
-    points = sum(10.5 * (text.count("\n") + 1) + 4.5 for text in texts)
-    return max(FIGURE_SIZE[1], points / 72 + 0.7)
+    points = sum(11.2 * (text.count("\n") + 1) + 4.5 for text in texts)
+    return max(FIGURE_SIZE[1], points / 72 + 0.8)
 
 
 def draw_on(axes: Axes, chart: Chart, subject: str) -> Axes:
@@ -118,7 +118,9 @@ def _legend(axes: Axes, entries: dict[str, Artist], place: dict[str, Any]) -> No
         # Labels are set afterwards, as matplotlib may drop one that starts with an underscore.
         box = axes.legend(entries.values(), ["-"] * len(entries), **place)
         for text, label in zip(box.get_texts(), entries, strict=True):
-            text.set(text=textwrap.fill(label, 27, max_lines=4, placeholder="..."), **_AS_TYPED)
+            # A temperature stays on one line with its unit.
+            lines = textwrap.fill(label.replace(" °", "\xa0°"), 27, max_lines=4, placeholder="...")
+            text.set(text=lines.replace("\xa0°", " °"), **_AS_TYPED)
 
 
 def _draw(chart: Chart, axes: Axes) -> dict[str, Artist]:

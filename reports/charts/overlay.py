@@ -16,7 +16,7 @@ from fitting.fits.allowables import USUAL_LIVES, default_ratios
 from fitting.fits.predict_life import Level, Points, strengths
 from fitting.fits.result import FitResult
 from fitting.fits.terms import unit_label, worded
-from reports.charts.colouring import Tagged
+from reports.charts.colouring import Tagged, staggered
 from reports.charts.life import around, life_grid
 from reports.charts.specimens import Marks
 from reports.charts.traces import (
@@ -31,7 +31,6 @@ from reports.charts.traces import (
 from reports.layout.numbers import words
 
 MOST_CURVES = 3 * MOST_SERIES
-_GOLDEN_STEP = 0.618
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +109,7 @@ def overlay(
 
 def _numbered(trace: Trace, series: int) -> Tagged:
     """Colours come round again, so each curve bears a number, away from its neighbours' numbers."""
-    along = (series * _GOLDEN_STEP + 0.1) % 1
+    along = staggered(series)
     return Tagged(trace.x, trace.y, trace.label, series, trace.style, str(series + 1), along)
 
 

@@ -8,16 +8,21 @@ from reportlab.platypus import Image, PageBreak
 
 from fitting.core.chart import Chart
 from fitting.core.errors import DataError
-from reports.charts.draw import FIGURE_SIZE, image
+from reports.charts.draw import image
 from reports.documents.content import Dossier
 from reports.documents.pdf import LAYOUTS, TEXT_WIDTH, figure_of, set_in, story_of
 
 
 def sheets(summary: Dossier, overlays: Sequence[Chart], each: Sequence[Dossier]) -> bytes:
-    layout, height = LAYOUTS[0], TEXT_WIDTH * FIGURE_SIZE[1] / FIGURE_SIZE[0]
+    # A figure grows taller for a long legend.
+    layout, tallest = LAYOUTS[0], TEXT_WIDTH
     title, *rest = story_of(summary, None, layout)
     figures = [image(chart, summary.title, "png", dpi=220) for chart in overlays]
-    story = [title, *(Image(io.BytesIO(png), TEXT_WIDTH, height) for png in figures), *rest]
+    story = [
+        title,
+        *(Image(io.BytesIO(png), TEXT_WIDTH, tallest, "proportional") for png in figures),
+        *rest,
+    ]
     for dossier in each:
         assert dossier.fit is not None
         story += [

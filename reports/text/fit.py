@@ -41,7 +41,8 @@ def fit_title(fit: FitResult) -> str:
     where = fit.recipe.where
     chosen = f", where {where}" if where else ""
     if fit.group and where == fit.recipe.group_where:
-        chosen = f", group {group_text(fit)}"
+        named = group_text(fit)
+        chosen = f", {named}" if named.startswith("group") else f", group {named}"
     origin = {
         "estimated": " (ESTIMATE, not a fit to tests)",
         "published": " (published constants)",
