@@ -108,7 +108,7 @@ def compare(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] 
             ),
             code="inapplicable-option",
         )
-    recipes = _recipes(specimens.kind, recipe)
+    recipes = _recipes(specimens, recipe)
     fits, refusals = [], {}
     for done, each in enumerate(recipes):
         progress.report("Fitting models", done, len(recipes))
@@ -140,14 +140,13 @@ def _none_fits(refusals: dict[str, FitError]) -> FitError:
     )
 
 
-def _recipes(kind: str, recipe: Recipe) -> list[Recipe]:
-    recipes, taken = [], set[str]()
+def _recipes(specimens: Specimens, recipe: Recipe) -> list[Recipe]:
+    recipes, taken, kind = [], set[str](), specimens.kind
     for name in MODELS:
         model = model_named(name)
         if kind == model.compared_on and recipe.distribution in model.distributions:
-            own = {n: v for n, v in recipe.options.items() if n in model.options.get("ml", ())}
-            taken |= own.keys()
-            variants = {tuple(({**variant, **own}).items()) for variant in model.variants}
+            taken |= set(model.options.get("ml", ()))
+            variants = {tuple(each.items()) for each in model.compared_options(specimens, recipe)}
             recipes += [
                 replace(recipe, model=name, options=dict(options)) for options in sorted(variants)
             ]

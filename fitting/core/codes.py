@@ -143,6 +143,7 @@ WARNINGS = ASSUMPTIONS | {
     "initial-stress-extrapolated": "The first cycle's mean stress is extrapolated.",
     "knee-far-from-split": "The two lines cross far from where the rows were parted.",
     "lack-of-fit": "The curve misses the load levels by more than their scatter.",
+    "level-scatter": "The bounds count the differences between load levels as scatter.",
     "column-effect": "Life depends on a column that the model does not use.",
     "lot-effect": "The lots differ.",
     "lot-not-tested": "There are too few lots to compare.",

@@ -117,6 +117,14 @@ class ModelKeywords(RuleKeywords, total=False):
             choices=("constant", "growing"),
         ),
     ]
+    walker_exponent: Annotated[
+        str | None,
+        Option(
+            "Whether the effect of mean stress varies along the curve.",
+            default="constant",
+            choices=("constant", "varying"),
+        ),
+    ]
     segments: Annotated[
         int | None,
         Option("Elastic segments, or strain ranges of relaxation.", choices=("1", "2")),

@@ -201,8 +201,16 @@ class LifeCurve(Curve):
         """Parts of the load that are worth drawing, at the reference ratio."""
         return {}
 
+    @property
+    def exponent_varies(self) -> bool:
+        """Whether the effect of mean stress is more than any one Walker exponent can state."""
+        return False
+
     def ratio_shift(self, ratio: Numbers) -> Numbers:
-        """What to add to log amplitude to get the fully reversed amplitude of equal life."""
+        """What to add to log amplitude to get the fully reversed amplitude of equal life.
+
+        For a curve's own equation. Other code calls `collapse`, which holds if the exponent varies.
+        """
         name = self.mean_stress_exponent
         if name is None:
             return np.zeros_like(ratio, float)
@@ -213,6 +221,10 @@ class LifeCurve(Curve):
     ) -> tuple[Numbers, Numbers]:
         """Move a point to where it would lie on the curve for the reference ratio."""
         return log_load + self.ratio_shift(ratio), log_life
+
+    def log_load_at_ratio(self, collapsed: Numbers, ratio: Numbers) -> Numbers:
+        """The log load that `collapse` moves to this one."""
+        return collapsed - self.ratio_shift(ratio)
 
     @property
     def reference_ratio(self) -> float:

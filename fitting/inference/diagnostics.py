@@ -105,8 +105,8 @@ class Residuals:
         f = float(explained / between / max(rest / within, 1e-12))
         return FTest(f, float(special.fdtrc(between, within, f)))
 
-    def lack_of_fit(self) -> Check | None:
-        """The F test of ASTM E739; without replicates, neighbouring loads stand in for them."""
+    def level_groups(self) -> tuple[Array, int, Array | None]:
+        """Each specimen's level, the constants fitted to the levels, and `pure` for `_anova`."""
         n, levels, size, pure = len(self.z), self.levels, self.size, None
         if n - (levels.max() + 1) < max(n / 4, 2):
             ranks = np.searchsorted(np.sort(self.equivalent.round(9)), self.equivalent.round(9))
@@ -114,6 +114,11 @@ class Residuals:
             size -= self.mean_stress_parameters
         elif self.recipe.method == "ols":
             pure = self.log_life / self.curve.life_scale
+        return levels, size, pure
+
+    def lack_of_fit(self) -> Check | None:
+        """The F test of ASTM E739; without replicates, neighbouring loads stand in for them."""
+        n, (levels, size, pure) = len(self.z), self.level_groups()
         found = self._anova(levels, levels.max() + 1 - size, n - levels.max() - 1, pure)
         if found is None:
             return None

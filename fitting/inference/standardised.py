@@ -6,6 +6,7 @@ import numpy as np
 
 from fitting.core.arrays import Array, Numbers
 from fitting.inference.family import Family, weighted_outer, weighted_sum
+from fitting.inference.level_effect import LevelEffect
 from fitting.inference.optimiser import Terms
 from fitting.inference.sample import Responses
 
@@ -19,6 +20,8 @@ class StandardisedFamily(Family):
     """For models stated in terms of strength, where life has no one location and scatter."""
 
     bounded = "strength"
+    # If set, the specimens of a simulated load level share an offset.
+    level_effect: LevelEffect | None = None
 
     @abstractmethod
     def standardise(
@@ -43,3 +46,11 @@ class StandardisedFamily(Family):
             weighted_sum(is_failure, d_slope) - weighted_sum(slope, d_z),
             weighted_outer(curvature, d_z, d_z) + weighted_outer(is_failure, d_slope, d_slope),
         )
+
+    def draw_lives(self, theta: Array, rng: np.random.Generator, count: int) -> Array:
+        if self.level_effect is None:
+            lives = super().draw_lives(theta, rng, count)
+        else:
+            z = self.distribution.quantile(self.level_effect.draw(self.sample, rng, count))
+            lives = self.curve(theta).log_life(self.sample.log_load, self.sample.ratio, z)
+        return np.maximum(lives, TORN_LOG_LIFE)

@@ -63,11 +63,11 @@ def conversion(
             code="not-offered",
         )
     if name == "walker":
-        if gamma is None and curve.mean_stress_exponent is not None:
+        if gamma is None and curve.mean_stress_exponent is not None and not curve.exponent_varies:
             gamma = curve[curve.mean_stress_exponent]
         if gamma is None:
             raise FitError(
-                "this fit has no Walker exponent",
+                f"this fit has no {'single ' if curve.exponent_varies else ''}Walker exponent",
                 code="missing-option",
                 advice=("give ", Setting("gamma")),
             )

@@ -231,7 +231,7 @@ class ServiceCurve:
             )
         if not at.size:
             return at
-        log_load, ratios = at - curve.ratio_shift(ratio), np.full(len(at), ratio)
+        log_load, ratios = curve.log_load_at_ratio(at, ratio), np.full(len(at), ratio)
         found = curve.collapse(
             log_load,
             self._noted(uncapped_log_lives(self.fit, log_load, ratios, self.level)),
@@ -266,9 +266,8 @@ class ServiceCurve:
         if not curve.has_fatigue_limit:
             return None
         life = np.log10([self.knee_cycles])
-        log_load = self._noted(
-            uncapped_log_loads(self.fit, life, np.array([ratio]), self.level)
-        ) + curve.ratio_shift(ratio)
+        at_ratio = self._noted(uncapped_log_loads(self.fit, life, np.array([ratio]), self.level))
+        log_load = curve.collapse(at_ratio, life, ratio)[0]
         return (
             _Knee(float(log_load[0]), float(life[0]), self.steepest_slope)
             if np.isfinite(log_load[0])

@@ -11,7 +11,7 @@ from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
 from fitting.core.options import OPTIONS, OptionValue, checked_option
 from fitting.core.recipe import Recipe
-from fitting.core.specimens import Selection
+from fitting.core.specimens import Selection, Specimens
 from fitting.core.wording import Setting, Wording, joined
 from fitting.curves.base import Curve
 from fitting.curves.relation import Relation
@@ -73,6 +73,13 @@ class Model(ABC):
     def compared_on(self) -> str | None:
         """The kind of table on which a comparison tries this model; None if none does."""
         return self.kinds[0] if self.variants else None
+
+    def compared_options(
+        self, specimens: Specimens, recipe: Recipe
+    ) -> list[dict[str, OptionValue]]:
+        """The variants that are worth trying on these rows, with the recipe's options for it."""
+        own = {n: v for n, v in recipe.options.items() if n in self.options.get("ml", ())}
+        return [{**variant, **own} for variant in self.variants]
 
     @abstractmethod
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:

@@ -113,7 +113,7 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
         ratio = float(np.quantile(marks.ratio[marks.used], 0.5, method="nearest"))
     log_load, log_life = curve.collapse(np.log10(marks.load), np.log10(marks.cycles), marks.ratio)
     lives = life_grid(10**log_life)
-    grid, shift = np.log10(lives), curve.ratio_shift(ratio)
+    grid = np.log10(lives)
 
     remarks: dict[str, None] = {}
     # By the name of a layer; a figure that stands alone has no caption to say this.
@@ -126,7 +126,8 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
         for note in notes:
             said = note.within(f"In the {name}: ") if note.code == "recomputed" else note
             remarks[said.spelled(DOCUMENT)] = None
-        return np.asarray(10 ** np.maximum(found.values + shift, _OFF_THE_PLOT))
+        moved = curve.collapse(found.values, grid, ratio)[0]
+        return np.asarray(10 ** np.maximum(moved, _OFF_THE_PLOT))
 
     median = curve.log_load(grid, curve.reference_ratio, curve.distribution.deviate(0.5))
     layers: list[Layer] = [

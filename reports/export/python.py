@@ -67,6 +67,7 @@ def _walker_exponent(request: Request) -> float | None:
     if (
         not request.by_stress
         or curve.only_ratio is not None
+        or curve.exponent_varies
         or request.level.confidence is not None
     ):
         return None

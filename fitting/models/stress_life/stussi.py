@@ -1,225 +1,74 @@
-"""Stussi's S-shaped curve, as a model of strength.
-
-    h(N) = sigma_e + (sigma_u - sigma_e) / (1 + (N/N0)^beta)
-
-Log strength scatters evenly about h, which gives life a wide scatter wherever the curve is flat.
-"""
+"""Stussi's S-shaped curve as a model: its forms, and where a comparison tries each."""
 
 from collections.abc import Mapping
-from itertools import product
-from typing import ClassVar
 
-import numpy as np
-from scipy import special
-
-from fitting.core.arrays import LN_10, Array, Numbers
-from fitting.core.distributions import DISTRIBUTIONS
+from fitting.core.options import FIRST_RULES, OptionValue
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
-from fitting.core.stress_cycle import log_ratio_term
-from fitting.curves.base import GAMMA, Constant, LifeCurve, positive, scatter
-from fitting.inference.family import LOG_SCALE_FLOOR, Objection, columns, held_scale, stack
-from fitting.inference.sample import Responses, Sample
-from fitting.inference.standardised import TORN_LOG_LIFE, Standardised, StandardisedFamily
-from fitting.models.shared.life_model import LifeModel, rising_curve
-from fitting.models.shared.stress_axis import StressAxis
+from fitting.curves.base import Curve
+from fitting.inference.diagnostics import Residuals
+from fitting.inference.level_effect import LevelEffect
+from fitting.inference.sample import Sample
+from fitting.inference.standardised import StandardisedFamily
+from fitting.models.base import Estimate
+from fitting.models.shared.life_model import LifeModel, likelihood_estimate, require_failures
+from fitting.models.stress_life.stussi_curve import (
+    VARYING_CONSTANTS,
+    StussiCurve,
+    VaryingStussiCurve,
+)
+from fitting.models.stress_life.stussi_family import SHAPE, StussiFamily
+from fitting.models.stress_life.stussi_varying import VaryingStussiFamily, ratios_with_levels
 
-_SHAPE = ("sigma_e", "sigma_u", "N0", "beta")
-# N0 is sought this far on either side of the tested lives, and beta within these.
-_DECADES_BEYOND = 3.0
-_LEAST_BETA, _MOST_BETA = 0.02, 5.0
-# A log life that stands for no cycles at all, where the curve is at its upper plateau.
-_LOG_OF_ZERO_LIFE = -1e3
-# Otherwise the height is taken at this quantile of the lives.
-_ANCHOR_QUANTILE = 0.2
-
-
-class StussiCurve(LifeCurve):
-    glossary: ClassVar[Mapping[str, Constant]] = {
-        "sigma_e": Constant("lower plateau: the fatigue limit", "stress", low=0.0),
-        "sigma_u": positive("upper plateau", "stress"),
-        "N0": positive("life halfway between the plateaus", "cycles"),
-        "beta": positive("steepness"),
-        **GAMMA,
-        "scatter_strength": scatter("standard deviation of log10 strength", "log10"),
-    }
-
-    @property
-    def has_fatigue_limit(self) -> bool:
-        return bool(np.all(self["sigma_e"] > 0))
-
-    @property
-    def _scale(self) -> Numbers:
-        return self.constants.get("scatter_strength", 0.0) / self.distribution.standard_deviation
-
-    def _log_height(self, log_life: Numbers) -> Numbers:
-        share = special.expit(self["beta"] * LN_10 * (np.log10(self["N0"]) - log_life))
-        return np.log10(self["sigma_e"] + (self["sigma_u"] - self["sigma_e"]) * share + 1e-300)
-
-    def log_load(self, log_life: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
-        return self._log_height(log_life) + z * self._scale - self.ratio_shift(ratio)
-
-    def log_life(self, log_load: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
-        height = 10 ** (log_load + self.ratio_shift(ratio) - z * self._scale)
-        with np.errstate(divide="ignore"):
-            odds = np.log10(np.maximum(self["sigma_u"] - height, 0)) - np.log10(
-                np.maximum(height - self["sigma_e"], 0)
-            )
-        return np.log10(self["N0"]) + odds / self["beta"]
-
-    def deviate(self, log_load: Numbers, log_life: Numbers, ratio: Numbers) -> Numbers:
-        return (log_load + self.ratio_shift(ratio) - self._log_height(log_life)) / self._scale
-
-    def equation(self) -> list[str]:
-        symbol, definition = self.load_definition()
-        low, fall = f"{self['sigma_e']:.6g}", f"(1 + (N/{self['N0']:.6g})^{self['beta']:.5g})"
-        return [f"{symbol} = {low} + ({self['sigma_u']:.6g} - {low}) / {fall}", *definition]
-
-
-class StussiFamily(StandardisedFamily):
-    """`height` is h at a life inside the data, which stays well defined when the plateau is not.
-
-    If `sigma_u` is fixed, that life is zero. Stresses are relative to 10^centre.
-    """
-
-    reported = {
-        "middle": (
-            "N0",
-            "sigma_u",
-        ),
-        "log_beta": ("beta",),
-    }
-
-    def __init__(self, sample: Sample, recipe: Recipe) -> None:
-        fixed, distribution = recipe.fixed, DISTRIBUTIONS[recipe.distribution]
-        self.axis = axis = StressAxis.of(sample, recipe, sum(name not in fixed for name in _SHAPE))
-        lives = sample.log_life[sample.failed]
-        self.anchor = (
-            _LOG_OF_ZERO_LIFE if "sigma_u" in fixed else float(np.quantile(lives, _ANCHOR_QUANTILE))
-        )
-        held = {
-            p: fixed[n] / 10**axis.centre
-            for p, n in (("limit", "sigma_e"), ("height", "sigma_u"))
-            if n in fixed
-        }
-        held |= {
-            p: log(fixed[n])
-            for p, n, log in (("middle", "N0", np.log10), ("log_beta", "beta", np.log))
-            if n in fixed
-        }
-        held |= held_scale(fixed, distribution, "scatter_strength")
-        limits = {"limit": (0.0, np.inf), "height": (1e-3, np.inf)}
-        limits |= {"middle": (lives.min() - _DECADES_BEYOND, lives.max() + _DECADES_BEYOND)}
-        limits |= {
-            "log_beta": (np.log(_LEAST_BETA), np.log(_MOST_BETA)),
-            "gamma": axis.gamma_limits,
-            "scale": (LOG_SCALE_FLOOR - 2, np.inf),
-        }
-        super().__init__(
-            sample,
-            distribution,
-            limits,
-            held,
-        )
-
-    def starts(self) -> Array:
-        """For each midpoint and steepness on a grid, the plateaus follow by least squares."""
-        failures = self.sample.failures()
-        stress = 10 ** self.axis.equivalent(failures.log_load, failures.ratio)
-        lives, found = failures.log_life, []
-        for middle, beta in product(
-            lives.min() + np.ptp(lives) * np.array([-0.3, 0.2, 0.5]), (0.25, 0.6, 1.2)
-        ):
-            middle, log_beta = np.clip([middle, np.log(beta)], self.lower[2:4], self.upper[2:4])
-            share = special.expit(
-                np.exp(log_beta) * LN_10 * (middle - np.append(lives, self.anchor))
-            )
-            design = (
-                np.column_stack([1 - share[:-1] / share[-1], share[:-1] / share[-1]])
-                / stress[:, None]
-            )
-            limit, height = np.clip(
-                np.linalg.lstsq(design, np.ones(len(lives)))[0], self.lower[:2], self.upper[:2]
-            )
-            miss = np.sqrt(np.mean(np.log10(np.maximum(design @ [limit, height], 1e-3)) ** 2))
-            found.append(
-                [
-                    min(limit, 0.9 * height),
-                    height,
-                    middle,
-                    log_beta,
-                    self.axis.gamma,
-                    np.log(miss + 1e-3),
-                ]
-            )
-        return np.array(sorted(found, key=lambda start: start[-1])[:4])
-
-    def standardise(
-        self, theta: Array, log_load: Array, ratio: Numbers, log_life: Array
-    ) -> Standardised:
-        limit, height, middle, log_beta, gamma, log_scale = columns(theta)
-        rate, precision = np.exp(log_beta) * LN_10, np.exp(-log_scale)
-        along, at_anchor = rate * (log_life - middle), rate * (self.anchor - middle)
-        left, left_at_anchor = 1 / (1 + np.exp(along)), special.expit(-at_anchor)
-        gone, gone_at_anchor = 1 - left, 1 - left_at_anchor
-        fall = left / left_at_anchor
-        excess = (height - limit) * fall
-        h = limit + excess
-        # Derivatives of the log of `fall`, then of the log of h.
-        by_middle, by_beta = (
-            rate * (gone - gone_at_anchor),
-            at_anchor * gone_at_anchor - along * gone,
-        )
-        d_h = [(1 - fall) / h, fall / h, excess / h * by_middle, excess / h * by_beta]
-        z = (self.axis.equivalent(log_load, ratio, gamma) - np.log10(h)) * precision
-        d_z = stack(
-            [*(d * (-precision / LN_10) for d in d_h), log_ratio_term(ratio) * precision, -z]
-        )
-        log_slope = np.log(excess * gone / h) + log_beta - log_scale
-        own = [
-            -1 / (height - limit),
-            1 / (height - limit),
-            by_middle - rate * left,
-            by_beta + along * left + 1,
-        ]
-        return (
-            z,
-            d_z,
-            log_slope,
-            stack([*(a - b for a, b in zip(own, d_h, strict=True)), 0.0, -1.0]),
-        )
-
-    def curve(self, theta: Array) -> LifeCurve:
-        limit, height, middle, log_beta, gamma, log_scale = columns(theta)
-        top = limit + (height - limit) / special.expit(
-            np.exp(log_beta) * LN_10 * (middle - self.anchor)
-        )
-        unit = 10**self.axis.centre
-        constants = {
-            "sigma_e": limit * unit,
-            "sigma_u": top * unit,
-            "N0": 10**middle,
-            "beta": np.exp(log_beta),
-        }
-        constants |= {"gamma": gamma} if self.axis.only_ratio is None else {}
-        constants["scatter_strength"] = np.exp(log_scale) * self.distribution.standard_deviation
-        return StussiCurve(constants, self.distribution, self.axis.only_ratio)
-
-    def objections(self, theta: Array, responses: Responses) -> list[Objection]:
-        limit, height = theta[:, 0], theta[:, 1]
-        return [Objection(rising_curve(), height <= limit)]
-
-    def draw_lives(self, theta: Array, rng: np.random.Generator, count: int) -> Array:
-        return np.maximum(super().draw_lives(theta, rng, count), TORN_LOG_LIFE)
+# A change in scatter shows only between ends of the curve that have some twenty failures each.
+_FAILURES_TO_VARY = 40
+# A comparison lets the exponent vary where two ratios each have failures at this many loads.
+_LEVELS_TO_VARY = 3
 
 
 class Stussi(LifeModel):
     curve = StussiCurve
     methods = ("ml",)
-    fixable = {"ml": (*_SHAPE, "gamma", "scatter_strength")}
+    options = {"ml": ("scatter", "walker_exponent")}
+    fixable = {"ml": (*SHAPE, "gamma", "scatter_strength")}
 
-    def family(self, specimens: Specimens, recipe: Recipe) -> StussiFamily:
-        return StussiFamily(Sample.of(specimens, "stress_amplitude", recipe.runout_at), recipe)
+    def curve_type(self, constants: Mapping[str, float]) -> type[Curve]:
+        return VaryingStussiCurve if constants.keys() & VARYING_CONSTANTS else StussiCurve
+
+    def compared_options(
+        self, specimens: Specimens, recipe: Recipe
+    ) -> list[dict[str, OptionValue]]:
+        if recipe.rules == FIRST_RULES:
+            return [{}]
+        (offered,), variants = super().compared_options(specimens, recipe), [{}]
+        failures = specimens.take(
+            specimens.failed & (specimens["stress_amplitude"] > 0) & (specimens["stress_max"] > 0)
+        )
+        if len(failures) >= _FAILURES_TO_VARY:
+            variants.append({"scatter": "growing"})
+            if ratios_with_levels(Sample.of(failures, "stress_amplitude"), _LEVELS_TO_VARY) >= 2:
+                variants.append({"scatter": "growing", "walker_exponent": "varying"})
+        return [dict(sorted((variant | offered).items())) for variant in variants]
+
+    def family(self, specimens: Specimens, recipe: Recipe) -> StandardisedFamily:
+        sample = Sample.of(specimens, "stress_amplitude", recipe.runout_at)
+        if recipe.option("scatter") == "growing" or recipe.option("walker_exponent") == "varying":
+            return VaryingStussiFamily(sample, recipe)
+        return StussiFamily(sample, recipe)
+
+    def likelihood(self, specimens: Specimens, recipe: Recipe) -> Estimate:
+        family = self.family(specimens, recipe)
+        require_failures(family.sample, family.curve_parameters)
+        peak, effect = family.fit(), None
+        if recipe.rules != FIRST_RULES and not family.without_scatter(peak.theta)[0]:
+            curve = family.curve(peak.theta).single()
+            effect = LevelEffect.shown_by(
+                Residuals(curve, specimens, recipe, family.curve_parameters)
+            )
+        if effect is None:
+            return likelihood_estimate(family, peak, recipe)
+        family.level_effect = effect
+        return likelihood_estimate(family, effect.discounted(peak), recipe).noting(effect.note())
 
 
 MODEL = Stussi()
