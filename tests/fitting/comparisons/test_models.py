@@ -22,10 +22,13 @@ def test_stussi_ranks_first_on_table_xiii(cli):
     found = cli.json("compare", XIII, *ask, "-o", "c.html")
     best, line = found["models"][0], next(m for m in found["models"] if m["model"] == "walker")
     assert (best["model"], best["cross_validation_rank"], best["chosen"]) == ("stussi", 1, True)
-    assert round(line["aic"] - best["aic"]) == 191
-    assert len(found["models"]) == 6
+    assert round(line["aic"] - best["aic"]) == 240
+    assert best["aic"] < 135
+    assert best["cross_validation"] > -90
+    assert len(found["models"]) == 8
     assert list(found["not_fitted"]) == ["basquin"]
-    assert best["allowables"] == matdb.fit(XIII, "stussi", resamples=200).allowables(1e5, 0).rows
+    alone = matdb.fit(XIII, "stussi", scatter="growing", walker_exponent="varying", resamples=200)
+    assert best["allowables"] == alone.allowables(1e5, 0).rows
     assert Path("c.html").read_text().count("<img") == 1
 
 
