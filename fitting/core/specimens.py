@@ -20,6 +20,7 @@ FAILED, RUNOUT, OUTSIDE_GAUGE = "failed", "runout", "failed_outside_gauge"
 STATUSES = (FAILED, RUNOUT, OUTSIDE_GAUGE)
 
 NOT_SELECTED, EXCLUDED = "not-selected", "excluded"
+OTHER_CONDITION = "other-condition"
 _CURVE_POINTS = Note(
     "curve-points",
     "These points were read off a curve. They are not specimens, so the fit has no intervals or "
@@ -156,7 +157,7 @@ class LeftOut:
     @property
     def by_user(self) -> bool:
         """Whether the rows were set aside before the model saw them."""
-        return self.code in (NOT_SELECTED, EXCLUDED)
+        return self.code in (NOT_SELECTED, OTHER_CONDITION, EXCLUDED)
 
 
 class Selection:

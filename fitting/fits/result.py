@@ -15,7 +15,14 @@ from fitting.core.errors import FitError
 from fitting.core.loads import FORCE_UNITS, Load
 from fitting.core.notes import Note
 from fitting.core.recipe import Recipe
-from fitting.core.specimens import NOT_SELECTED, LeftOut, Source, Specimens, scale_material
+from fitting.core.specimens import (
+    NOT_SELECTED,
+    OTHER_CONDITION,
+    LeftOut,
+    Source,
+    Specimens,
+    scale_material,
+)
 from fitting.curves.base import Curve, LifeCurve
 from fitting.fits import conversion
 from fitting.fits.estimation import estimate_again
@@ -118,7 +125,15 @@ class FitResult:
     @cached_property
     def selected_mask(self) -> Array:
         """All but the rows that `where` set aside, which belong to some other curve."""
-        aside = [group.mask for group in self.left_out if group.code == NOT_SELECTED]
+        return self._without(NOT_SELECTED) & self.own_mask
+
+    @cached_property
+    def own_mask(self) -> Array:
+        """The rows of this fit's own test conditions, whether used or not."""
+        return self._without(OTHER_CONDITION)
+
+    def _without(self, code: str) -> Array:
+        aside = [group.mask for group in self.left_out if group.code == code]
         return ~aside[0] if aside else np.ones(len(self.used_mask), bool)
 
     @cached_property

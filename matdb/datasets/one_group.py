@@ -9,6 +9,7 @@ from fitting.core.specimens import EXCLUDED, NOT_SELECTED, LeftOut, Specimens
 from fitting.core.wording import Setting
 from matdb.datasets import where as conditions
 from matdb.datasets.conditions import condition_named
+from matdb.datasets.other_conditions import set_apart
 from matdb.datasets.specimen_table import SpecimenTable
 
 
@@ -42,7 +43,9 @@ def narrowed(
 ) -> tuple[Specimens, tuple[LeftOut, ...]]:
     """The group's own rows all stay, with the reasons why some of them are left out."""
     aside = [each.mask for each in left_out if each.code == NOT_SELECTED]
-    if recipe.group_where is None or not aside:
+    if recipe.group_where is None:
+        return specimens, set_apart(data, left_out)
+    if not aside:
         return specimens, left_out
     chosen_by_group_alone = recipe.where == recipe.group_where
     own = ~aside[0] if chosen_by_group_alone else conditions.select(data, recipe.group_where)

@@ -176,4 +176,7 @@ def specimen_columns(fit: FitResult, specimens: Specimens) -> list[tuple[str, li
         use[group.mask] = f"left out: {group.code}"
     fields = [(field_header(fit, name), values) for name, values in specimens.values.items()]
     texts = [("status", specimens.status), ("In the fit", use), *specimens.labels.items()]
-    return [(name, values.tolist()) for name, values in [("Row", specimens.rows), *fields, *texts]]
+    return [
+        (name, values[fit.own_mask].tolist())
+        for name, values in [("Row", specimens.rows), *fields, *texts]
+    ]

@@ -73,9 +73,9 @@ def _specimens(fit: FitResult, specimens: Specimens) -> list[Part]:
     parts: list[Part] = [
         Table(headers, list(zip(*cells, strict=True)), range(numeric, len(headers)))
     ]
-    if len(specimens) > _MOST_SPECIMENS:
+    if (listed := int(fit.own_mask.sum())) > _MOST_SPECIMENS:
         parts.append(
-            f"The first {_MOST_SPECIMENS:,} of {len(specimens):,} rows; the fit's JSON has them all."
+            f"The first {_MOST_SPECIMENS:,} of {listed:,} rows; the fit's JSON has them all."
         )
     return parts
 

@@ -178,6 +178,7 @@ def write_specimens(sheet: Sheet, dossier: Dossier, fit: FitResult) -> None:
     for group in fit.left_out:
         for at in group.mask.nonzero()[0]:
             reasons[at] = group.reason
+    reasons = [text for text, own in zip(reasons, fit.own_mask, strict=True) if own]
     columns = [*specimen_columns(fit, fit.specimens), ("Why left out", reasons)]
     sheet.sheet.freeze_panes(sheet.row + 1, 1)
     sheet.sheet.autofilter(sheet.row, 0, sheet.row + len(reasons), len(columns) - 1)

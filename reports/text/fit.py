@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from fitting.core.notes import name_rows, percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
-from fitting.core.specimens import STRESS_PROPERTIES, LeftOut, Source, Specimens
+from fitting.core.specimens import OTHER_CONDITION, STRESS_PROPERTIES, LeftOut, Source, Specimens
 from fitting.core.wording import DOCUMENT, TERMINAL, Setting, Spelling
 from fitting.fits.estimation import HOW_TO_KEEP
 from fitting.fits.json_format import describe_stopping
@@ -129,8 +129,10 @@ def row_facts(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tuple[str, 
         used = f"{counts['failed']:,} failed, {counts['censored']:,} censored"
     if fit.saved is not None:
         spelling = DOCUMENT  # its rows were chosen for good when it was saved
-    reasons = [] if fit.specimens is None else left_out_facts(fit.specimens, fit.left_out, spelling)
-    return [("Rows", f"{used}, {counts['excluded']:,} left out"), *reasons]
+    own = [group for group in fit.left_out if group.code != OTHER_CONDITION]
+    reasons = [] if fit.specimens is None else left_out_facts(fit.specimens, own, spelling)
+    left_out = int((fit.own_mask & ~fit.used_mask).sum())
+    return [("Rows", f"{used}, {left_out:,} left out"), *reasons]
 
 
 def evidence(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tuple[str, str]]:

@@ -105,3 +105,15 @@ def test_the_workbench_names_a_force():
     seen = html.unescape(re.sub(r"<[^>]+>", "\n", page))
     assert "force_max [lbf]" in seen
     assert stray_words(seen) == []
+
+
+def test_rows_of_other_conditions_are_not_left_out(tmp_path):
+    where = "Kt == 3 and Temp == 600 and Heat != H3"
+    fit = matdb.fit(CASES / "programme.csv", "walker", where=where, resamples=200)
+    rows = [line.split(",") for line in (CASES / "programme.csv").read_text().splitlines()]
+    own = {row[0]: row[1] for row in rows if row[2:4] == ["600", "3"]}
+    for each in (fit, matdb.load_fit(fit.write(tmp_path / "fit.json"))):
+        assert f"censored, {list(own.values()).count('H3')} left out" in str(each)
+        for name in ("r.md", "r.xlsx"):
+            each.report(tmp_path / name)
+            assert set(re.findall(r"S\d{3}", text_of(tmp_path / name))) == own.keys()
