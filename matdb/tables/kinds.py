@@ -35,12 +35,25 @@ def _unrecognised(table: Table) -> DataError:
         Setting("columns", {"HEADER": "FIELD [UNIT]"}),
         ", by header or number",
     )
-    if has_life:
+    if has_life and (example := _naming_a_unit(table)):
+        advice = ("a load needs its unit and its measure, as in ", example)
+    elif has_life:
         advice = (advice, "; a force, torque or ratio is load_max, load_amplitude or load_range")
     in_code_page = table.described_as.startswith("cp")
     if in_code_page and not unplaced.isascii():
         advice = (advice, "; if they look garbled, give ", Setting("encoding"))
     return DataError(f"there is no {missing}{among}", code="missing-column", advice=advice)
+
+
+def _naming_a_unit(table: Table) -> Setting | None:
+    """For a header such as "Applied force", which says what it holds but not in which unit."""
+    for column in table.columns.values():
+        found = re.search(r"\b(force|torque|moment)\s*$", column.read_from, re.IGNORECASE)
+        if found and column.is_numeric and not column.unit and column.name not in FIELDS:
+            load = found[1].lower()
+            unit = "kN" if load == "force" else "Nm"
+            return Setting("columns", {column.read_from: f"{load}_amplitude [{unit}]"})
+    return None
 
 
 def _varies_only_frequency(table: Table) -> bool:

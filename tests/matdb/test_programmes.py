@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import matdb
+from fitting.core.wording import settings_in
 from reports.layout.blocks import Table
 from reports.text.catalogue import dataset_blocks
 from tests.support import codes
@@ -136,6 +137,27 @@ def test_a_load_is_placed_and_shown_by_its_name(header, name):
 @pytest.mark.parametrize("header", ["Bolt preload (kN)", "Spring length [mm]", "Proof load (kN)"])
 def test_what_is_no_cyclic_load_is_not_placed(header):
     refusal(matdb.fit, frame(load=header), "basquin")
+
+
+@pytest.mark.parametrize("header", ["Applied force", "Torque", "Bending moment"])
+def test_a_load_with_no_unit_is_placed_by_following_the_advice(header):
+    (setting,) = settings_in(refusal(matdb.load, frame(load=header)).advised)
+    data = matdb.load(frame(load=header), columns=setting.value)
+    assert data.summary()["load"]["name"] == header.split()[-1].lower()
+
+
+def test_a_report_fails_if_a_group_has_no_allowables(cli):
+    cli(
+        "fit",
+        CASES / "by_one_bad_group.csv",
+        "--model=basquin",
+        "--by=set",
+        "-o",
+        "f.json",
+        status=1,
+    )
+    cli("report", "f.json", "-o", "f.md", status=1)
+    assert "No allowables for set = 2" in Path("f.md").read_text()
 
 
 def test_a_force_is_not_taken_for_a_stress():
