@@ -11,9 +11,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from matdb.shadowing import refuse_shadowed_packages
-from matdb.version import __version__
 
 refuse_shadowed_packages()
+
+from matdb.version import __version__  # noqa: E402 - it imports a package that may be hidden
 
 # Each name is in three lists: for type checkers, for `import *`, and for importing it on first use.
 # A test keeps them in step.

@@ -84,7 +84,8 @@ def test_the_options_and_commands_that_messages_name_exist():
     flags = {name for each in COMMANDS.values() for option in each.params for name in option.opts}
     named = {literal(call.args[0]) for _, call in calls_of("Setting")} - {None, ""}
     assert named
-    assert {name for name in named if flag(name) not in flags} == set()
+    only_in_python = {"keep_going"}
+    assert {name for name in named if flag(name) not in flags} == only_in_python
     commands = {literal(call.args[0]) for _, call in calls_of("Command")} - {None}
     assert commands <= COMMANDS.keys()
     for name in commands - {"serve"}:

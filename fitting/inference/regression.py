@@ -14,6 +14,7 @@ from fitting.inference.bounds import Interval
 _TAIL = (1 + INTERVAL_CONFIDENCE) / 2
 # Past this, the noncentral t is slow to invert and its normal approximation is good to 1e-6.
 _MANY = 20_000
+_MOST_NONCENTRALITY = 3000
 # Stands for infinite degrees of freedom, which the special functions do not take.
 ENDLESS_FREEDOM = 1e9
 # Ten to a higher power than this comes near to overflowing.
@@ -93,7 +94,12 @@ def tolerance_factor(leverage: Numbers, freedom: float, z: float, confidence: fl
     """
     root = np.sqrt(np.maximum(leverage, 1e-9))
     if freedom < _MANY:
-        return root * special.nctdtrit(freedom, z / root, confidence)
+        # Where the mean is all but known, only the scatter is in doubt, and t' takes minutes.
+        known = abs(z) > _MOST_NONCENTRALITY * root
+        share = confidence if z > 0 else 1 - confidence
+        by_scatter = z * np.sqrt(freedom / special.chdtri(freedom, share))
+        by_both = root * special.nctdtrit(freedom, np.where(known, 0.0, z / root), confidence)
+        return np.where(known, by_scatter, by_both)[()]
     normal, relative = special.ndtri(confidence), 1 / (2 * freedom)
     shrink = (1 - relative / 2) ** 2 - normal**2 * relative
     spread = np.sqrt(z * z * relative + shrink * root**2)

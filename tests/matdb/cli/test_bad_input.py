@@ -207,7 +207,7 @@ def test_one_load_at_each_ratio_cannot_give_gamma():
 @pytest.mark.parametrize(
     ("arguments", "status", "expected"),
     [
-        (["--model", "wohler"], 2, "choose from basquin"),
+        (["--model", "basquin"], 2, "takes one value"),
         (["--knee", "long-life"], 2, "does not apply to walker"),
         (["--method", "ols", "--distribution", "weibull"], 2, "takes --distribution lognormal"),
         (["--fix", "q=1"], 2, "it can fix sigma_f"),
@@ -226,6 +226,10 @@ def test_one_load_at_each_ratio_cannot_give_gamma():
 )
 def test_bad_options(cli, arguments, status, expected):
     assert expected in cli.error("fit", XIII, "--model", "walker", *arguments, status=status)
+
+
+def test_an_unknown_model_is_answered_with_the_known_ones(cli):
+    assert "choose from basquin" in cli.error("fit", XIII, "--model", "wohler", status=2)
 
 
 @pytest.mark.parametrize(

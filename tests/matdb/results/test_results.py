@@ -49,6 +49,9 @@ def results(tmp_path_factory):
             matdb.refit("curve", dry_run=True),
             matdb.refit_all(dry_run=True),
             matdb.verify("lives"),
+            matdb.fit_by("smith-1965-joints", "basquin", "configuration", keep_going=True),
+            matdb.allowables([fit], [1e4, 1e5]),
+            matdb.export([handbook], "csv", "curve.csv"),
         ]
     return {type(each).__name__: each for each in found}
 

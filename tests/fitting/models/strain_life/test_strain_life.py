@@ -18,6 +18,7 @@ def zhao(model, **options):
         shared("public/zhao_jiang_7075_t651.csv"),
         model,
         modulus="71.7 GPa",
+        pool_different="form",
         resamples=200,
         **options,
     )
