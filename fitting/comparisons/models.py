@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fitting.comparisons import eligibility
 from fitting.core import progress
 from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError, UsageError
+from fitting.core.options import FIRST_RULES
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Specimens
 from fitting.core.wording import TERMINAL, Setting, flag, joined
@@ -22,6 +24,8 @@ from fitting.models import MODELS, model_named
 from fitting.preparation.strain_as_load import for_comparison
 
 NEAR_TIE = 2.0
+# A model this far behind in small-sample AIC has no support in the data.
+_RULED_OUT = 10.0
 _MOST_FOLDS = 10
 _MOST_REFUSALS_QUOTED = 2
 
@@ -74,10 +78,35 @@ class Comparison:
 
     @property
     def chosen(self) -> Candidate:
-        """The simplest of those nearly as good as the best."""
-        best = min(each.small_sample_aic for each in self.candidates)
-        near = [each for each in self.candidates if each.small_sample_aic <= best + NEAR_TIE]
-        return min(near, key=lambda each: (each.parameters, each.aic))
+        """The simplest of those nearly as good as the best, apart from any that are set aside."""
+        return self._choice[0]
+
+    @property
+    def set_aside(self) -> dict[str, str]:
+        """Why a model could not be chosen. The costly checks are made only of one that would be."""
+        return self._choice[1]
+
+    @cached_property
+    def _choice(self) -> tuple[Candidate, dict[str, str]]:
+        if self.recipe.rules == FIRST_RULES:
+            return _simplest_near_best(self.candidates), {}
+        simplest = min(self.candidates, key=lambda each: (each.parameters, each.aic))
+        reasons = {
+            each: reason
+            for each in self.candidates
+            if each is not simplest and (reason := eligibility.unidentified(each.fit))
+        }
+        while True:
+            best = _simplest_near_best([each for each in self.candidates if each not in reasons])
+            if best is simplest:
+                break
+            reason = eligibility.open_ended(best.fit)
+            if reason is None and simplest.small_sample_aic < best.small_sample_aic + _RULED_OUT:
+                reason = eligibility.without_design_life(best.fit)
+            if reason is None:
+                break
+            reasons[best] = reason
+        return best, {label(each.fit.recipe): reason for each, reason in reasons.items()}
 
     def validation_rank(self, candidate: Candidate) -> int | None:
         if candidate.cross_validation is None:
@@ -88,14 +117,36 @@ class Comparison:
         return 1 + sum(score > candidate.cross_validation for score in scores)
 
     def automatic(self) -> FitResult:
-        fit = self.chosen.fit
-        return replace(
-            fit, recipe=replace(fit.recipe, automatic=True, offered=dict(self.recipe.options))
-        )
+        return _as_automatic(self.chosen.fit, self.recipe)
+
+
+def _simplest_near_best(candidates: list[Candidate]) -> Candidate:
+    best = min(each.small_sample_aic for each in candidates)
+    near = [each for each in candidates if each.small_sample_aic <= best + NEAR_TIE]
+    return min(near, key=lambda each: (each.parameters, each.aic))
+
+
+def _as_automatic(fit: FitResult, asked: Recipe) -> FitResult:
+    return replace(fit, recipe=replace(fit.recipe, automatic=True, offered=dict(asked.options)))
+
+
+def choose(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] = ()) -> FitResult:
+    """What the model "auto" gives. Points with no scatter cannot be ranked, but they can be fitted."""
+    fits, refusals = _fit_all(specimens, recipe, left_out)
+    simplest = _simplest(fits)
+    if simplest.log_likelihood is None and recipe.rules != FIRST_RULES:
+        return _as_automatic(simplest, recipe)
+    return _ranked(fits, refusals, recipe).automatic()
 
 
 def compare(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] = ()) -> Comparison:
     """Each of the recipe's options goes to the models that take it."""
+    return _ranked(*_fit_all(specimens, recipe, left_out), recipe)
+
+
+def _fit_all(
+    specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...]
+) -> tuple[list[FitResult], dict[str, FitError]]:
     specimens = for_comparison(specimens)
     if recipe.method != "ml" or recipe.fixed:
         raise UsageError(
@@ -119,14 +170,27 @@ def compare(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...] 
     progress.report("Fitting models", len(recipes), len(recipes))
     if not fits:
         raise _none_fits(refusals)
-    fits = _on_the_same_rows(fits, refusals)
-    if exact := [fit for fit in fits if fit.log_likelihood is None]:
+    return _on_the_same_rows(fits, refusals), refusals
+
+
+def _simplest(fits: list[FitResult]) -> FitResult:
+    return min(fits, key=lambda fit: fit.estimate.free_parameters)
+
+
+def _ranked(fits: list[FitResult], refusals: dict[str, FitError], recipe: Recipe) -> Comparison:
+    exact = [fit for fit in fits if fit.log_likelihood is None]
+    if exact and (recipe.rules == FIRST_RULES or _simplest(fits) in exact):
         raise FitError(
             f"the data lie on {exact[0].recipe.model} with no scatter, so there is nothing to compare",
             code="unsuitable-data",
             advice="fit that model",
         )
-    return Comparison(sorted(map(Candidate, fits), key=lambda each: each.aic), refusals, recipe)
+    for fit in exact:
+        refusals[label(fit.recipe)] = FitError(
+            "it passes through every failure, and so finds no scatter", code="unsuitable-data"
+        )
+    candidates = [Candidate(fit) for fit in fits if fit not in exact]
+    return Comparison(sorted(candidates, key=lambda each: each.aic), refusals, recipe)
 
 
 def _none_fits(refusals: dict[str, FitError]) -> FitError:

@@ -130,6 +130,7 @@ WARNINGS = ASSUMPTIONS | {
     "selected-by-life": "Rows are chosen by their outcome, which biases the fit.",
     # A fit.
     "bounds-from-likelihood": "The bounds come from the likelihood fit of the same rows.",
+    "unproven-slope": "The design curve is kept steeper than its equation, for want of tests.",
     "chosen-automatically": "The model was chosen from the same data.",
     "confidence-shortfall": "With such data the bounds can fall short of their confidence.",
     "elastic-branch-misses-stress": "The elastic branch misses the measured stresses.",

@@ -125,6 +125,14 @@ class ModelKeywords(RuleKeywords, total=False):
             choices=("constant", "varying"),
         ),
     ]
+    scatter_in: Annotated[
+        str | None,
+        Option(
+            "What differs between specimens, in a random fatigue limit.",
+            default="limit-and-life",
+            choices=("limit-and-life", "limit"),
+        ),
+    ]
     segments: Annotated[
         int | None,
         Option("Elastic segments, or strain ranges of relaxation.", choices=("1", "2")),

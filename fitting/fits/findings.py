@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from fitting.core.errors import MatdbError
 from fitting.core.notes import Note
+from fitting.core.options import FIRST_RULES
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.wording import DOCUMENT, Command, Setting, Wording, parts_of
@@ -13,7 +14,15 @@ from fitting.inference.diagnostics import Residuals
 from fitting.models.base import Estimate, Tables
 
 _FLATTEST_EXPONENT = -0.02
+# Life then falls less than in proportion to load^-2, and crack growth alone gives about load^-3.
+_STEEPEST_EXPONENT = -0.5
 _AUTOMATIC = Note(
+    "chosen-automatically",
+    "The model was chosen from these same data. Below the lowest load that failed, its design curve "
+    "is lowered to allow for that. Among the failures, its bounds take the model as right.",
+    ("Run ", Command("compare"), " to see how far the other models differ."),
+)
+_AUTOMATIC_BY_FIRST_RULES = Note(
     "chosen-automatically",
     "The model was chosen from these same data, and its bounds do not allow for that, so their "
     "confidence can be lower than stated.",
@@ -42,7 +51,7 @@ def scrutinise(
     """The table of checks that were made, and the warnings."""
     notes = [*estimate.notes, *_about_constants(curve, recipe, estimate, intervals)]
     if recipe.automatic:
-        notes.append(_AUTOMATIC)
+        notes.append(_AUTOMATIC_BY_FIRST_RULES if recipe.rules == FIRST_RULES else _AUTOMATIC)
     if used is None or not isinstance(curve, LifeCurve) or estimate.bounds is None:
         return {}, notes
     scatters = sum(
@@ -93,4 +102,11 @@ def _about_constants(
     if slope is not None and constants[slope] > _FLATTEST_EXPONENT:
         message = f"{slope} = {constants[slope]:.2g} is almost flat: the loads may be too close to give a slope."
         notes.append(Note("implausible-constant", message, about=[slope]))
+    if slope is not None and constants[slope] < _STEEPEST_EXPONENT:
+        statement = (
+            f"{slope} = {constants[slope]:.3g} is far steeper than materials show: even welds and "
+            "cracked parts give about -0.33."
+        )
+        advice = "Check the columns, and whether the loads span enough to give a slope."
+        notes.append(Note("implausible-constant", statement, advice, about=[slope]))
     return notes

@@ -12,6 +12,7 @@ from fitting.core.notes import Note, percent
 from fitting.core.stress_cycle import measures_at
 from fitting.core.wording import Setting, joined
 from fitting.fits import released
+from fitting.fits.bound_reading import set_by_guard
 from fitting.fits.findings import as_warning
 from fitting.fits.result import FitResult
 from fitting.fits.terms import worded
@@ -24,6 +25,7 @@ BANDS: Mapping[str, Literal["quantile", "specimen", "whole-curve"]] = {
     "whole-curve": "whole-curve",
 }
 ULTIMATE, TOP_OF_CURVE, TOO_FEW_DATA = "ultimate_strength", "top_of_curve", "too_few_data"
+UNPROVEN = "unproven_slope"
 # How far past its ultimate strength a metal may harden under strain control.
 _HARDENING = 1.5
 # The first rise to the peak is a quarter of a cycle, so a shorter life is none.
@@ -34,6 +36,12 @@ LARGEST_LOG = 300
 _SHORT_LIFE_FACTOR = 10
 _MOST_RATIOS_NAMED = 8
 _ASKED_ABOUT = {"load": "loads", "life": "lives", "stress_ratio": "stress ratios"}
+_UNPROVEN_SLOPE = Note(
+    "unproven-slope",
+    "Near and below the lowest load that failed, the tests do not prove a curve as flat as the "
+    "equation, so the design curve is lower than the equation's own bound.",
+    "Tests at lower loads would raise it, whether they fail late or run out.",
+)
 
 
 @dataclass(frozen=True)
@@ -174,6 +182,8 @@ class Points:
                     "The maximum stress that goes with this strain and ratio would break the metal.",
                 )
             )
+        if (self.limited_by == UNPROVEN).any():
+            notes.append(_UNPROVEN_SLOPE)
         if (self.limited_by == TOP_OF_CURVE).any():
             notes.append(
                 Note("top-of-curve", "The load is above the top of the curve: it gives no life.")
@@ -193,7 +203,8 @@ def lives(fit: FitResult, load: Numbers, ratio: Numbers, level: Level = MEDIAN) 
     log_life, from_record = _read(fit, level, "log_life", np.log10(load), ratio)
     cycles = _cycles(log_life)
     cycles = np.where(cycles < SHORTEST_LIFE, 0.0, cycles)
-    limited_by = np.where(cycles == 0, TOP_OF_CURVE, "")
+    unproven = _unproven(fit, level, log_life, np.log10(load), ratio, from_record)
+    limited_by = np.where(cycles == 0, TOP_OF_CURVE, unproven)
     too_high = load >= _highest_amplitude(fit, ratio) * (1 - 1e-12)
     cycles, limited_by = np.where(too_high, 0.0, cycles), np.where(too_high, ULTIMATE, limited_by)
     return Points(fit, level, "life", load, cycles, ratio, limited_by, from_record)
@@ -206,7 +217,10 @@ def strengths(fit: FitResult, cycles: Numbers, ratio: Numbers, level: Level = ME
     load = np.where(np.isfinite(log_load), 10**log_load, np.nan)
     if fit.life_curve.load_dimension == "strain":
         load = _as_released(fit, level, cycles, ratio, load)
-    limited_by = np.where(load > highest, ULTIMATE, np.where(np.isnan(load), TOO_FEW_DATA, ""))
+    unproven = _unproven(fit, level, np.log10(cycles), log_load, ratio, from_record)
+    limited_by = np.where(
+        load > highest, ULTIMATE, np.where(np.isnan(load), TOO_FEW_DATA, unproven)
+    )
     return Points(
         fit, level, "load", np.minimum(load, highest), cycles, ratio, limited_by, from_record
     )
@@ -248,6 +262,23 @@ def band(points: Points, kind: str, confidence: float) -> tuple[Array, Array]:
             )
             ends.append(np.minimum(10**read.values, highest))
     return ends[0], ends[1]
+
+
+def _unproven(
+    fit: FitResult,
+    level: Level,
+    log_life: Array,
+    log_load: Array,
+    ratio: Array,
+    from_record: Array | None,
+) -> Array:
+    """UNPROVEN where the guard sets a point, and otherwise no text."""
+    if level.confidence is None or from_record is not None:
+        return np.array("")
+    claim = Claim("quantile", 0.0, level.reliability, level.confidence)
+    return np.where(
+        set_by_guard(fit, claim, np.asarray(log_life), np.asarray(log_load), ratio), UNPROVEN, ""
+    )
 
 
 def _no_bound(level: Level) -> FitError:

@@ -14,6 +14,7 @@ from fitting.core.conditions import in_order, stated_in
 from fitting.core.errors import FitError
 from fitting.core.loads import FORCE_UNITS, Load
 from fitting.core.notes import Note
+from fitting.core.options import FIRST_RULES
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import (
     NOT_SELECTED,
@@ -29,10 +30,13 @@ from fitting.fits.estimation import estimate_again
 from fitting.fits.findings import as_warning, scrutinise
 from fitting.fits.standing import Standing
 from fitting.fits.tested_range import Validity
-from fitting.inference.bounds import BoundCurve, Bounds, Claim, Interval
+from fitting.inference.bounds import Bound, Bounds, Claim, Interval
+from fitting.inference.guard import Guard
 from fitting.inference.lots.membership import Covers, whom_bounds_cover
+from fitting.inference.proof import Proof
 from fitting.models import model_behind
 from fitting.models.base import Estimate, Model, Tables
+from fitting.models.shared.line import PowerLaw
 
 # For how many other units a fit keeps the intervals that shift with the unit.
 _UNITS_KEPT = 16
@@ -200,17 +204,30 @@ class FitResult:
             )
         raise FitError("the data have no scatter, so no bound can be given", code="no-bounds")
 
-    def bound(self, claim: Claim) -> BoundCurve:
+    @cached_property
+    def guard(self) -> Guard | None:
+        """What keeps its lower bounds to what is proved. A line that was asked for has none."""
+        named_line = isinstance(self.curve, PowerLaw) and not self.recipe.automatic
+        if named_line or self.used is None or self.recipe.rules == FIRST_RULES:
+            return None
+        proof = Proof.of(self.used, self.bounds.curve, self.estimate.free_parameters)
+        return Guard(proof, chosen=self.recipe.automatic)
+
+    def bound(self, claim: Claim, *, guarded: bool = True) -> Bound:
         progress.checkpoint()
         bounds, curve = self.bounds, self.life_curve
         if self.converted_from is not None:
             original, factor = self.converted_from
-            return original.bound(claim).scaled(factor if curve.load_dimension == "stress" else 1.0)
+            scale = factor if curve.load_dimension == "stress" else 1.0
+            return original.bound(claim, guarded=guarded).scaled(scale)
         shape = [name for name in curve.constants if not curve.glossary[name].is_scatter]
         same = all(
             np.isclose(curve[n], bounds.curve.constants.get(n, np.nan), 1e-9, 0) for n in shape
         )
-        return bounds.bound(claim, None if same else curve)
+        bound = bounds.bound(claim, None if same else curve)
+        if guarded and claim.side < 0 and self.guard is not None:
+            return self.guard.over(bound, claim, bounds.reach[1])
+        return bound
 
     @cached_property
     def own_findings(self) -> Findings:

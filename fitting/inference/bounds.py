@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -41,6 +41,16 @@ class Claim:
     reliability: float
     confidence: float
     side: Literal[-1, 1] = -1
+
+
+class Bound(Protocol):
+    """A falling curve of log life against log load, at one stress ratio."""
+
+    def log_life(self, log_load: Numbers) -> Numbers: ...
+
+    def log_load(self, log_life: Numbers) -> Numbers: ...
+
+    def scaled(self, factor: float) -> "Bound": ...
 
 
 class Bounds(ABC):

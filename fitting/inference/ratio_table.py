@@ -15,7 +15,8 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.stress_cycle import log_ratio_term
 from fitting.curves.base import LifeCurve
-from fitting.inference.bounds import BoundCurve, Bounds, Claim
+from fitting.inference.bounds import Bound, Bounds, Claim
+from fitting.inference.guard import Guard
 from fitting.inference.ratio_cell import ROWS, Blend, Cell
 
 # Answers may lie 0.5 % in load to the safe side of the direct bound, and 0.1 % to the other.
@@ -41,6 +42,8 @@ class Reading(NamedTuple):
 class RatioTable:
     """Reads `direction` of the bounds that `direct` builds for a fit whose curve is `fitted`.
 
+    `guard` is the one that those bounds are under, if any.
+
     For a bound on strength, a row holds its distance from the estimate at each life. For a bound
     on life, whose curve is straight, it holds the bound at the load that has each median life.
     """
@@ -49,10 +52,12 @@ class RatioTable:
         self,
         bounds: Bounds,
         fitted: LifeCurve,
-        direct: Callable[[Claim], BoundCurve],
+        direct: Callable[[Claim], Bound],
         claim: Claim,
         direction: str,
+        guard: Guard | None = None,
     ) -> None:
+        self._guard = guard
         self._bounds, self._fitted, self._direct, self._claim = bounds, fitted, direct, claim
         self._curve, self._shift = bounds.curve, claim.side * _SAFE_SHIFT
         self._z = self._curve.distribution.deviate(claim.reliability)
@@ -102,7 +107,7 @@ class RatioTable:
                 row = bound.log_load(lives) - self._curve.log_load(lives, ratio, self._z)
             return np.asarray(row, np.float32)
 
-        return self._bounds.table_rows.get((claim, self._fitted), tabulated)
+        return self._bounds.table_rows.get((claim, self._fitted, self._guard), tabulated)
 
     def _load_on_strength_bound(
         self, cell: Cell, across: Array, log_life: Array, ratio: Array
@@ -126,6 +131,8 @@ class RatioTable:
         life = self._crossing(spare_strength, len(across))
         trusted = cell.error[cell.column(life)] <= _TOLERANCE
         has_limit = self._fitted.has_fatigue_limit and self._curve.has_fatigue_limit
+        if self._guard is not None:
+            has_limit &= self._guard.allows_limit(self._claim)
         if self._claim.side < 0 and not has_limit:
             life = np.minimum(life, lives[-1])
         return Reading(life, trusted)
@@ -158,6 +165,9 @@ class RatioTable:
         if self._claim.side < 0:
             load = np.minimum(load, self._curve.log_load(self._log_lives[0], ratio))
         trusted |= np.isinf(median)
+        if self._guard is not None:
+            # A ceiling is steeper than the median, so it goes on after the table's loads end.
+            load = np.where(median == np.inf, np.nan, load)
         # Whether there is a bound at all must not rest on interpolation.
         for end in (0, last):
             doubt = _END_DOUBT * cell.error[end] + _ROUNDING

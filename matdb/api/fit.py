@@ -200,7 +200,7 @@ def _specimens_for(
 
 def follow_on(specimens: Specimens, recipe: Recipe, left_out: tuple[LeftOut, ...]) -> FitResult:
     if recipe.model == AUTOMATIC:
-        return models.compare(specimens, recipe, left_out).automatic()
+        return models.choose(specimens, recipe, left_out)
     return fit_specimens(specimens, recipe, left_out)
 
 

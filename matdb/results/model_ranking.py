@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fitting.comparisons.models import Comparison, SideBySide
+from fitting.comparisons.models import Comparison, SideBySide, label
 from fitting.core.chart import Chart
 from fitting.core.errors import FitError
 from fitting.core.notes import Note
@@ -58,6 +58,7 @@ class ModelRanking(Illustrated):
                 "cross_validation": each.cross_validation,
                 "cross_validation_rank": comparison.validation_rank(each),
                 "chosen": each is comparison.chosen,
+                "set_aside": comparison.set_aside.get(label(each.fit.recipe)),
                 "allowables": [] if isinstance(points, FitError) else list(points.rows()),
                 "warnings": [note.to_dict() for note in each.fit.findings.warnings],
             }

@@ -36,6 +36,7 @@ def ranking_blocks(
             f"{each.fit.log_likelihood:.2f}",
             f"{each.aic:.1f}",
             f"{each.aic - first.aic:.1f}",
+            f"{each.small_sample_aic:.1f}",
             "none" if each.cross_validation is None else significant(each.cross_validation, 4),
             str(comparison.validation_rank(each) or ""),
         ]
@@ -47,10 +48,14 @@ def ranking_blocks(
         "Log-likelihood",
         "AIC",
         "Behind",
+        "Small-sample AIC",
         "Cross-validation",
         "Its rank",
     ]
     choice = f"{label(comparison.chosen.fit.recipe)}, the simplest within {NEAR_TIE:g} of the best small-sample AIC"
+    aside = [("Set aside", f"{name}: {why}") for name, why in comparison.set_aside.items()]
+    if aside:
+        choice += " among those not set aside"
     refusals = [
         ("Not fitted", f"{name}: {error.spelled(spelling)}")
         for name, error in comparison.refusals.items()
@@ -58,10 +63,10 @@ def ranking_blocks(
     return [
         Heading(f"Life models: {source_label(first.fit.source)}"),
         Table(headers, scores),
-        "Lower AIC is better. Cross-validation is the log-likelihood of load levels that were left out "
-        "of the fit, and higher is better.",
+        "Lower AIC is better, and the small-sample AIC decides. Cross-validation is the "
+        "log-likelihood of load levels that were left out of the fit, and higher is better.",
         *_allowables(comparison, grid, spelling),
-        Facts([("Chosen", choice), *row_facts(first.fit, spelling), *refusals]),
+        Facts([("Chosen", choice), *aside, *row_facts(first.fit, spelling), *refusals]),
     ]
 
 

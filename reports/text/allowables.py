@@ -6,7 +6,7 @@ from typing import Any
 from fitting.core.fields import FIELD_DIMENSIONS
 from fitting.core.notes import percent
 from fitting.core.specimens import Source
-from fitting.fits.predict_life import TOO_FEW_DATA, ULTIMATE, Points
+from fitting.fits.predict_life import TOO_FEW_DATA, ULTIMATE, UNPROVEN, Points
 from fitting.fits.result import FitResult
 from fitting.fits.terms import field_header, shown_name, unit_phrase, worded
 from fitting.inference.basis import Basis
@@ -19,6 +19,7 @@ _LOADS = ("stress_max", "stress_amplitude")
 _LEGEND = {
     "*": "* outside the tested range",
     "u": "u capped at the ultimate strength, which is a nominal value and not a basis value",
+    "s": "s lowered to the slope that the tests prove",
     "-": "- the data cannot bound this cell",
     "r": "r recomputed, and not in the release's record",
 }
@@ -58,6 +59,7 @@ def _marks(row: Row) -> str:
         return "-"
     applies = {
         "u": row["limited_by"] == ULTIMATE,
+        "s": row["limited_by"] == UNPROVEN,
         "*": row["extrapolated"],
         "r": row.get("from_record") is False,
     }

@@ -11,9 +11,12 @@ import numpy as np
 
 from fitting.core.arrays import Array, Numbers, solve_falling
 from fitting.core.distributions import LOGNORMAL
+from fitting.core.errors import UsageError
+from fitting.core.options import FIRST_RULES, OptionValue
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import log_ratio_term
+from fitting.core.wording import Setting
 from fitting.curves.base import GAMMA, Constant, LifeCurve, positive
 from fitting.inference.family import FREE, SCATTER_PARAMETERS, Objection, columns
 from fitting.inference.optimiser import Optimum
@@ -33,6 +36,7 @@ _LIMIT_VARIANCES, _LIFE_VARIANCES = (0.001**2, 0.3**2), (0.01**2, np.inf)
 # How closely a strength is solved for, as a share of its scatter.
 _TOLERANCE, _RESAMPLE_TOLERANCE = 1e-6, 0.02
 _LONGEST_LOG_LIFE = 60.0
+_NO_VARIANCE = 1e-12
 
 
 class RandomLimitCurve(LifeCurve):
@@ -55,6 +59,17 @@ class RandomLimitCurve(LifeCurve):
     def has_fatigue_limit(self) -> bool:
         return True
 
+    @property
+    def has_scatter(self) -> bool:
+        return super().has_scatter or self._in_limit_alone
+
+    @property
+    def _in_limit_alone(self) -> bool:
+        """Then there is nothing to integrate over, and one node is exact."""
+        return "scatter_life" not in self.constants and bool(
+            np.all(self.constants.get("scatter_limit", 0))
+        )
+
     def scaled(self, factor: float) -> Self:
         return with_intercept_scaled(super().scaled(factor), factor)
 
@@ -75,7 +90,8 @@ class RandomLimitCurve(LifeCurve):
 
     def deviate(self, log_load: Numbers, log_life: Numbers, ratio: Numbers) -> Numbers:
         return random_limit_integral.standardise(
-            self._point(log_load + self.ratio_shift(ratio), log_life), _NODES
+            self._point(log_load + self.ratio_shift(ratio), log_life),
+            1 if self._in_limit_alone else _NODES,
         )[0]
 
     def log_load(self, log_life: Numbers, ratio: Numbers, z: Numbers = 0.0) -> Numbers:
@@ -83,7 +99,7 @@ class RandomLimitCurve(LifeCurve):
             nodes, tolerance = _NODES, _TOLERANCE
         else:
             nodes, tolerance = _RESAMPLE_NODES, _RESAMPLE_TOLERANCE
-        point = self._point(0.0, log_life)
+        point, nodes = self._point(0.0, log_life), 1 if self._in_limit_alone else nodes
         log_stress, _ = random_limit_integral.log_strength(point, z, nodes, tolerance)
         return log_stress - self.ratio_shift(ratio)
 
@@ -124,10 +140,18 @@ class RandomLimitFamily(StandardisedFamily):
         )
         levels = axis.failing_levels(sample)
         held = {
-            parameter: fixed[name] ** 2 + 1e-12
+            parameter: fixed[name] ** 2 + _NO_VARIANCE
             for parameter, (name,) in self.reported.items()
             if parameter in SCATTER_PARAMETERS and name in fixed
         }
+        self.in_life = recipe.option("scatter_in") != "limit"
+        if not self.in_life:
+            if "scatter_life" in fixed:
+                raise UsageError(
+                    (Setting("scatter_in", "limit"), " has no scatter_life to fix"),
+                    code="conflicting-options",
+                )
+            held["scale"], self.nodes = _NO_VARIANCE, 1
         held |= {"A2": fixed["A2"]} if "A2" in fixed else {}
         held |= (
             {"log_limit": np.log10(fixed["fatigue_limit"]) - axis.centre}
@@ -181,7 +205,7 @@ class RandomLimitFamily(StandardisedFamily):
     def quantile(self, theta: Array, at: Array, ratio: float, z: float) -> tuple[Array, Array]:
         point = self._point(theta, 0.0, ratio, at)
         log_stress, gradient = random_limit_integral.log_strength(
-            point, z, _RESAMPLE_NODES, _RESAMPLE_TOLERANCE
+            point, z, min(self.nodes, _RESAMPLE_NODES), _RESAMPLE_TOLERANCE
         )
         return log_stress - point.log_stress, self._in_theta(theta, gradient, ratio)
 
@@ -215,7 +239,7 @@ class RandomLimitFamily(StandardisedFamily):
 
     def _coarse(self) -> Self:
         coarse = copy(self)
-        coarse.nodes = _RESAMPLE_NODES
+        coarse.nodes = min(self.nodes, _RESAMPLE_NODES)
         return coarse
 
     def curve(self, theta: Array) -> LifeCurve:
@@ -227,10 +251,8 @@ class RandomLimitFamily(StandardisedFamily):
             "fatigue_limit": 10 ** (log_limit + centre),
         }
         constants |= {"gamma": gamma} if self.axis.only_ratio is None else {}
-        constants |= {
-            "scatter_limit": np.sqrt(limit_variance),
-            "scatter_life": np.sqrt(life_variance),
-        }
+        constants |= {"scatter_limit": np.sqrt(limit_variance)}
+        constants |= {"scatter_life": np.sqrt(life_variance)} if self.in_life else {}
         return RandomLimitCurve(constants, only_ratio=self.axis.only_ratio)
 
     def objections(self, theta: Array, responses: Responses) -> list[Objection]:
@@ -238,7 +260,8 @@ class RandomLimitFamily(StandardisedFamily):
 
     def without_scatter(self, theta: Array) -> Array:
         at = self.names.index("scale_limit")
-        return np.asarray(super().without_scatter(theta) & (theta[:, at] <= self.lower[at]))
+        none_in_life = super().without_scatter(theta) if self.in_life else self.free[at]
+        return np.asarray(none_in_life & (theta[:, at] <= self.lower[at]))
 
     def draw_lives(self, theta: Array, rng: np.random.Generator, count: int) -> Array:
         point = self._point(theta, self.sample.log_load, self.sample.ratio, 0.0)
@@ -256,7 +279,17 @@ class RandomFatigueLimit(LifeModel):
     methods = ("ml",)
     distributions = ("lognormal",)
     fewest_failures = 24
+    options = {"ml": ("scatter_in",)}
     fixable = {"ml": ("A2", "fatigue_limit", "gamma", "scatter_limit", "scatter_life")}
+
+    def compared_options(
+        self, specimens: Specimens, recipe: Recipe
+    ) -> list[dict[str, OptionValue]]:
+        """Few specimens can seldom part the two scatters, but they can settle one."""
+        (offered,) = super().compared_options(specimens, recipe)
+        if recipe.rules == FIRST_RULES:
+            return [offered]
+        return [offered, {"scatter_in": "limit"} | offered]
 
     def family(self, specimens: Specimens, recipe: Recipe) -> RandomLimitFamily:
         return RandomLimitFamily(Sample.of(specimens, "stress_amplitude", recipe.runout_at), recipe)

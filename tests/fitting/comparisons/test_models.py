@@ -25,7 +25,7 @@ def test_stussi_ranks_first_on_table_xiii(cli):
     assert round(line["aic"] - best["aic"]) == 240
     assert best["aic"] < 135
     assert best["cross_validation"] > -90
-    assert len(found["models"]) == 8
+    assert len(found["models"]) == 9
     assert list(found["not_fitted"]) == ["basquin"]
     alone = matdb.fit(XIII, "stussi", scatter="growing", walker_exponent="varying", resamples=200)
     assert best["allowables"] == alone.allowables(1e5, 0).rows
