@@ -44,7 +44,10 @@ def stated_ratio(columns: Mapping[str, Column], ratio: float, rows: int) -> Colu
         raise DataError(
             (Setting("stress_ratio"), " is for a file without one, and this file has other ratios"),
             code="inapplicable-option",
-            advice=("leave it out, and choose rows with ", Setting("where", f"stress_ratio == {ratio:g}")),
+            advice=(
+                "leave it out, and choose rows with ",
+                Setting("where", f"stress_ratio == {ratio:g}"),
+            ),
         )
     return Column("stress_ratio", "", np.full(rows, float(ratio)), FROM_OPTION)
 

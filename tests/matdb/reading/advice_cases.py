@@ -213,7 +213,7 @@ CASES = {
     "perhaps a ratio": Case("ambiguous-column", beside("R_nom2", 0.1), {"stress_ratio": 0.1}),
     "ratio in the title": Case("missing-option", "Tests at R = 0.1\n" + lives()),
     # Loads that are not stresses.
-    "two forces": Case(
+    "a second force beside the first": Case(
         "ambiguous-column", beside("Fa [kN]", 1, 2, 3).replace("Sa [MPa]", "Force amplitude [kN]")
     ),
     "load passed over": Case(
