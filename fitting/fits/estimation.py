@@ -9,13 +9,17 @@ from fitting.core.recipe import Recipe
 from fitting.core.specimens import LeftOut, Selection, Specimens
 from fitting.core.wording import Setting, Wording
 from fitting.curves.base import Curve
+from fitting.fits.across_lots import across_lots
+from fitting.inference.lots.membership import bounded_rows, whom_bounds_cover
 from fitting.models import model_named
-from fitting.models.base import Estimate
+from fitting.models.base import Estimate, Model
+from fitting.models.shared.life_model import LifeModel
 from fitting.preparation.strain_as_load import refuse_bare_load
 
 STATIC = "static"
 # By the code of rows that were left out, how to have them in the fit.
 HOW_TO_KEEP: Mapping[str, Wording] = {STATIC: (Setting("keep_static", True), " keeps them")}
+_LOT_SCATTER = Setting("lot_scatter")
 # How nearly a refit must give a saved constant, as a share of it.
 _REPRODUCED_WITHIN = 1e-3
 
@@ -42,13 +46,7 @@ def estimate_from(
             f"but {specimens.source.name} is a {specimens.kind} table",
             code="wrong-kind",
         )
-    if recipe.lot is not None:
-        specimens.label(recipe.lot)  # says so, if there is no such column
-        if not model.curve.gives_life:
-            raise UsageError(
-                (Setting("lot"), f" is for models of life, not {recipe.model}"),
-                code="inapplicable-option",
-            )
+    _check_lot_options(model, specimens, recipe)
     selection = Selection(specimens, left_out)
     leave_out_static(selection, recipe)
     try:
@@ -59,7 +57,34 @@ def estimate_from(
         raise _with_losses(error, selection) from error
     if specimens.source.curve_points:
         estimate = replace(estimate, intervals=dict, bounds=None, draws=None, lower_bound=None)
-    return Estimation(estimate, recipe, tuple(selection.left_out))
+    left_out = tuple(selection.left_out)
+    covers = whom_bounds_cover(recipe, specimens, left_out)
+    if covers == "tested-lots" and recipe.option("bounds_for") == "new-lot":
+        raise FitError(
+            "one lot cannot show how the next will differ",
+            code="too-few-data",
+            advice=("name a column of several with ", Setting("lot"), ", or give ", _LOT_SCATTER),
+        )
+    if covers != "tested-lots" and estimate.bounds and isinstance(model, LifeModel):
+        estimate = across_lots(model, estimate, bounded_rows(specimens, left_out), recipe, covers)
+    return Estimation(estimate, recipe, left_out)
+
+
+def _check_lot_options(model: Model, specimens: Specimens, recipe: Recipe) -> None:
+    if recipe.lot is not None:
+        specimens.label(recipe.lot)  # says so, if there is no such column
+    for name in ("lot", "lot_scatter", "bounds_for"):
+        if recipe.option(name) is not None and not model.curve.gives_life:
+            raise UsageError(
+                (Setting(name), f" is for models of life, not {recipe.model}"),
+                code="inapplicable-option",
+            )
+    if recipe.option("lot_scatter") is not None and recipe.option("bounds_for") == "tested-lots":
+        raise UsageError(
+            (_LOT_SCATTER, " has no part in ", Setting("bounds_for", "tested-lots")),
+            code="conflicting-options",
+            advice="leave one of them out",
+        )
 
 
 def _with_losses(error: FitError, selection: Selection) -> FitError:

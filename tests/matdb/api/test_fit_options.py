@@ -33,6 +33,8 @@ def another_value(option):
     """One that is allowed, and is not the default."""
     if option.is_switch:
         return True
+    if option.is_share:
+        return 0.07
     if option.choices:
         return option.kind(option.choices[-1])
     return option.kind(option.range[0] + 7 if option.range else 7)
@@ -58,7 +60,7 @@ def test_a_declared_option_reaches_flag_signature_form_and_saved_recipe(name, co
     for function in (matdb.fit, matdb.fit_by, matdb.compare):
         assert inspect.signature(function).parameters[name].annotation == option.hint
         assert f"{name}: {option.help[:30]}" in function.__doc__
-    assert recipe_in(Form({name: str(value)})) == {name: value}
+    assert recipe_in(Form({name: str(value)})) == {name: option.kind(value)}
     recipe = saved_and_read(Recipe("basquin").with_options({name: value}))
     assert recipe.option(name) == value
     assert recipe.settings() == [Setting(name, value)]
@@ -76,8 +78,8 @@ def test_every_option_has_a_field_where_a_model_takes_it():
 
 
 NEW_OPTION = """
-    lot_scatter: Annotated[
-        float | None, Option("Scatter between lots.", "X", default=0.05, formerly=None)
+    lab_scatter: Annotated[
+        float | None, Option("Scatter between labs.", "X", default=0.05, formerly=None)
     ]
     distribution: Annotated["""
 USE_OF_IT = """
@@ -88,17 +90,17 @@ from fitting.fits.json_format import from_document
 from matdb.cli.main import app
 from matdb.web.app import application
 
-line = "fit smith-1966-unnotched --model walker --resamples 200 --lot-scatter 0.2 --json"
+line = "fit smith-1966-unnotched --model walker --resamples 200 --lab-scatter 0.2 --json"
 saved = json.loads(CliRunner().invoke(app, line.split()).stdout)
-stated = from_document(saved).recipe.option("lot_scatter")
-del saved["recipe"]["lot_scatter"]
+stated = from_document(saved).recipe.option("lab_scatter")
+del saved["recipe"]["lab_scatter"]
 web = TestClient(application(), base_url="http://127.0.0.1")
-pages = [web.get(f"/{page}?source=smith-1966-unnotched&lot_scatter=x") for page in ("fit", "compare")]
+pages = [web.get(f"/{page}?source=smith-1966-unnotched&lab_scatter=x") for page in ("fit", "compare")]
 print(json.dumps({
     "stated": stated,
-    "default": matdb.fit("smith-1966-unnotched", "walker", resamples=200).to_dict()["recipe"]["lot_scatter"],
-    "missing": from_document(saved).recipe.option("lot_scatter"),
-    "pages": ["“Lot scatter” must be a number" in page.text for page in pages],
+    "default": matdb.fit("smith-1966-unnotched", "walker", resamples=200).to_dict()["recipe"]["lab_scatter"],
+    "missing": from_document(saved).recipe.option("lab_scatter"),
+    "pages": ["“Lab scatter” must be a number" in page.text for page in pages],
 }))
 """
 
