@@ -155,6 +155,8 @@ WARNINGS = ASSUMPTIONS | {
     "lots-by-likelihood": "Least-squares constants ignore lots.",
     "lots-not-separated": "No lot has two failures.",
     "lot-not-tested": "There are too few lots to compare.",
+    "lots-ignored": "A column seems to hold lots, and the bounds do not allow for them.",
+    "lots-pooled": "The lots test as alike, so basis values pool them.",
     "material-class": "The class of the material is assumed, or looks wrong.",
     "mean-stress-grows": "Mean stress grows where it should relax.",
     "no-bounds": "No band or allowable can be given.",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from fitting.core.errors import MatdbError
+from fitting.core.lot_columns import lots_apart
 from fitting.core.notes import Note
 from fitting.core.options import FIRST_RULES
 from fitting.core.recipe import Recipe
@@ -52,6 +53,8 @@ def scrutinise(
     notes = [*estimate.notes, *_about_constants(curve, recipe, estimate, intervals)]
     if recipe.automatic:
         notes.append(_AUTOMATIC_BY_FIRST_RULES if recipe.rules == FIRST_RULES else _AUTOMATIC)
+    if used is not None and estimate.lower_bound is not None and not curve.gives_life:
+        notes += lots_apart(used)
     if used is None or not isinstance(curve, LifeCurve) or estimate.bounds is None:
         return {}, notes
     scatters = sum(

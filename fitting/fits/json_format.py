@@ -62,6 +62,7 @@ def to_document(fit: FitResult) -> Document:
         "statistics": dict(findings.statistics),
         "tables": {name: [dict(row) for row in rows] for name, rows in findings.tables.items()},
         "bounds": findings.bounds,
+        "covers": None if fit.specimens is None else fit.covers,
         "validity": _validity(fit),
         "warnings": [note.to_dict() for note in findings.warnings],
         "source": _source(fit.source),

@@ -57,6 +57,10 @@ class Level:
             return share if self.reliability == 0.5 else f"{share} (best estimate, no confidence)"
         return f"{share} with {percent(self.confidence)} confidence"
 
+    def covers(self, fit: FitResult) -> str | None:
+        """Whom this curve of the fit covers. A best estimate makes no such claim."""
+        return None if self.confidence is None else fit.covers
+
 
 MEDIAN = Level()
 
@@ -128,6 +132,7 @@ class Points:
                 "reliability": self.level.reliability,
                 "confidence": self.level.confidence,
                 "bound_method": method,
+                "covers": self.level.covers(self.fit),
                 "extrapolated": bool(beyond) or not known,
                 "extrapolated_in": beyond,
                 "unbounded": unbounded,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fitting.core.arrays import Array
+from fitting.core.covers import TESTED_LOTS
 from fitting.core.errors import DataError
 from fitting.fits.design_curve import FORMAT, DesignCurve
 
@@ -80,6 +81,15 @@ def read_record(document: Mapping[str, Any], factor: float, cap: float | None) -
         return _read(document, factor, cap)
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
         raise damaged_record() from error
+
+
+def with_covers(release: Mapping[str, Any]) -> dict[str, Any]:
+    """To be shown. One that does not say whom it covers is from before bounds allowed for lots."""
+    recorded = release["allowables"]
+    if not isinstance(recorded, dict) or "covers" in recorded:
+        return dict(release)
+    covers = None if recorded.get("confidence") is None else TESTED_LOTS
+    return {**release, "allowables": recorded | {"covers": covers}}
 
 
 def damaged_record() -> DataError:

@@ -16,7 +16,7 @@ Part = Mapping[str, Any]
 SPECIMEN_KEYS = ("row", "status", "left_out", "other")
 _FIT_KEYS = """format software versions model method origin stress_unit equation only_stress_ratio
     parameters interval_confidence counts log_likelihood statistics tables bounds validity warnings
-    source material recipe kind left_out specimens supersedes""".split()  # noqa: SIM905
+    source material recipe kind left_out specimens supersedes covers""".split()  # noqa: SIM905
 # A fit that is printed or written from the store has these too.
 _STANDING_KEYS = ("name", "version", "released", "stale", "release")
 _CONSTANT_KEYS = ("value", "unit", "lower", "upper", "fixed", "derived")

@@ -11,14 +11,17 @@ import numpy as np
 from scipy import special
 
 from fitting.core.arrays import Array
+from fitting.core.covers import NEW_LOT, TESTED_LOTS, WEAKER_LOT
 from fitting.core.distributions import LOGNORMAL
 from fitting.core.labels import is_outcome, texts_of
+from fitting.core.lot_columns import ignored_lots, lot_columns, lots_ignored
 from fitting.core.notes import Note, count, name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.wording import Command, Setting
 from fitting.curves.base import LifeCurve
 from fitting.inference.grouping import load_levels, ratio_groups
+from fitting.inference.lots.membership import whom_bounds_cover
 
 SIGNIFICANCE = 0.05
 DESIGN_SPECIMENS, DESIGN_REPLICATION = 12, 0.5
@@ -31,6 +34,11 @@ _FEWEST_FOR_SCATTER = 10
 _COLUMN_SIGNIFICANCE, _FEWEST_IN_A_GROUP = 0.01, 3
 # The share of the variance of the load that such a column explains.
 _TIED_TO_LOAD = 0.7
+_WHERE_LOTS_DIFFER = {
+    TESTED_LOTS: "Bounds treat specimens as independent, so they may not hold for a new lot.",
+    WEAKER_LOT: "The bounds are those of the weaker.",
+    NEW_LOT: "The bounds allow for scatter between lots.",
+}
 
 
 @dataclass(frozen=True)
@@ -41,18 +49,20 @@ class Check:
     statistic: float
     p_value: float
     warning: Note
+    # Whether the bounds allow for what it looks for.
+    allowed_for: bool = False
 
     @property
     def passed(self) -> bool:
         return self.p_value >= SIGNIFICANCE
 
     def to_dict(self) -> dict[str, object]:
-        outcome = "passed" if self.passed else "FAILED"
+        failure = "allowed for" if self.allowed_for else "FAILED"
         return {
             "check": self.name,
             "statistic": self.statistic,
             "p_value": self.p_value,
-            "result": outcome,
+            "result": "passed" if self.passed else failure,
         }
 
 
@@ -227,44 +237,59 @@ class Residuals:
     def lot_effect(self) -> Check | None:
         if self.recipe.lot is None:
             return None
-        names, groups = np.unique(self.used.label(self.recipe.lot).astype(str), return_inverse=True)
-        found = self._anova(groups, len(names) - 1, len(groups) - len(names) - self.size + 1)
-        if found is None:
+        if (found := self._differences(texts_of(self.used.label(self.recipe.lot)))) is None:
             return None
-        return Check(
-            "no lot effect",
-            *found,
-            Note(
-                "lot-effect",
-                f"The lots in {self.recipe.lot} differ ({_p(found.p_value)}); "
-                f"{str(names[self._weakest(groups)])!r} is the weakest. Bounds treat specimens as "
-                "independent, so they may not hold for a new lot.",
-                ("Fit each with ", Setting("by", self.recipe.lot), "."),
-            ),
+        (f, p), weakest = found
+        covers = whom_bounds_cover(self.recipe, self.used, ())
+        statement = (
+            f"The lots in {self.recipe.lot} differ ({_p(p)}); {weakest!r} is the weakest. "
+            + _WHERE_LOTS_DIFFER[covers]
         )
+        advice = ("To allow for that, give ", Setting("bounds_for", NEW_LOT), ".")
+        note = Note("lot-effect", statement, advice if covers == TESTED_LOTS else "")
+        return Check("no lot effect", f, p, note, allowed_for=covers != TESTED_LOTS)
+
+    def _differences(self, cells: Array) -> tuple[FTest, str] | None:
+        """The test between the groups that these cells name, and the name of the weakest."""
+        names, groups = np.unique(cells, return_inverse=True)
+        found = self._anova(groups, len(names) - 1, len(groups) - len(names) - self.size + 1)
+        return None if found is None else (found, str(names[self._weakest(groups)]))
 
     def column_effects(self) -> list[Note]:
-        """Each other column against the residuals, with Bonferroni's allowance for trying all."""
+        """Columns of lots that the bounds ignore, and any other on which life depends.
+
+        Those others have Bonferroni's allowance for trying all.
+        """
         source, tried = self.used.source, {}
         asked = [s.value for n in source.assumptions for s in n.settings if s.name == "by"]
         known = {self.recipe.lot, *source.pool_different, *",".join(map(str, asked)).split(",")}
+        notes = []
+        if self.recipe.option("bounds_for") != TESTED_LOTS:
+            ignored = ignored_lots(self.used, self.recipe.lot)
+            notes = [self._lots_ignored(name, cells) for name, cells in ignored.items()]
+            known |= lot_columns(self.used).keys()
         for header, cells in self.used.labels.items():
             name = header.partition(" [")[0]
-            if known & {name, header} or (groups := self._groups_in(name, cells)) is None:
+            if known & {name, header} or self._groups_in(name, cells) is None:
                 continue
-            number = groups.max() + 1
-            if found := self._anova(groups, number - 1, len(groups) - number - self.size + 1):
-                tried[name] = found.p_value, texts_of(cells)[groups == self._weakest(groups)][0]
-        return [
+            if found := self._differences(texts_of(cells)):
+                tried[name] = found[0].p_value, found[1]
+        return notes + [
             Note(
                 "column-effect",
                 f"Life depends on {name} ({_p(p * len(tried))}), which the curve does not allow "
-                f"for; {str(weakest)!r} is the weakest.",
+                f"for; {weakest!r} is the weakest.",
                 ("If that matters, fit each apart, as with ", Setting("by", name), "."),
             )
             for name, (p, weakest) in tried.items()
             if p * len(tried) < _COLUMN_SIGNIFICANCE
         ]
+
+    def _lots_ignored(self, name: str, cells: Array) -> Note:
+        finding = ""
+        if (found := self._differences(cells)) and found[0].p_value < SIGNIFICANCE:
+            finding = f"They differ ({_p(found[0].p_value)}); {found[1]!r} is the weakest."
+        return lots_ignored(name, cells, self.recipe.lot, finding)
 
     def _groups_in(self, name: str, cells: Array) -> Array | None:
         """None for a column that names specimens, tells how they ended, or follows the load."""
@@ -304,7 +329,8 @@ class Residuals:
                     "Repeat some load levels.",
                 )
             )
-        if self.recipe.lot is not None and self.lot_effect() is None:
+        ignores_lots = whom_bounds_cover(self.recipe, self.used, ()) == TESTED_LOTS
+        if self.recipe.lot is not None and ignores_lots and self.lot_effect() is None:
             notes.append(
                 Note(
                     "lot-not-tested",

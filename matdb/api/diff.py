@@ -40,6 +40,8 @@ class Difference(DocumentResult, Tabular):
 
     def _frame_rows(self) -> list[Row]:
         level = {name: self._document[name] for name in ("reliability", "confidence")}
+        if level["confidence"] is not None:
+            level |= {f"{side}_covers": self._document[side]["covers"] for side in ("old", "new")}
         constants = [{"part": "constant", **row} for row in self.constants]
         allowables = [
             {"part": "allowable", "name": row["of"], **level}
@@ -122,4 +124,5 @@ def _side(fit: FitResult) -> dict[str, Any]:
         "synthetic": fit.source.synthetic,
         "inputs": [{"name": each.name, "revision": each.revision} for each in fit.source.inputs],
         "counts": fit.counts,
+        "covers": fit.covers,
     }

@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from fitting.core.errors import DataError
 from fitting.core.wording import Command, Setting
 from fitting.fits.json_format import source_of
+from fitting.fits.record import with_covers
 from matdb.common.files import PathLike, is_file, portable_name, read_bytes, write_file
 from matdb.datasets.batch import Original
 from matdb.datasets.revisions import changes_between
@@ -173,7 +174,7 @@ def _of_version(connection: Connection, row: Any) -> list[Entry]:
     return (
         [entry]
         if release is None
-        else [entry, {"version": row.number, "action": "released", **release}]
+        else [entry, {"version": row.number, "action": "released", **with_covers(release)}]
     )
 
 

@@ -56,7 +56,7 @@ def plot(
         fits: A fit, what `fit_by` returns, a file of groups, or a list of fits, files and stored
             names. A data set from `matdb.load` is drawn with no curve.
         path: A .png, .svg or .pdf file to write.
-        kind: "curve", or for one fit "bands", "haigh", "residuals" or "probability".
+        kind: "curve", or for one fit "bands", "haigh", "residuals", "probability" or "lots".
         ax: Matplotlib axes to draw on; by default, new ones.
         stress_ratio: The one ratio at which the curves are drawn.
         cycles: The lives of a Haigh diagram.

@@ -9,6 +9,7 @@ from fitting.core.wording import Setting
 from fitting.fits.allowables import DESIGN_LEVEL, default_lives, default_ratios
 from fitting.fits.design_tabulation import tabulate
 from fitting.fits.predict_life import MEDIAN, Level
+from fitting.fits.record import with_covers
 from fitting.fits.released import record_of
 from fitting.fits.result import FitResult
 from fitting.inference.bounds import Claim
@@ -81,7 +82,7 @@ def release(
             _check_same_level(address, earlier["allowables"], level)
     warnings = [note.to_dict() for note in found.warnings if note.code != stored_fits.NOT_RELEASED]
     outcome = {"name": name, "version": found.version, "changed": earlier is None}
-    return outcome | (earlier or record) | {"warnings": warnings}
+    return outcome | with_covers(earlier or record) | {"warnings": warnings}
 
 
 def _level(fit: FitResult, reliability: Share, confidence: Share) -> Level:
@@ -109,6 +110,7 @@ def _allowables(fit: FitResult, level: Level) -> dict[str, Any]:
     recorded: dict[str, Any] = {
         "reliability": level.reliability,
         "confidence": level.confidence,
+        "covers": level.covers(fit),
         "of": measure_of(fit),
         "unit": unit_of(fit),
         "rows": [cell | {"value": value} for cell, value in zip(cells, values, strict=True)],

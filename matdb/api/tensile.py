@@ -2,16 +2,25 @@
 
 from typing import Any, Unpack
 
-from fitting.core.errors import DataError
+import numpy as np
+
+from fitting.core.arrays import Array
+from fitting.core.covers import NEW_LOT, TESTED_LOTS
+from fitting.core.errors import DataError, UsageError
+from fitting.core.labels import texts_of
+from fitting.core.lot_columns import ignored_lots, lots_ignored
 from fitting.core.notes import Note, name_rows
-from fitting.core.wording import Command
+from fitting.core.specimens import Specimens
+from fitting.core.wording import Command, Setting
 from fitting.inference import basis
 from matdb.common.keywords import with_keywords
 from matdb.common.table_keywords import FileKeywords, LoadKeywords, MetadataKeywords, StoreKeywords
 from matdb.common.units import stress_factor, tidy_unit
 from matdb.datasets.selection import selected, settled_source
+from matdb.datasets.where import other_than
 from matdb.lookup.estimated_fits import estimated_fit
 from matdb.lookup.tables import Source, load_table
+from matdb.reading.vocabulary import is_missing
 from matdb.results.allowables import BasisValues
 from matdb.results.fit import Fit
 from matdb.tables.fields import STRENGTHS
@@ -31,6 +40,8 @@ def basis_values(
     *,
     where: str | None = None,
     unit: str | None = None,
+    lot: str | None = None,
+    bounds_for: str | None = None,
     **options: Unpack[LoadKeywords],
 ) -> BasisValues:
     """A- and B-basis values of the strengths in a tensile table.
@@ -39,6 +50,9 @@ def basis_values(
         data: The tensile tests: anything that `matdb.load` takes.
         where: Chooses rows, as in "orientation == L".
         unit: The unit of stress; by default, the table's.
+        lot: The column of lots. If the k-sample Anderson-Darling test finds that they differ, the
+            values cover a new lot, by the ANOVA method. If not, the lots are pooled.
+        bounds_for: "new-lot" never pools the lots, and "tested-lots" always does.
 
     Returns:
         `BasisValues`, with a row for each strength.
@@ -60,15 +74,76 @@ def basis_values(
         )
     unit, mask, values = tidy_unit(unit or data.unit), selected(data, where), data.meaning.values
     source, scale = settled_source(data, where, mask), stress_factor(data.unit, unit)
-    found, notes = basis.basis_values(
-        {n: values[n][mask] * scale for n in STRENGTHS[::-1] if n in values}
-    )
+    strengths = {n: values[n][mask] * scale for n in STRENGTHS[::-1] if n in values}
+    bounds_for = _checked_bounds_for(bounds_for, lot)
+    tested = data.specimens.take(mask)
+    has_strength = np.isfinite([*strengths.values()]).any(axis=0)
+    lots = None if lot is None else _lots(tested, lot, has_strength, where)
+    found, notes = basis.basis_values(strengths, lots, bounds_for)
+    if bounds_for != TESTED_LOTS:
+        ignored = ignored_lots(tested.take(has_strength), lot)
+        notes = [
+            *(_lots_ignored(name, cells, lot, where) for name, cells in ignored.items()),
+            *notes,
+        ]
     if data.excluded:
         left_out = data.exclusions()
         notes.append(
             Note(left_out.code, f"Left out: {name_rows(data.excluded)}, {left_out.reason}.")
         )
-    return BasisValues(source, unit, found, notes, data.paths, where)
+    chosen = {"lot": lot, "bounds_for": bounds_for}
+    settings = [Setting(name, value) for name, value in chosen.items() if value is not None]
+    return BasisValues(source, unit, found, notes, data.paths, where, settings)
+
+
+def _checked_bounds_for(bounds_for: str | None, lot: str | None) -> str | None:
+    if bounds_for not in (None, NEW_LOT, TESTED_LOTS):
+        raise UsageError(
+            (Setting("bounds_for"), f" must be {NEW_LOT} or {TESTED_LOTS}, not {bounds_for!r}"),
+            code="unknown-choice",
+        )
+    if bounds_for == NEW_LOT and lot is None:
+        raise UsageError(
+            "basis values for a new lot need to know the lot of each specimen",
+            code="missing-option",
+            advice=("name the column with ", Setting("lot")),
+        )
+    return bounds_for
+
+
+def _lots(tested: Specimens, column: str, has_strength: Array, where: str | None) -> Array:
+    """A specimen of an unknown lot belongs neither with the others nor apart from them."""
+    cells = texts_of(tested.label(column))
+    blank = has_strength & _is_blank(cells)
+    if blank.any():
+        raise DataError(
+            f"{column} names no lot in {name_rows(tested.rows[blank])}",
+            code="bad-value",
+            advice=(
+                "fill it in, or leave those specimens out with ",
+                _without(column, cells[blank], where),
+            ),
+        )
+    return cells
+
+
+def _without(column: str, cells: Array, where: str | None) -> Setting:
+    others = [other_than(column, cell) for cell in dict.fromkeys(cells.tolist())]
+    return Setting("where", " and ".join([where, *others] if where else others))
+
+
+def _is_blank(cells: Array) -> Array:
+    return np.array([is_missing(cell) for cell in cells.tolist()])
+
+
+def _lots_ignored(column: str, cells: Array, lot: str | None, where: str | None) -> Note:
+    note, blank = lots_ignored(column, cells, lot), _is_blank(cells)
+    if not blank.any():
+        return note
+    first = " Fill in its blanks first, or leave them out with "
+    return Note(
+        note.code, note.stated, (note.advised, first, _without(column, cells[blank], where), ".")
+    )
 
 
 @with_keywords

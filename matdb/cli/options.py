@@ -91,6 +91,7 @@ Against = Annotated[
 
 _READING = "Reading the table"
 COLUMNS = flags(declared_in(FileKeywords), panel=_READING)
+POOLING = flags(_TABLE, "pool_different", panel=_READING)
 READING = COLUMNS | flags(_TABLE, "stress_ratio", "runout_when", "runout_at", panel=_READING)
 
 _MATERIAL = "Material"

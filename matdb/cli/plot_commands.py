@@ -39,7 +39,7 @@ def plot(
     kind: Annotated[
         str,
         typer.Option(
-            "--kind", metavar="KIND", help="curve, bands, haigh, residuals or probability."
+            "--kind", metavar="KIND", help="curve, bands, haigh, residuals, probability or lots."
         ),
     ] = "curve",
     stress_ratio: Annotated[

@@ -13,6 +13,7 @@ from matdb.cli.app import command
 from matdb.cli.options import (
     COLUMNS,
     LOAD,
+    POOLING,
     READING,
     Against,
     Confidence,
@@ -73,7 +74,7 @@ def predict(
     emit(matdb.load_fit(fit, db=db).to(unit).predict(**asked, **load), json)
 
 
-@command("allowables", COLUMNS)
+@command("allowables", COLUMNS | POOLING)
 def allowables(
     source: Annotated[
         list[str],
@@ -88,6 +89,16 @@ def allowables(
     reliability: Reliability = None,
     confidence: Confidence = None,
     where: Where = None,
+    lot: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column of lots, in a tensile table.")
+    ] = None,
+    bounds_for: Annotated[
+        str | None,
+        typer.Option(
+            metavar="new-lot|tested-lots",
+            help="Whom basis values cover (default: a new lot, unless the lots test as alike).",
+        ),
+    ] = None,
     output: Annotated[
         str | None, written("Also write the table: .csv, .json, .xlsx, .pdf, .html or .md.")
     ] = None,
@@ -100,7 +111,7 @@ def allowables(
 
     The default is 90% reliability with 95% confidence, or a released fit's own level, at the
     tested ratios and lives. Several fits give one table, with their conditions as columns.
-    --where and the reading options are for a tensile table.
+    --where, --lot, --bounds-for and the reading options are for a tensile table.
     """
     from matdb.api.load import load_any
     from matdb.results.base import TableResult
@@ -112,7 +123,9 @@ def allowables(
         reliability=reliability,
         confidence=confidence,
     )
+    of_lots = stated(lot=lot, bounds_for=bounds_for)
     if are_several(source):
+        _refuse_for_a_fit(of_lots)
         if where or reading:
             raise UsageError(
                 (Setting("where"), " and the reading options are for a table, and not for fits"),
@@ -127,6 +140,7 @@ def allowables(
     found = load_any(source[0], db, condition(where), **reading)
     table: TableResult
     if isinstance(found, matdb.Fit):
+        _refuse_for_a_fit(of_lots)
         if where:
             raise UsageError(
                 (Setting("where"), " chooses rows of a table"),
@@ -135,7 +149,7 @@ def allowables(
             )
         table = found.to(unit).allowables(**asked)
     else:
-        table = matdb.basis_values(found, where=condition(where), unit=unit)
+        table = matdb.basis_values(found, where=condition(where), unit=unit, **of_lots)
         if asked:
             raise UsageError(
                 "basis values have a fixed reliability and confidence, and no life or ratio",
@@ -144,6 +158,18 @@ def allowables(
     if output is not None:
         say(f"Wrote {table.write(output)}.")
     emit(table, json)
+
+
+def _refuse_for_a_fit(of_lots: dict[str, Any]) -> None:
+    if of_lots:
+        raise UsageError(
+            (
+                "a fit's bounds are settled as it is made, and take no ",
+                Setting(next(iter(of_lots))),
+            ),
+            code="inapplicable-option",
+            advice=("give it to ", Command("fit")),
+        )
 
 
 @command("report", READING)

@@ -10,13 +10,13 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.conditions import CONDITION_NAMES
+from fitting.core.lot_columns import are_lot_titles
 from fitting.core.specimens import Specimens
 from matdb.datasets.condition_headers import GROUP, UNNAMED, condition_in
 from matdb.datasets.set_points import (
     BLANK,
     Level,
     folded,
-    known_words,
     level_of,
     nominal,
     set_points,
@@ -175,8 +175,7 @@ def _is_no_condition(titles: Condition, values: Mapping[str, Array], status: Arr
         return False
     if len({folded(_RATIO_OR_FREQUENCY.sub("", text)) for text in texts}) == 1:
         return any(_RATIO_OR_FREQUENCY.search(text) for text in texts)
-    lots = "|".join(known_words("lots"))
-    if all(re.fullmatch(rf"({lots})([a-z]|[a-z]{{0,2}}\d+[a-z]?)", folded(t)) for t in texts):
+    if are_lot_titles(texts):
         return True
     blocks = len(np.unique(titles.codes))
     loads = [values[name] for name in _LOADS if name in values][:1]

@@ -145,6 +145,10 @@ def equal_to(name: str, value: str, is_text: bool) -> str:
     return f"{_as_name(name)} == {_quoted(value) if is_text else value}"
 
 
+def other_than(name: str, text: str) -> str:
+    return f"{_as_name(name)} != {_quoted(text)}"
+
+
 def at_set_point(name: str, value: str) -> str:
     """Unlike `==`, it also chooses later rows that are measured or spelled a little differently."""
     is_plain = _PLAIN_VALUE.fullmatch(value) and "and" not in value.lower().split()

@@ -7,6 +7,7 @@ from typing import Any
 
 from fitting.core.notes import Note
 from fitting.core.specimens import Source
+from fitting.core.wording import TERMINAL, Setting
 from fitting.fits.predict_life import Points
 from fitting.fits.terms import shown_row
 from fitting.inference.basis import Basis
@@ -16,8 +17,16 @@ from matdb.version import __version__
 from reports.documents.content import Dossier, basis_dossier, fit_dossier, grid_values
 from reports.layout.blocks import Block
 from reports.text import allowables
+from reports.text.basis import basis_blocks
 
-_STRESSES = ("mean", "standard_deviation", "a_basis", "b_basis")
+_STRESSES = (
+    "mean",
+    "standard_deviation",
+    "a_basis",
+    "b_basis",
+    "scatter_between_lots",
+    "scatter_within_lots",
+)
 
 
 class Allowables(TableResult):
@@ -68,9 +77,10 @@ class BasisValues(TableResult):
         notes: list[Note],
         inputs: Sequence[Path],
         where: str | None = None,
+        settings: Sequence[Setting] = (),
     ) -> None:
         super().__init__(inputs)
-        self._where = where
+        self._where, self._settings = where, settings
         self._source, self._unit, self._values, self._notes = source, unit, values, notes
 
     @property
@@ -79,23 +89,32 @@ class BasisValues(TableResult):
 
     def to_dict(self) -> dict[str, Any]:
         rows = [
-            {"property": each.property, "unit": self._unit} | asdict(each) for each in self._values
+            {"property": each.property, "unit": self._unit} | _row(each) for each in self._values
         ]
         return {"rows": rows} | self._about(self._source)
 
     def _frame_rows(self) -> list[Row]:
-        rows = [asdict(each) for each in self._values]
+        rows = [_row(each) for each in self._values]
         return [
-            row | {name: {"value": row[name], "unit": self._unit} for name in _STRESSES}
+            row
+            | {name: {"value": row[name], "unit": self._unit} for name in _STRESSES if name in row}
             for row in rows
         ]
 
     def _blocks(self) -> list[Block]:
-        return allowables.basis_blocks(self._source, self._unit, self._values)
+        return basis_blocks(self._source, self._unit, self._values)
 
     def _dossier(self) -> Dossier:
         recipe = [("Rows chosen", self._where)] if self._where else []
+        if self._settings:
+            recipe.append(("Options", " ".join(map(TERMINAL.setting, self._settings))))
         recipe.append(("Software", f"matdb {__version__}"))
         return basis_dossier(
             self._source, self._unit, self._values, self.rows, self.warnings, recipe
         )
+
+
+def _row(basis: Basis) -> dict[str, Any]:
+    row = asdict(basis)
+    between = row.pop("between_lots")
+    return row | (between or {})

@@ -37,7 +37,7 @@ _ANY_LIFE = 1e4
 _LIVES_CHECKED = 30
 _MOST_RATIOS = 200
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".pdf", ".png", ".svg")
-_SHOWN = ("Fit", "Curve", "Stress ratio", "Load ratio", "Units", "Convention", "Accuracy")
+_SHOWN = ("Fit", "Curve", "Covers", "Stress ratio", "Load ratio", "Units", "Convention", "Accuracy")
 
 
 class Export(Result):
@@ -109,6 +109,7 @@ class Export(Result):
             "stress_ratios": list(self._ratios),
             "reliability": level.reliability,
             "confidence": level.confidence,
+            "covers": level.covers(fit),
             "cycles": list(mismatch.cycles),
             "life_ratio": [mismatch.least, mismatch.greatest],
             "largest_life_error": mismatch.largest,

@@ -24,6 +24,7 @@ from reports.charts import life
 from reports.charts.colouring import coloured
 from reports.charts.constant_life import constant_life
 from reports.charts.for_fit import main_chart
+from reports.charts.lots import lots_chart
 from reports.charts.overlay import OfFit, overlay
 from reports.charts.specimens import Marks
 from reports.text import fit as summary
@@ -38,6 +39,7 @@ _OPTIONS = {
     "haigh": (*_LEVEL, "cycles"),
     "residuals": (),
     "probability": (),
+    "lots": (),
 }
 
 
@@ -150,6 +152,8 @@ def _one_ratio(given: object) -> float | None:
 
 
 def _chart(fit: FitResult, kind: str, level: Level, cycles: list[float] | None) -> Chart:
+    if kind == "lots":
+        return lots_chart(fit)
     if kind == "haigh":
         return constant_life(fit, level, cycles)
     if kind == "curve":

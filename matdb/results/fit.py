@@ -89,6 +89,11 @@ class Fit:
         return self._core.conditions
 
     @property
+    def covers(self) -> str:
+        """Whom its bounds hold for: "tested-lots", "weaker-lot" or "new-lot"."""
+        return self._core.covers
+
+    @property
     def parameters(self) -> dict[str, Parameter]:
         """The constants. Each has a `value`, a `unit`, and a 95 % interval from `lower` to `upper`."""
         return {name: Parameter(self._core, name) for name in self._core.curve.parameters()}
@@ -450,7 +455,7 @@ class Fit:
         Args:
             ax: Matplotlib axes to draw on; by default, new ones.
             path: A .png, .svg or .pdf file to write.
-            kind: "curve", "bands", "haigh", "residuals" or "probability".
+            kind: "curve", "bands", "haigh", "residuals", "probability" or "lots".
             stress_ratio: Draws the curve at this ratio alone.
             cycles: The lives of a Haigh diagram.
             reliability: The share of parts that survive. Curves are medians without it.

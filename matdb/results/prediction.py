@@ -129,6 +129,7 @@ class Prediction(Tabular):
         if self._band is not None and self._ends is not None:
             for row, *ends in zip(rows, *(end.ravel() for end in self._ends), strict=True):
                 lower, upper = (float(end) if np.isfinite(end) else None for end in ends)
+                row["covers"] = points.fit.covers
                 row["band"] = {
                     "kind": self._band.kind,
                     "confidence": self._band.confidence,

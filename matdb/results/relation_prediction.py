@@ -87,6 +87,7 @@ class RelationPrediction(TableResult):
         beyond = [name for name, mask in self._answer.outside.items() if mask[at]]
         return {
             **{name: self._cell(name, v) for name, v in {**cells, **self._answer.context}.items()},
+            **({"covers": self._fit.covers} if "confidence" in cells else {}),
             "extrapolated": bool(beyond),
             "extrapolated_in": beyond,
             "band": self._band_at(at),

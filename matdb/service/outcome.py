@@ -80,6 +80,10 @@ class Life(DocumentResult, Tabular):
         return self._layout(self._document)
 
     def _frame_rows(self) -> list[Row]:
+        covers = self._document.get("covers")
+        return [{**row, "covers": covers} if covers else row for row in self._main_rows()]
+
+    def _main_rows(self) -> list[Row]:
         found = self._document
         if "stages" in found:
             return [
@@ -210,6 +214,7 @@ def about_curve(curve: ServiceCurve, notes: Iterable[Note]) -> Document:
         "fit": fit.standing and fit.standing.address,
         "reliability": curve.level.reliability,
         "confidence": curve.level.confidence,
+        "covers": curve.level.covers(fit),
         "mean_stress_rule": curve.conversion.describe(fit.stress_unit) if curve.conversion else own,
         "compressive_cycles": "do no damage"
         if curve.spares_compression

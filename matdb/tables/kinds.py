@@ -9,7 +9,9 @@ from fitting.core.kinds import KINDS, Kind
 from fitting.core.wording import Setting, Wording
 from matdb.common.units import FORCE, STRAIN, STRESS, is_spelled
 from matdb.tables.fields import FIELDS
-from matdb.tables.table import LONGEST_SHOWN_HEADER, MOST_SHOWN_HEADERS, Table
+from matdb.tables.table import LONGEST_SHOWN_HEADER, MOST_SHOWN_HEADERS, Column, Table
+
+_STRENGTH = re.compile("strength|festigkeit|r[ée]sist[ae]n[czt]|强度|強度|強さ", re.IGNORECASE)
 
 
 def kind_of(table: Table) -> Kind:
@@ -39,6 +41,10 @@ def _unrecognised(table: Table) -> DataError:
         advice = ("a load needs its unit and its measure, as in ", example)
     elif has_life:
         advice = (advice, "; a force, torque or ratio is load_max, load_amplitude or load_range")
+    elif strength := next((c for c in table.columns.values() if _is_a_strength(c)), None):
+        field = "ultimate_strength" if strength.unit else "ultimate_strength [UNIT]"
+        named = Setting("columns", {strength.name: field})
+        advice = (advice, "; for basis values of a static strength, give ", named)
     in_code_page = table.described_as.startswith("cp")
     if in_code_page and not unplaced.isascii():
         advice = (advice, "; if they look garbled, give ", Setting("encoding"))
@@ -54,6 +60,10 @@ def _naming_a_unit(table: Table) -> Setting | None:
             unit = "kN" if load == "force" else "Nm"
             return Setting("columns", {column.read_from: f"{load}_amplitude [{unit}]"})
     return None
+
+
+def _is_a_strength(column: Column) -> bool:
+    return column.is_numeric and bool(_STRENGTH.search(column.name))
 
 
 def _varies_only_frequency(table: Table) -> bool:

@@ -6,11 +6,13 @@ from fastapi import APIRouter, Response
 
 import matdb
 from fitting.core.kinds import KINDS
+from fitting.core.options import GENERAL_OPTIONS
+from matdb.datasets.dataset import table_of
 from matdb.lookup import bundled
 from matdb.results.base import blocks_of
 from matdb.web.bench import Bench, Workbench
 from matdb.web.commands import command_line
-from matdb.web.controls import BROWSE, DATA
+from matdb.web.controls import BASIS_FIELDS, BROWSE, DATA, TENSILE_DATA
 from matdb.web.forms import Asked, Form, Posted
 from matdb.web.rendering import address, go_to, render
 from matdb.web.subject import db_for, models_for, pinned
@@ -85,8 +87,11 @@ def _page(bench: Workbench, form: Form) -> Response:
         }
         context["history_commands"] = [command_line("history", data.name, db=db)]
     if context["has_basis"]:
+        form.controls, asked = TENSILE_DATA, form.stated(BASIS_FIELDS)
+        context["label_columns"] = list(table_of(data).specimens.labels)
+        context["covers_choices"] = GENERAL_OPTIONS["bounds_for"].choices
         with form.blaming("basis"):
-            values = matdb.basis_values(data)
-            context["basis"] = [*blocks_of(values)[1:], Cautions(values.warnings, DATA)]
-            context["basis_commands"] = [command_line("allowables", pinned(data), db=db)]
+            values = matdb.basis_values(data, **asked)
+            context["basis"] = [*blocks_of(values)[1:], Cautions(values.warnings, TENSILE_DATA)]
+            context["basis_commands"] = [command_line("allowables", pinned(data), **asked, db=db)]
     return render("data.html", bench, form, **context)

@@ -82,7 +82,17 @@ BROWSE = Controls(
     },
 )
 DATA = Controls(
-    "the page of the data set", {"model": "Model", "row": "Row", "reason": "Reason"}, _ALIASES
+    "the page of the data set",
+    {"model": "Model", "row": "Row", "reason": "Reason"},
+    _ALIASES,
+)
+BASIS_FIELDS = ("where", "pool_different", "lot", "bounds_for")
+TENSILE_DATA = replace(
+    DATA,
+    labels={
+        **DATA.labels,
+        **{name: _ROWS.get(name) or GENERAL_OPTIONS[name].label for name in BASIS_FIELDS},
+    },
 )
 STORED_FIT = Controls(
     "the page of a stored fit",

@@ -16,6 +16,7 @@ from reports.charts.traces import (
     MOST_SERIES,
     Ray,
     backed,
+    covers_key,
     curve_name,
     release_mark,
     release_remarks,
@@ -74,6 +75,7 @@ def constant_life(fit: FitResult, level: Level, cycles: Sequence[float] | None =
     if cap is not None:
         limit = np.array([left, 0.0, cap]), np.array([cap, cap, 0.0])
         layers.append(Trace(*limit, "Ultimate strength", style="dotted"))
+    layers += covers_key(level.covers(fit))
     return Chart(
         f"Constant life: {curve_name(level)}{release_mark(points)}",
         Axis(axis_label(fit, "Mean stress"), log=False, limits=(left, right)),

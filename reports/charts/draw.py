@@ -18,12 +18,12 @@ from fitting.core.chart import Axis, Band, Chart, Markers, Trace
 from fitting.core.errors import UsageError
 from fitting.core.wording import Command
 from reports.charts.colouring import COLOURS, NEUTRAL, Tagged, Tinted
-from reports.charts.traces import Ray
+from reports.charts.traces import Ray, Remark
 from reports.layout.numbers import significant
 from reports.layout.terminal import printable
 
 _SHAPES = "osD^vP<X"
-_MANY_POINTS = 3000
+_MANY_POINTS, _MANY_TICKS = 3000, 20
 FIGURE_SIZE = (9.6, 5.4)
 _AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _NEVER_CUT = ("SYNTHETIC", "ESTIMATE", "STALE")
@@ -62,13 +62,20 @@ def framed(chart: Chart, subject: str) -> Axes:
     _legend(axes, _draw(chart, axes), place)
     share = FIGURE_SIZE[1] / _height_for_legend(axes)
     figure.set_figheight(FIGURE_SIZE[1] / share)
-    axes.set_position((0.085, 0.1 * share, 0.655, 1 - 0.21 * share))
+    left = 0.085 + _room_for_names(chart.y)
+    axes.set_position((left, 0.1 * share, 0.74 - left, 1 - 0.21 * share))
     style: dict[str, Any] = {"ha": "left", "fontsize": 12, "weight": "bold"}
-    figure.suptitle(printable(chart.title), x=0.085, y=1 - 0.02 * share, **style, **_AS_TYPED)
+    figure.suptitle(printable(chart.title), x=left, y=1 - 0.02 * share, **style, **_AS_TYPED)
     axes.set_title(
         _shortened(subject, 125), y=1.0, loc="left", fontsize=9, color="#444444", **_AS_TYPED
     )
     return axes
+
+
+def _room_for_names(axis: Axis) -> float:
+    """As a share of the figure's width, beyond what numbers need."""
+    longest = max(map(len, axis.ticks[1]), default=0) if axis.ticks else 0
+    return max(longest - 5, 0) * 0.0095
 
 
 def _height_for_legend(axes: Axes) -> float:
@@ -167,6 +174,8 @@ def _band(axes: Axes, band: Band) -> Artist:
 
 
 def _trace(axes: Axes, trace: Trace) -> Artist:
+    if isinstance(trace, Remark):
+        return Line2D([], [], linestyle="")
     return axes.plot(
         trace.x, trace.y, color=_colour(trace.series), linestyle=trace.style, linewidth=1.4
     )[0]
@@ -230,7 +239,9 @@ def _markers(axes: Axes, markers: Markers) -> Artist:
 def _axis(target: PlotAxis, axis: Axis, limits: tuple[float, float]) -> None:
     target.set_label_text(printable(axis.label), **_AS_TYPED)
     if axis.ticks:
-        target.set_ticks(axis.ticks[0], axis.ticks[1])
+        target.set_ticks(axis.ticks[0], [printable(each) for each in axis.ticks[1]], **_AS_TYPED)
+        if len(axis.ticks[0]) > _MANY_TICKS:
+            target.set_tick_params(labelsize=7)
     elif axis.log and (decades := np.log10(limits[1] / limits[0])) < _FEW_DECADES:
         if decades < _NEARLY_LINEAR:
             target.set_major_locator(ticker.MaxNLocator(7))

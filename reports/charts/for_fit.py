@@ -7,7 +7,9 @@ from fitting.fits.predict_relation import relation_charts
 from fitting.fits.result import FitResult
 from reports.charts.constant_life import constant_life, has_constant_life
 from reports.charts.life import by_ratio, collapsed, life_charts
+from reports.charts.lots import lots_chart
 from reports.charts.specimens import Marks
+from reports.text.lots import lot_rows
 
 
 def fit_charts(fit: FitResult, level: Level) -> list[Chart]:
@@ -16,6 +18,8 @@ def fit_charts(fit: FitResult, level: Level) -> list[Chart]:
     charts = life_charts(fit, level)
     if has_constant_life(fit):
         charts.insert(2, constant_life(fit, MEDIAN))
+    if lot_rows(fit):
+        charts.append(lots_chart(fit))
     return charts
 
 

@@ -18,7 +18,14 @@ from fitting.fits.result import FitResult
 from fitting.fits.terms import worded
 from fitting.inference.bounds import Claim
 from reports.charts.specimens import Marks, RatioGroup
-from reports.charts.traces import GREY_SERIES, backed, mark_for, split_traces, unbacked_key
+from reports.charts.traces import (
+    GREY_SERIES,
+    backed,
+    covers_key,
+    mark_for,
+    split_traces,
+    unbacked_key,
+)
 from reports.text.fit import load_label
 
 _LIFE = "Life [cycles]"
@@ -154,7 +161,7 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
             Claim("quantile", ratio, level.reliability, confidence), "tolerance bound"
         )
         label += endings.get("tolerance bound", "")
-        layers.append(Trace(lives, allowable, label, style="dashed"))
+        layers += [Trace(lives, allowable, label, style="dashed"), *covers_key(fit.covers)]
         caption = (
             "The confidence band is for the median at each point, and the prediction band for one "
             f"more specimen. The tolerance bound is the allowable: {level}. All are for R = {ratio:.3g}"

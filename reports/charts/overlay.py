@@ -9,6 +9,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
+from fitting.core.covers import whom
 from fitting.core.errors import FitError, UsageError
 from fitting.core.stress_cycle import same_ratio
 from fitting.core.wording import Setting
@@ -22,6 +23,7 @@ from reports.charts.specimens import Marks
 from reports.charts.traces import (
     MOST_SERIES,
     backed,
+    covers_key,
     curve_name,
     release_mark,
     release_remarks,
@@ -84,6 +86,10 @@ def overlay(
             name if "stress_ratio" in fit.group else f"{name}, R = {at:g}"
             for fit, name, at in zip(fits, names, ratios, strict=True)
         ]
+    covered = {level.covers(fit) for fit in fits}
+    if len(covered) > 1:
+        names = [f"For {whom(fit.covers)}: {name}" for fit, name in zip(fits, names, strict=True)]
+    shared = covers_key(covered.pop()) if len(covered) == 1 else []
     for series, (points, name) in enumerate(zip(curves, names, strict=True)):
         traces = split_traces(lives, points.load, backed(points), name, series)
         if len(fits) > MOST_SERIES:
@@ -99,7 +105,7 @@ def overlay(
         f"Life at {place}: {curve_name(level)}{release_mark(*curves)}",
         Axis("Life [cycles]", limits=(lives[0], lives[-1])),
         Axis(height, limits=around(np.concatenate(heights), 1.1, 1.1)),
-        [*layers, unbacked_key(fits), *specimens],
+        [*layers, *shared, unbacked_key(fits), *specimens],
         worded(
             fits[0].load, "The specimens are those tested at this stress ratio and used in a fit."
         )

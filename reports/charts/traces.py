@@ -6,6 +6,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.chart import Trace
+from fitting.core.covers import covers_sentence
 from fitting.core.notes import Note
 from fitting.core.wording import DOCUMENT
 from fitting.fits.predict_life import MEDIAN, Level, Points
@@ -19,6 +20,15 @@ GREY_SERIES = MOST_SERIES - 1
 
 class Ray(Trace):
     """A faint guide, named at its end and not in the legend."""
+
+
+class Remark(Trace):
+    """Words in the legend, with no line."""
+
+
+def covers_key(covers: str | None) -> list[Remark]:
+    """In the legend, since a figure that stands alone has no caption."""
+    return [] if covers is None else [Remark(np.zeros(0), np.zeros(0), covers_sentence(covers))]
 
 
 def curve_name(level: Level) -> str:

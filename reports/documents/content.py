@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fitting.comparisons.against_tests import LifeError
+from fitting.core.covers import covers_sentence
 from fitting.core.errors import FitError
 from fitting.core.loads import Load
 from fitting.core.notes import Note
@@ -23,7 +24,8 @@ from fitting.fits.terms import field_header, meaning_of, shown_name
 from fitting.inference.basis import Basis
 from reports.layout.blocks import Block
 from reports.layout.numbers import significant, words
-from reports.text.allowables import allowables_blocks, basis_blocks, with_unit
+from reports.text.allowables import allowables_blocks, with_unit
+from reports.text.basis import basis_blocks
 from reports.text.fit import conditions, fit_title, provenance_facts, source_facts, source_label
 
 Row = Mapping[str, Any]
@@ -128,6 +130,7 @@ def strength_values(fit: FitResult, level: Level) -> DesignValues:
         **{name: value for name, value in answer.context.items() if value is not None},
         "reliability": level.reliability,
         "confidence": level.confidence,
+        "covers": level.covers(fit),
     }
     if answer.from_record is not None:
         row["from_record"] = bool(answer.from_record)
@@ -137,6 +140,8 @@ def strength_values(fit: FitResult, level: Level) -> DesignValues:
         for name, value in answer.context.items()
         if value is not None
     ]
+    if level.confidence is not None:
+        context.append(covers_sentence(fit.covers))
     return DesignValues(
         [" ".join([text, *context])], [row], recomputed_notes(fit, answer.from_record)
     )

@@ -9,9 +9,10 @@ from reports.documents.content import Dossier, Row, constant_rows
 from reports.layout.csv_rows import rows_csv
 from reports.studies.against_tests import life_error_facts, life_error_subject
 from reports.text.fit import equation_with_key, statistics_facts
+from reports.text.lots import OFFSET_KEY, lot_name, lot_rows
 
 _OF_A_CELL = ("cycles", "stress_ratio", "reliability", "confidence", "extrapolated", "limited_by")
-COLUMNS = ("section", "name", "value", "unit", "lower", "upper", *_OF_A_CELL, "text")
+COLUMNS = ("section", "name", "value", "unit", "lower", "upper", *_OF_A_CELL, "text", "covers")
 _ALLOWED = (
     "stress_max",
     "stress_amplitude",
@@ -46,6 +47,9 @@ def lines_of(dossier: Dossier) -> Iterator[Row]:
         yield from ({"section": section, "name": name, "text": text} for name, text in pairs)
     for row in [] if fit is None else constant_rows(fit):
         yield {**row, "section": "constant", "text": row["meaning"]}
+    for row in [] if fit is None else lot_rows(fit):
+        named = {"section": "lot", "name": lot_name(row), "value": row["offset"]}
+        yield {**row, **named, "text": OFFSET_KEY}
     if values is not None:
         if not values.rows:
             yield {"section": "allowable", "text": values.blocks[0]}

@@ -19,8 +19,10 @@ from reports.layout.blocks import Block, Facts, Heading
 from reports.layout.terminal import printable
 from reports.studies.against_tests import life_error_blocks
 from reports.text.fit import constants_blocks, figure_subject, statistics_facts
+from reports.text.lots import offset_blocks
 
 _MOST_PAGES = 2
+_MOST_LOTS = 10
 _MARGIN = 40
 _PADDING = 6  # what a frame keeps on each side
 TEXT_WIDTH = A4[0] - 2 * _MARGIN - 2 * _PADDING
@@ -91,7 +93,7 @@ def story_of(dossier: Dossier, figure: _Figure | None, layout: _Layout) -> list[
         story += setter.cautions(cautions)
     if fit is not None:
         section("Equation", *constants_blocks(fit))
-        section("Statistics", Facts(statistics_facts(fit)))
+        section("Statistics", Facts(statistics_facts(fit)), *offset_blocks(fit, _MOST_LOTS))
     if dossier.conditions:
         section(
             "Material and test conditions",

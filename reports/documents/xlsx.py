@@ -7,6 +7,7 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from fitting.core.covers import covers_sentence
 from fitting.core.errors import DataError
 from fitting.core.notes import percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
@@ -23,6 +24,7 @@ from reports.documents.content import (
 from reports.layout.csv_rows import flattened
 from reports.studies.against_tests import life_error_facts, life_error_subject
 from reports.text.fit import equation_with_key, own_records, statistics_facts
+from reports.text.lots import OFFSET_KEY, lot_rows
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 # A General cell this wide shows ten digits, so that display does not round an allowable up.
@@ -146,6 +148,8 @@ def write_constants(sheet: Sheet, dossier: Dossier, fit: FitResult) -> None:
     sheet.facts([*facts, *statistics_facts(fit)])
     for rows in own_records(fit):
         sheet.records(rows)
+    if lot_rows(fit):
+        sheet.facts([("Lots", OFFSET_KEY)])
     if (against := dossier.against) is not None:
         sheet.facts([("Against", life_error_subject(against)), *life_error_facts(against)])
 
@@ -165,7 +169,9 @@ def write_allowables(sheet: Sheet, dossier: Dossier) -> None:
         if any(marked)
         else ""
     )
-    sheet.facts([("Note", f"Values are not rounded: round allowables down.{shaded}")])
+    whom = {row.get("covers") for row in values.rows}
+    covered = f" {covers_sentence(only)}" if len(whom) == 1 and (only := whom.pop()) else ""
+    sheet.facts([("Note", f"Values are not rounded: round allowables down.{shaded}{covered}")])
 
 
 def write_specimens(sheet: Sheet, dossier: Dossier, fit: FitResult) -> None:

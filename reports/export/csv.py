@@ -29,6 +29,7 @@ def draft(request: Request) -> Draft:
         """With no comments in CSV, each line carries what it must not be parted from."""
         shared = {_REPEATED[label]: text for label, text in header if label in _REPEATED}
         shared["warnings"] = " | ".join(text for label, text in header if label == "Warning")
+        shared["covers"] = request.level.covers(request.fit) or ""
         return rows_csv([row | shared for row in rows])
 
     mismatches = {target.ratio: mismatch for target, (_, mismatch) in tables.items()}

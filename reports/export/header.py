@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from fitting.approximation.target import Mismatch
+from fitting.core.covers import covers_facts
 from fitting.core.notes import Note
 from fitting.core.wording import DOCUMENT
 from fitting.fits.predict_life import MEDIAN
@@ -53,6 +54,7 @@ def header_of(request: Request, draft: Draft, notes: Sequence[Note]) -> list[tup
         ("Data", inputs_text(inputs)),
         ("Data hash", source.content_hash or "none: there are no specimens"),
         ("Curve", curve),
+        *covers_facts(request.level.covers(fit)),
         (worded(fit.load, "Stress ratio"), ", ".join(f"{ratio:g}" for ratio in draft.mismatches)),
         ("Units", units),
         ("Convention", draft.convention),

@@ -8,6 +8,7 @@ import numpy as np
 from fitting.comparisons.models import NEAR_TIE, Comparison, SideBySide, label
 from fitting.core.arrays import Array
 from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
+from fitting.core.covers import covers_sentence
 from fitting.core.errors import FitError
 from fitting.core.wording import DOCUMENT, Spelling
 from fitting.fits.findings import as_warning
@@ -90,6 +91,8 @@ def _allowables(comparison: Comparison, grid: SideBySide, spelling: Spelling) ->
         "Warnings",
     ]
     title = f"Allowables at R = {grid.ratio:g}, {grid.level}, rounded down."
+    if grid.level.confidence is not None:
+        title += f" {covers_sentence(fit.covers)}"
     return [title, Table(headers, table, (0, len(headers) - 1)), *legend(cells), *gaps]
 
 

@@ -1,18 +1,17 @@
-"""Predictions, allowables and basis values as blocks. Anything that is a bound rounds down."""
+"""Predictions and allowables as blocks. Anything that is a bound rounds down."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fitting.core.covers import covers_facts, covers_sentence
 from fitting.core.fields import FIELD_DIMENSIONS
 from fitting.core.notes import percent
-from fitting.core.specimens import Source
 from fitting.fits.predict_life import TOO_FEW_DATA, ULTIMATE, UNPROVEN, Points
 from fitting.fits.result import FitResult
 from fitting.fits.terms import field_header, shown_name, unit_phrase, worded
-from fitting.inference.basis import Basis
 from reports.layout.blocks import Block, Facts, Heading, Table
 from reports.layout.numbers import cell, significant, words
-from reports.text.fit import fit_title, source_label
+from reports.text.fit import fit_title
 
 Row = Mapping[str, Any]
 _LOADS = ("stress_max", "stress_amplitude")
@@ -28,7 +27,8 @@ _LEGEND = {
 def allowables_blocks(points: Points, *, heading: bool = True) -> list[Block]:
     rows, width = list(points.rows()), points.load.shape[1]
     blocks: list[Block] = [Heading(fit_title(points.fit))] if heading else []
-    blocks.append(f"Allowables at {points.level} ({points.method}), rounded down.")
+    covered = covers_sentence(points.fit.covers)
+    blocks.append(f"Allowables at {points.level} ({points.method}), rounded down. {covered}")
     lives = [f"{significant(row['cycles'])}\u00a0\u00a0" for row in rows[:width]]
     curve = points.fit.life_curve
     for name in _LOADS if curve.load_dimension == "stress" else (curve.load,):
@@ -92,6 +92,7 @@ def prediction_blocks(points: Points, rows: Sequence[Row]) -> list[Block]:
         facts.append(("Curve", str(points.level) + (f" ({row['bound_method']})" if bound else "")))
         if "band" in row:
             facts.append(("Band", _band(row["band"], fit)))
+        facts += covers_facts(row["covers"])
         if row["limited_by"]:
             facts.append(("Limited by", words(row["limited_by"]).lower()))
         if row["extrapolated"]:
@@ -115,7 +116,7 @@ def answer_blocks(fit: FitResult, rows: Sequence[Row], names: Sequence[str]) -> 
         ]
         if row["band"]:
             facts.append(("Band", _band(row["band"], fit)))
-        blocks.append(Facts(facts))
+        blocks.append(Facts(facts + covers_facts(row.get("covers"))))
     return blocks
 
 
@@ -135,22 +136,3 @@ def _band(band: Row, fit: FitResult) -> str:
     if band["of"] == "stress_amplitude":
         measure = f"{fit.stress_unit or fit.load.noun} amplitude"
     return f"{ends} {measure} ({percent(band['confidence'])} {band['kind']} band, {band['method']})"
-
-
-def basis_blocks(source: Source, unit: str, values: Sequence[Basis]) -> list[Block]:
-    rows = [
-        [
-            each.property,
-            str(each.count),
-            significant(each.mean, 5),
-            significant(each.standard_deviation, 4),
-        ]
-        + [significant(value, 4, down=True) for value in (each.a_basis, each.b_basis)]
-        for each in values
-    ]
-    return [
-        Heading(f"Basis values: {source_label(source)}"),
-        Table([f"Property [{unit}]", "Tests", "Mean", "Std dev", "A-basis", "B-basis"], rows),
-        "With 95% confidence, 99% of the population exceeds A and 90% exceeds B. "
-        "Normal distribution; rounded down.",
-    ]

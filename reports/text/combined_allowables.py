@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from fitting.core.covers import covers_sentence, whom
 from fitting.core.loads import Load
 from fitting.core.notes import Note
 from fitting.core.wording import Spelling
@@ -96,8 +97,14 @@ class Combined:
             headers = [*headers, "Model"]
             for each, lead in zip(self.members, leads, strict=True):
                 lead.append(each.fit.recipe.model)
-        blocks: list[Block] = [Facts(shared)] if shared else []
-        blocks.append(f"Allowables at {self.level}, rounded down.")
+        title = f"Allowables at {self.level}, rounded down."
+        if len({each.fit.covers for each in self.members}) == 1:
+            title += f" {covers_sentence(self.members[0].fit.covers)}"
+        else:
+            headers = [*headers, "Covers"]
+            for each, lead in zip(self.members, leads, strict=True):
+                lead.append(whom(each.fit.covers))
+        blocks: list[Block] = [Facts(shared), title] if shared else [title]
         grids: dict[str, list[list[str]]] = {}
         strengths = []
         for lead, (member, rows, _) in zip(leads, self.given, strict=True):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from fitting.core.covers import covers_facts
 from fitting.core.notes import name_rows, percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
 from fitting.core.specimens import OTHER_CONDITION, STRESS_PROPERTIES, LeftOut, Source, Specimens
@@ -21,6 +22,7 @@ from fitting.fits.terms import (
 from fitting.models import AUTOMATIC
 from reports.layout.blocks import Block, Equation, Facts, Heading, Table
 from reports.layout.numbers import cell, significant, span, words
+from reports.text import lots
 from reports.text.conditions import condition_facts, condition_label, group_text
 
 _METHODS = {
@@ -73,11 +75,12 @@ def stored_facts(fit: FitResult) -> list[tuple[str, str]]:
 
 def own_tables(fit: FitResult) -> list[Block]:
     """Whatever else the model found, such as each test's exponent."""
-    return [records_table(rows, 4) for rows in own_records(fit)]
+    others = own_records(fit, but=lots.TABLE)
+    return [*lots.offset_blocks(fit), *(records_table(rows, 4) for rows in others)]
 
 
-def own_records(fit: FitResult) -> list[list[dict[str, object]]]:
-    tables = filter(None, fit.findings.tables.values())
+def own_records(fit: FitResult, but: str = "") -> list[list[dict[str, object]]]:
+    tables = [rows for name, rows in fit.findings.tables.items() if rows and name != but]
     return [[shown_row(fit.load, row) for row in rows] for rows in tables]
 
 
@@ -153,7 +156,7 @@ def statistics_facts(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tupl
     facts += row_facts(fit, spelling)
     if fit.log_likelihood is not None:
         facts.append(("Log-likelihood", f"{fit.log_likelihood:.4f}"))
-    if statistics := fit.findings.statistics:
+    if statistics := {n: v for n, v in fit.findings.statistics.items() if not lots.is_of_lots(n)}:
         facts.append(
             ("Statistics", ", ".join(f"{n} {significant(v, 4)}" for n, v in statistics.items()))
         )
@@ -161,7 +164,8 @@ def statistics_facts(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tupl
         text = str(bounds["method"])
         if "resamples" in bounds:
             text += "; {resamples:,} resamples, {unfitted:,} could not be fitted".format(**bounds)
-        facts.append(("Bounds", text))
+        facts += [("Bounds", text), *covers_facts(fit.covers)]
+    facts += lots.scatter_facts(fit)
     if (validity := fit.validity) is not None:
         load = load_label(fit, collapsed=True)
         reach = [f"{span(*validity.cycles)} cycles", f"R {span(*validity.stress_ratio, 3)}"]

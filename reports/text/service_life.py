@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fitting.core.covers import covers_facts
 from fitting.fits.predict_life import MEDIAN, Level
 from reports.layout.blocks import Block, Facts, Heading, Table
 from reports.layout.numbers import significant, span, words
@@ -145,6 +146,7 @@ def _curve_facts(found: Entry) -> list[tuple[str, str]]:
             str(Level(found["reliability"], found["confidence"]))
             + (f" ({found['fit']})" if found["fit"] else ""),
         ),
+        *covers_facts(found["covers"]),
         ("Mean stress", found["mean_stress_rule"]),
     ]
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fitting.core.covers import covers_sentence, whom
 from fitting.core.notes import count, name_rows
 from fitting.core.options import GENERAL_OPTIONS
 from fitting.fits.predict_life import Level
@@ -33,7 +34,15 @@ def difference_blocks(found: Entry) -> list[Block]:
             Heading(f"{words(cells[0]['of'])}{unit}: {level}"),
             Table(["R", "Cycles", "Old", "New", "Change"], rows, ()),
         ]
+        if level.confidence is not None:
+            blocks.append(_whom_each_covers(found["old"]["covers"], found["new"]["covers"]))
     return [*blocks, refit_outcome(found) + "."] if "changed" in found else blocks
+
+
+def _whom_each_covers(old: str, new: str) -> str:
+    if old == new:
+        return covers_sentence(new)
+    return f"The old values cover {whom(old)}, and the new ones {whom(new)}."
 
 
 def history_blocks(found: Entry) -> list[Block]:
@@ -72,14 +81,15 @@ def released_blocks(record: Entry) -> list[Block]:
     level = Level(record["reliability"], record["confidence"])
     unit = f" [{record['unit']}]" if record["unit"] else ""
     title, down = f"{words(record['of'])}{unit} as released: {level}", level.confidence is not None
+    covered = [covers_sentence(record["covers"])] if record.get("covers") else []
     if cells[0]["cycles"] is None:
-        return [f"{title}: {_number(cells[0]['value'], 4, down)}"]
+        return [f"{title}: {_number(cells[0]['value'], 4, down)}", *covered]
     rows: dict[float, list[str]] = {}
     for cell in cells:
         rows.setdefault(cell["stress_ratio"], []).append(_number(cell["value"], 4, down))
     lives = [significant(life) for life in dict.fromkeys(cell["cycles"] for cell in cells)]
     table = [[f"R = {ratio:g}", *values] for ratio, values in rows.items()]
-    return [title, Table(["At cycles:", *lives], table)]
+    return [title, Table(["At cycles:", *lives], table), *covered]
 
 
 def inputs_text(inputs: Sequence[Entry]) -> str:

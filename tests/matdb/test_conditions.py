@@ -101,12 +101,12 @@ def test_percentages(limit, rows):
     assert asked(table, "strain_amplitude < 0.06") == ["assumed-fraction"]
 
 
-def test_a_weak_heat_is_named_and_a_failure_site_is_not():
-    table = frame({"Heat": ["A", "B"], "Failure site": ["edge", "face"], "Rig": [1, 2, 3]})
-    table.loc[table["Heat"] == "B", "cycles"] //= 2
+def test_a_weak_laboratory_is_named_and_a_failure_site_is_not():
+    table = frame({"Lab": ["A", "B"], "Failure site": ["edge", "face"], "Rig": [1, 2, 3]})
+    table.loc[table["Lab"] == "B", "cycles"] //= 2
     notes = matdb.fit(table, "basquin", resamples=200).warnings
     (note,) = [each for each in notes if each.code == "column-effect"]
-    assert "Heat" in note.statement
+    assert "Lab" in note.statement
     assert "'B'" in note.statement
 
 
