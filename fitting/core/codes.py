@@ -143,6 +143,7 @@ WARNINGS = ASSUMPTIONS | {
     "implausible-modulus": "The modulus does not suit the strains.",
     "initial-stress-extrapolated": "The first cycle's mean stress is extrapolated.",
     "knee-far-from-split": "The two lines cross far from where the rows were parted.",
+    "knee-not-placed": "The slope beyond a knee may rest on one load level.",
     "lack-of-fit": "The curve misses the load levels by more than their scatter.",
     "level-scatter": "The bounds count the differences between load levels as scatter.",
     "column-effect": "Life depends on a column that the model does not use.",

@@ -61,6 +61,15 @@ class Simulated(NamedTuple):
     standard_error: Array
 
 
+class Ends(NamedTuple):
+    """An interval on its parameter's own scale, and how many standard errors out each end is."""
+
+    low: float
+    high: float
+    errors_below: float
+    errors_above: float
+
+
 class BootstrapBounds(Bounds):
     method = "bootstrap-t"
     keeps_responses = False
@@ -142,37 +151,51 @@ class BootstrapBounds(Bounds):
                 "a whole-curve band needs a straight line through complete lognormal data",
                 code="not-offered",
             )
-        errors, standard_error = self._errors.get(
-            (claim.about, claim.ratio, claim.reliability),
-            lambda: self._studentised_errors(claim, nodes),
-        )
+        margins = self.critical_errors(claim, nodes) * self._simulated(claim, nodes).standard_error
+        return lambda at: np.interp(at, nodes, margins)
+
+    def critical_errors(self, claim: Claim, nodes: Array) -> Array:
+        """How many standard errors the bound stands off at each node."""
+        errors = self._simulated(claim, nodes).errors
         # A refit with no answer at a node counts against the bound rather than for it.
         against = np.where(np.isnan(errors), _ENDLESS_ERROR, -claim.side * errors)
         critical = self._critical(against, claim.confidence)
         if claim.about == "quantile" and not self.family.straight:
             least = special.ndtri(claim.confidence) if claim.side < 0 else 0.0
             critical = np.maximum(critical, least)
-        margins = critical * standard_error
-        return lambda at: np.interp(at, nodes, margins)
+        return np.asarray(critical)
+
+    def _simulated(self, claim: Claim, nodes: Array) -> Simulated:
+        return self._errors.get(
+            (claim.about, claim.ratio, claim.reliability),
+            lambda: self._studentised_errors(claim, nodes),
+        )
 
     def intervals(self) -> dict[str, Interval]:
         if self.unfitted > _REFUSE_UNFITTED * self.resamples:
             return {}
         tail = (1 + INTERVAL_CONFIDENCE) / 2
         fitted, truth, refitted = map(self._parameters, (self.fitted, self.world, self.refits))
-        intervals = {}
+        ends = {}
         for name, (value, standard_error) in fitted.items():
             with np.errstate(all="ignore"):
                 errors = np.nan_to_num(
                     (refitted[name].value - truth[name].value) / refitted[name].standard_error
                 )
-            ends = [
-                value[0]
-                + side * max(self._critical(-side * errors, tail, 1), 0) * standard_error[0]
-                for side in (-1, 1)
-            ]
-            intervals[name] = _from_scale(self.curve.glossary[name], *ends)
+            below, above = (
+                float(max(self._critical(-side * errors, tail, 1), 0)) for side in (-1, 1)
+            )
+            low, high = value[0] - below * standard_error[0], value[0] + above * standard_error[0]
+            ends[name] = Ends(low, high, below, above)
+        intervals = {
+            name: _from_scale(self.curve.glossary[name], each.low, each.high)
+            for name, each in self._widened(ends, tail).items()
+        }
         return self._opened(intervals) if self._is_small else intervals
+
+    def _widened(self, ends: dict[str, Ends], confidence: float) -> dict[str, Ends]:
+        """For bounds that know of more than the peak."""
+        return ends
 
     def _opened(self, intervals: dict[str, Interval]) -> dict[str, Interval]:
         """Open an end wherever the end of a parameter's range fits nearly as well as the estimate.
@@ -247,7 +270,7 @@ class BootstrapBounds(Bounds):
 
     def _studentised_errors(self, claim: Claim, nodes: Array) -> Simulated:
         truth = self._quantile(self.world, claim, nodes).value
-        standard_error = self._quantile(self.fitted, claim, nodes).standard_error
+        standard_error = self._real_quantile(self.fitted, claim, nodes).standard_error
         estimates, standard_errors = self._quantile(self.refits, claim, nodes)
         if claim.about == "specimen":
             # Evenly spaced shares, in the refits' random order, stand for the next specimen.
@@ -266,10 +289,19 @@ class BootstrapBounds(Bounds):
         with np.errstate(all="ignore"):
             value, gradient = self.family.quantile(fits.theta, nodes, claim.ratio, z)
             variance = np.einsum("bpn,bpn->bn", fits.covariance @ gradient, gradient)
-            if claim.about == "specimen":
-                above, below = (self._read(fits, nodes, claim.ratio, z + step) for step in (1, -1))
-                variance = variance + ((above - below) / 2) ** 2
-            return Estimated(value, np.sqrt(np.maximum(variance, 1e-30)))
+            return Estimated(value, self._standard_error(variance, fits, claim, nodes))
+
+    def _real_quantile(self, fits: Refits, claim: Claim, nodes: Array) -> Estimated:
+        """Of fits to the real specimens, which are few enough to be given more care."""
+        return self._quantile(fits, claim, nodes)
+
+    def _standard_error(self, variance: Array, fits: Refits, claim: Claim, nodes: Array) -> Array:
+        """From the variance of a quantile, to which one more specimen adds its own."""
+        if claim.about == "specimen":
+            z = self.curve.distribution.deviate(claim.reliability)
+            above, below = (self._read(fits, nodes, claim.ratio, z + step) for step in (1, -1))
+            variance = variance + ((above - below) / 2) ** 2
+        return np.asarray(np.sqrt(np.maximum(variance, 1e-30)))
 
     def _read(self, fits: Refits, nodes: Array, ratio: float, z: Numbers) -> Array:
         curve = self.family.curve(fits.theta)

@@ -33,6 +33,7 @@ _PART_SPECIMENS = 20_000
 SCATTER_PARAMETERS = ("scale", "scale_limit", "scale_growth", "scale_stress")
 # The step of a finite difference in a parameter.
 NUDGE = 1e-6
+_RANGE_POINTS, _NEAR_ERRORS = 25, np.array([-1.5, -1.0, -0.5, 0.5, 1.0, 1.5])
 
 
 class Objection(NamedTuple):
@@ -40,6 +41,15 @@ class Objection(NamedTuple):
 
     error: FitError
     applies: Array
+
+
+class Search(NamedTuple):
+    """Places to climb from, a row each, with the parameter `held` where each row has it."""
+
+    starts: Array
+    held: str
+    # Ranges that replace the family's own.
+    ranges: Mapping[str, tuple[float, float]] = {}
 
 
 class Family(ABC):
@@ -51,6 +61,10 @@ class Family(ABC):
     straight: ClassVar[bool] = False
     # A part of the scatter that small samples often miss altogether; see `cautious`.
     elusive: ClassVar[str | None] = None
+    # Whether it has `rival_searches`.
+    has_rivals: bool = False
+    # Whether the curve has corners whose lives change with the stress ratio.
+    corners_move: bool = False
     # Parameters whose limits are arbitrary, with the constants that each one sets.
     reported: ClassVar[Mapping[str, tuple[str, ...]]] = {}
 
@@ -214,6 +228,28 @@ class Family(ABC):
         higher = min(theta[0, at] + np.sqrt(covariance[0, at, at]), self.upper[at])
         peak = self.holding(self.elusive, higher, theta)
         return peak.theta if peak.converged[0] else theta
+
+    def rival_searches(self, theta: Array, covariance: Array) -> list[Search]:
+        """Where other curves may fit nearly as well, unseen by standard errors; see `rivals`."""
+        return []
+
+    def rough(self) -> Self:
+        """With a quicker likelihood, good enough to climb by, where the exact one is costly."""
+        return self
+
+    def along(self, name: str, values: Array, theta: Array) -> Search:
+        starts = np.repeat(theta, len(values), axis=0)
+        starts[:, self.names.index(name)] = values
+        return Search(starts, name)
+
+    def across_range(self, name: str, theta: Array, covariance: Array) -> Search:
+        """Along all of a parameter's range, and more closely near its estimate."""
+        at, (low, high) = self.names.index(name), self.limits_of(name)
+        near = theta[0, at] + _NEAR_ERRORS * np.sqrt(covariance[0, at, at])
+        values = np.append(
+            np.linspace(low, high, _RANGE_POINTS), near[(low < near) & (near < high)]
+        )
+        return self.along(name, values, theta)
 
     def refit(self, theta: Array, responses: Responses) -> Optimum:
         """Fit simulated campaigns, to a hundredth of a standard error."""

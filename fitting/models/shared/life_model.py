@@ -10,16 +10,16 @@ import numpy as np
 
 from fitting.core.errors import FitError, MatdbError
 from fitting.core.notes import Note, count
-from fitting.core.options import OptionValue
+from fitting.core.options import FIRST_RULES, OptionValue
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
 from fitting.core.stress_cycle import single_ratio
 from fitting.core.wording import Setting, Wording
 from fitting.curves.base import Curve, LifeCurve
+from fitting.inference import likelihood_ratio, rivals
 from fitting.inference.bootstrap import BootstrapBounds
 from fitting.inference.bounds import Bounds, Interval
 from fitting.inference.family import LOG_SCALE_FLOOR, Family
-from fitting.inference.likelihood_ratio import MOST_SPECIMENS, LikelihoodRatioBounds
 from fitting.inference.optimiser import Optimum
 from fitting.inference.regression import scatter_interval
 from fitting.inference.sample import Sample
@@ -46,7 +46,7 @@ _BORROWED_BOUNDS = Note(
 class LifeModel(Model):
     kinds: ClassVar[tuple[str, ...]] = ("stress-life", "strain-life")
     variants: ClassVar[tuple[Mapping[str, OptionValue], ...]] = ({},)
-    # Outside these, the coverage study found less confidence than stated, and a fit says so.
+    # Outside these, bounds by the first rules have less confidence than stated, and a fit says so.
     fewest_failures: ClassVar[int] = 0
     most_runouts: ClassVar[float] = 1.0
 
@@ -75,7 +75,9 @@ class LifeModel(Model):
             estimate = self.likelihood(specimens, recipe)
         else:
             estimate = self._without_runouts(selection, specimens, recipe)
-        return estimate.noting(*self._shortfalls(specimens)) if estimate.bounds else estimate
+        if estimate.bounds and recipe.rules == FIRST_RULES:
+            return estimate.noting(*self._shortfalls(specimens))
+        return estimate
 
     def _shortfalls(self, specimens: Specimens) -> list[Note]:
         failures, regime = int(specimens.failed.sum()), None
@@ -149,12 +151,7 @@ def likelihood_estimate(family: Family, optimum: Optimum, recipe: Recipe) -> Est
     curve, free = family.curve(optimum.theta).single(), int(family.free.sum())
     if family.without_scatter(optimum.theta)[0]:
         return scatterless(curve, free)
-    by_ratio = (
-        family.straight and family.names[0] == "intercept" and len(family.sample) <= MOST_SPECIMENS
-    )
-    bounds = (LikelihoodRatioBounds if by_ratio else BootstrapBounds)(
-        family, optimum, recipe.seed, recipe.resamples
-    )
+    bounds = _kind_of_bounds(family, recipe)(family, optimum, recipe.seed, recipe.resamples)
     log_likelihood = (
         float(optimum.log_likelihood[0])
         if family.straight
@@ -174,6 +171,16 @@ def likelihood_estimate(family: Family, optimum: Optimum, recipe: Recipe) -> Est
             )
         )
     return estimate
+
+
+def _kind_of_bounds(family: Family, recipe: Recipe) -> type[BootstrapBounds]:
+    size = len(family.sample)
+    free_line = family.straight and family.names[0] == "intercept"
+    if free_line and size <= likelihood_ratio.MOST_SPECIMENS:
+        return likelihood_ratio.LikelihoodRatioBounds
+    if family.has_rivals and recipe.rules != FIRST_RULES and size <= rivals.MOST_SPECIMENS:
+        return rivals.RivalBounds
+    return BootstrapBounds
 
 
 def scatterless(curve: Curve, free: int) -> Estimate:

@@ -17,15 +17,17 @@ from fitting.inference.family import (
     SCALE_LIMITS,
     LifeFamily,
     Objection,
+    Search,
     columns,
     held_scale,
     stack,
     weighted_outer,
     weighted_sum,
 )
+from fitting.inference.grouping import group_starts
 from fitting.inference.optimiser import Terms
 from fitting.inference.sample import Responses, Sample
-from fitting.models.shared.life_model import ONE_LEVEL, rising_curve
+from fitting.models.shared.life_model import LEAST_SPREAD, ONE_LEVEL, rising_curve
 from fitting.models.strain_life.curves import StrainLife
 
 _LIMITS = {"elastic": (-4.0, 1.0), "b": (-0.4, -0.002), "plastic": (-3.0, 3.0), "c": (-2.5, -0.2)}
@@ -212,6 +214,7 @@ class StressAndLifeFamily(StrainLifeFamily):
             sample, recipe, blank, more | {"scale_stress": (_LOG_STRESS_SCALE_FLOOR, np.inf)}
         )
         self.log_elastic = log_elastic
+        self.has_rivals, self.corners_move = with_knee, with_knee and "gamma" in more
 
     def observed(self) -> Responses:
         return replace(super().observed(), log_stress=self.log_elastic[self.sample.order][None])
@@ -232,6 +235,17 @@ class StressAndLifeFamily(StrainLifeFamily):
         )
         information[:, -2, -2] = squares + len(sample)
         return total - squares / 2 - len(sample) * theta[:, -2], gradient, information
+
+    def rival_searches(self, theta: Array, covariance: Array) -> list[Search]:
+        return [self.across_range("knee", theta, covariance)]
+
+    def knee_edges(self, theta: Array) -> dict[str, float]:
+        """For each elastic exponent, the knee past which only one failing level would be left it."""
+        strains = np.sort(self.sample.failures().log_load)
+        levels = strains[group_starts(strains, LEAST_SPREAD / 2)]
+        inner = levels[np.clip([1, len(levels) - 2], 0, len(levels) - 1)]
+        knees = np.clip(self.curve(theta).equivalent_reversals(inner), *self.limits_of("knee"))
+        return dict(zip(("b", "b2"), map(float, knees[0]), strict=True))
 
     def life_likelihood_terms(self, theta: Array) -> Terms:
         return super().terms(theta, self.observed())

@@ -14,6 +14,7 @@ from fitting.inference.regression import drawn, drawn_intervals
 from fitting.inference.sample import Sample
 from fitting.models.base import Estimate
 from fitting.models.shared.broken_line import LaterStage, SplitRegression
+from fitting.models.shared.knee import knee_notes
 from fitting.models.shared.life_model import (
     LifeModel,
     leave_out_compression,
@@ -65,6 +66,17 @@ class WalkerStrainLife(LifeModel):
         blank = StrainLife({"modulus": modulus}, only_ratio=ratio_without_gamma(sample, recipe))
         log_elastic = np.log10(specimens["stress_amplitude"] / modulus)
         return StressAndLifeFamily(sample, recipe, blank, log_elastic, with_knee=_with_knee(recipe))
+
+    def likelihood(self, specimens: Specimens, recipe: Recipe) -> Estimate:
+        estimate = super().likelihood(specimens, recipe)
+        if estimate.peak is None or not _with_knee(recipe):
+            return estimate
+        family, theta = estimate.peak
+        assert isinstance(family, StressAndLifeFamily)
+        simpler = ("use ", Setting("segments", 1))
+        return estimate.noting(
+            *knee_notes(estimate, recipe, "knee", family.knee_edges(theta), simpler)
+        )
 
     def least_squares(self, specimens: Specimens, recipe: Recipe) -> Estimate:
         by_stress, strains = Sample.of(specimens, "stress_amplitude"), Strains.of(specimens, recipe)

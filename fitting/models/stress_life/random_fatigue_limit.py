@@ -18,7 +18,7 @@ from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import log_ratio_term
 from fitting.core.wording import Setting
 from fitting.curves.base import GAMMA, Constant, LifeCurve, positive
-from fitting.inference.family import FREE, SCATTER_PARAMETERS, Objection, columns
+from fitting.inference.family import FREE, SCATTER_PARAMETERS, Objection, Search, columns
 from fitting.inference.optimiser import Optimum
 from fitting.inference.sample import Responses, Sample
 from fitting.inference.standardised import Standardised, StandardisedFamily
@@ -35,6 +35,9 @@ _STEEPEST_SLOPE, _FLATTEST_SLOPE = -80.0, -0.05
 _LIMIT_VARIANCES, _LIFE_VARIANCES = (0.001**2, 0.3**2), (0.01**2, np.inf)
 # How closely a strength is solved for, as a share of its scatter.
 _TOLERANCE, _RESAMPLE_TOLERANCE = 1e-6, 0.02
+# The variances of each kind that rival curves are given.
+_RIVAL_LIMIT_VARIANCES = np.geomspace(0.002, 0.15, 16) ** 2
+_RIVAL_LIFE_VARIANCES = np.geomspace(0.02, 0.8, 16) ** 2
 _LONGEST_LOG_LIFE = 60.0
 _NO_VARIANCE = 1e-12
 
@@ -131,6 +134,7 @@ class RandomLimitFamily(StandardisedFamily):
         "scale": ("scatter_life",),
     }
     elusive = "scale_limit"
+    has_rivals = True
     nodes = _NODES
 
     def __init__(self, sample: Sample, recipe: Recipe) -> None:
@@ -230,14 +234,21 @@ class RandomLimitFamily(StandardisedFamily):
         return np.array(found)
 
     def search(self) -> Optimum:
-        coarse = self._coarse().climb(self.starts(), self.observed(), 1e-3, 100)
+        coarse = self.rough().climb(self.starts(), self.observed(), 1e-3, 100)
         best = coarse.log_likelihood.max() - coarse.log_likelihood < 1e-9
         return self.climb(coarse.theta[best], self.observed(), 1e-9)
 
     def refit(self, theta: Array, responses: Responses) -> Optimum:
-        return StandardisedFamily.refit(self._coarse(), theta, responses)
+        return StandardisedFamily.refit(self.rough(), theta, responses)
 
-    def _coarse(self) -> Self:
+    def rival_searches(self, theta: Array, covariance: Array) -> list[Search]:
+        """A small sample can put all its scatter into either part, and miss the other."""
+        return [
+            self.along("scale_limit", _RIVAL_LIMIT_VARIANCES, theta),
+            self.along("scale", _RIVAL_LIFE_VARIANCES, theta),
+        ]
+
+    def rough(self) -> Self:
         coarse = copy(self)
         coarse.nodes = min(self.nodes, _RESAMPLE_NODES)
         return coarse

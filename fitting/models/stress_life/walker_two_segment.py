@@ -24,6 +24,7 @@ from fitting.inference.family import (
     SCALE_LIMITS,
     LifeFamily,
     Objection,
+    Search,
     columns,
     held_scale,
     stack,
@@ -33,6 +34,7 @@ from fitting.inference.regression import drawn, drawn_intervals
 from fitting.inference.sample import Responses, Sample
 from fitting.models.base import Estimate
 from fitting.models.shared.broken_line import BrokenLine, SplitRegression
+from fitting.models.shared.knee import knee_notes
 from fitting.models.shared.life_model import (
     LifeModel,
     likelihood_estimate,
@@ -49,6 +51,8 @@ _PROFILE_PEAKS = 4
 _REFUSED_PENALTY = 1e9
 _FLATTEST_SLOPE = -0.05
 _SLOPES = (-1000.0, _FLATTEST_SLOPE)
+# The exponents that materials show, from almost level to as steep as the growth of a crack.
+_OUTER_EXPONENTS = -np.geomspace(0.005, 0.5, 16)
 # Slopes that differ by less than this share make one line.
 _LEAST_BEND = 1e-4
 # The sign of the bend for each kind of knee.
@@ -61,6 +65,7 @@ class BrokenLineFamily(LifeFamily):
     """log 2N = knee_life + slope * (log S_ar - knee_load), with a slope for each side."""
 
     bounded = "strength"
+    has_rivals = True
     reported = {"knee_load": ("knee_cycles",), "long": ("b",), "short": ("b2",)}
 
     def __init__(self, sample: Sample, recipe: Recipe, shape: str) -> None:
@@ -184,6 +189,22 @@ class BrokenLineFamily(LifeFamily):
             self._unless_refused(self.climb(ridge.theta @ shear, observed), observed)
         )
 
+    def rival_searches(self, theta: Array, covariance: Array) -> list[Search]:
+        """The fit keeps its knee two levels in from either end, but the material need not."""
+        levels = self.axis.failing_levels(self.sample)
+        return [
+            self.across_range("knee_load", theta, covariance),
+            self._past_one_level(theta, "long", (float(levels[0]), self.lower[0])),
+            self._past_one_level(theta, "short", (self.upper[0], float(levels[-1]))),
+        ]
+
+    def _past_one_level(self, theta: Array, slope: str, knees: tuple[float, float]) -> Search:
+        """Knees beyond which specimens failed at one level only, so that any slope may follow."""
+        starts = self.along(slope, 1 / _OUTER_EXPONENTS, theta).starts
+        starts[:, 0] = knee = np.mean(knees)
+        starts[:, 1] = self.location(theta, np.array([knee + self.centre]), -1.0)[0].item() + LOG_2
+        return Search(starts, slope, {"knee_load": knees})
+
     def _unless_refused(self, peaks: Optimum, responses: Responses) -> Optimum:
         return replace(peaks, converged=peaks.converged & ~self.refused(peaks.theta, responses))
 
@@ -233,6 +254,10 @@ class WalkerTwoSegment(LifeModel):
         require_failures(family.sample, family.curve_parameters)
         optimum = family.fit()
         estimate = likelihood_estimate(family, optimum, recipe)
+        edges = dict(zip(("b", "b2"), family.limits_of("knee_load"), strict=True))
+        estimate = estimate.noting(
+            *knee_notes(estimate, recipe, "knee_load", edges, "fit one line")
+        )
         other = next(shape for shape in _SHAPES if shape != family.shape)
         try:
             rival = BrokenLineFamily(family.sample, recipe, other).fit()

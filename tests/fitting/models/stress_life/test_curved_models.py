@@ -229,20 +229,6 @@ def test_every_score_is_the_slope_of_its_likelihood_and_every_curve_matches_its_
     assert by_curve == pytest.approx(fit.log_likelihood, abs=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("model", "truth", "sound", "short"),
-    [
-        ("random-fatigue-limit", "random limit", (60, 0.1), (15, 0.1)),
-        ("walker-two-segment", "knee", (36, 0.1), (36, 0.4)),
-    ],
-)
-def test_regimes_where_the_confidence_falls_short_are_warned_of(model, truth, sound, short):
-    fits = [
-        matdb.fit(synthetic(truth, 0, *design), model, resamples=200) for design in (sound, short)
-    ]
-    assert ["confidence-shortfall" in codes(fit) for fit in fits] == [False, True]
-
-
 def test_stussi_refits_centre_on_the_fit_though_some_simulated_specimens_tear():
     bounds = core_of(matdb.fit(XIII, "stussi", resamples=400)).bounds
     assert np.median(bounds.family.curve(bounds.refits.theta)["sigma_u"]) == pytest.approx(

@@ -1,0 +1,122 @@
+"""Bounds that take in the rival curves which the data cannot rule out.
+
+Standard errors, and campaigns simulated from the fit, describe only the likelihood's peak. A knee
+can slide a long way between two load levels at almost no cost in likelihood, and the curve that
+results is nothing like the fitted one. So the fit is repeated with such a parameter held at other
+values. Each rival has a margin of its own, which shrinks to nothing as the rival nears rejection,
+and the outermost bound stands. Where the peak is a plain hill, that is the usual bound.
+"""
+
+import numpy as np
+from scipy import special
+
+from fitting.core.arrays import Array
+from fitting.core.caching import cached_property
+from fitting.inference.bootstrap import BootstrapBounds, Ends, Estimated, Refits
+from fitting.inference.bounds import Claim, Pointwise
+from fitting.inference.chords import strength_variance
+from fitting.inference.family import Family, Search
+from fitting.inference.optimiser import Terms, covariance, maximise
+
+# Each rival is a fit of the whole table, which a larger one cannot afford.
+MOST_SPECIMENS = 10_000
+# Rivals have corners of their own, so they are read at this many steps between two nodes.
+_STEPS = 4
+# Curves that lose this much log-likelihood are rivals at no confidence that can be asked for.
+_HOPELESS = 30.0
+
+
+class RivalBounds(BootstrapBounds):
+    """The bootstrap's bounds and intervals, pushed out wherever a rival's reach further."""
+
+    @cached_property
+    def rivals(self) -> Refits:
+        peak = self.fitted
+        floor = peak.log_likelihood[0] - _HOPELESS
+        searches = self.family.rival_searches(peak.theta, peak.covariance)
+        found = [_climbed(self.family, search, floor) for search in searches]
+        return Refits(*map(np.concatenate, zip(*found, strict=True)))
+
+    def margin(self, claim: Claim, nodes: Array) -> Pointwise:
+        own = super().margin(claim, nodes)
+        rivals, shares = self._plausible(claim.confidence)
+        if not len(shares):
+            return own
+        steps = np.arange((len(nodes) - 1) * _STEPS + 1) / _STEPS
+        points = np.interp(steps, np.arange(len(nodes)), nodes)
+        critical = np.interp(points, nodes, np.maximum(self.critical_errors(claim, nodes), 0))
+        estimate = self._quantile(self.fitted, claim, points).value
+        values, standard_errors = self._real_quantile(rivals, claim, points)
+        reach = claim.side * (values - estimate) + shares[:, None] * critical * standard_errors
+        margins = np.fmax(own(points), np.fmax.reduce(np.where(np.isinf(reach), np.nan, reach)))
+        return lambda at: np.interp(at, points, margins)
+
+    def _real_quantile(self, fits: Refits, claim: Claim, nodes: Array) -> Estimated:
+        if not self.family.corners_move:
+            return super()._real_quantile(fits, claim, nodes)
+        z = self.curve.distribution.deviate(claim.reliability)
+        variance = strength_variance(
+            self.family, fits.theta, fits.covariance, nodes, claim.ratio, z
+        )
+        with np.errstate(all="ignore"):
+            value = self._read(fits, nodes, claim.ratio, z)
+            return Estimated(value, self._standard_error(variance, fits, claim, nodes))
+
+    def _widened(self, ends: dict[str, Ends], confidence: float) -> dict[str, Ends]:
+        rivals, shares = self._plausible(confidence)
+        if not len(shares):
+            return ends
+        widened = {}
+        for name, (values, standard_errors) in self._parameters(rivals).items():
+            low, high, below, above = ends[name]
+            spread = shares * np.nan_to_num(standard_errors)
+            with np.errstate(invalid="ignore"):
+                widened[name] = ends[name]._replace(
+                    low=np.fmin.reduce(values - below * spread, initial=low),
+                    high=np.fmax.reduce(values + above * spread, initial=high),
+                )
+        return widened
+
+    def _plausible(self, confidence: float) -> tuple[Refits, Array]:
+        """The rivals that stand at this one-sided confidence, and the share of a margin for each."""
+        allowed = allowed_loss(self.family, (1 - confidence) * self._tail_share())
+        rivals = self.rivals
+        loss = np.maximum(self.fitted.log_likelihood[0] - rivals.log_likelihood, 0)
+        kept = loss < allowed
+        standing = Refits(rivals.theta[kept], rivals.covariance[kept], rivals.log_likelihood[kept])
+        return standing, np.sqrt(1 - loss[kept] / allowed)
+
+
+def allowed_loss(family: Family, risk: float) -> float:
+    """The loss of log-likelihood at which a curve is ruled out, with this one-sided risk.
+
+    It is the t test of a regression, written as a likelihood ratio: chi-squared rejects too readily
+    when the scatter comes from few failures.
+    """
+    failures = int(family.sample.failed.sum())
+    freedom = max(failures - family.curve_parameters, 1)
+    t = max(special.stdtrit(freedom, 1 - risk), 0.0)
+    return float(failures / 2 * np.log1p(t * t / freedom))
+
+
+def _climbed(family: Family, search: Search, floor: float) -> tuple[Array, Array, Array]:
+    """A climb that stalls on a kink is kept: its curve is no less likely than it has shown."""
+    lower, upper = family.lower.copy(), family.upper.copy()
+    for name, ends in search.ranges.items():
+        at = family.names.index(name)
+        lower[at], upper[at] = ends
+    starts = np.unique(np.clip(search.starts, lower, upper), axis=0)
+    held = np.array(family.names) == search.held
+    observed, rough = family.observed(), family.rough()
+
+    def objective(theta: Array, rows: Array) -> Terms:
+        return rough.terms(theta, observed.take(rows * 0))
+
+    limits = np.where(held, starts, lower), np.where(held, starts, upper)
+    peaks = maximise(objective, starts, *limits, tolerance=1e-4, iterations=40)
+    with np.errstate(all="ignore"):
+        height = family.terms(peaks.theta, observed.take(np.zeros(len(starts), int)))[0]
+    kept = (np.minimum(height, peaks.log_likelihood) > floor) & ~family.refused(
+        peaks.theta, observed
+    )
+    return peaks.theta[kept], covariance(peaks.information[kept], family.free & ~held), height[kept]
