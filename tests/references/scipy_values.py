@@ -1,7 +1,7 @@
 """Prints the values that the tests take from SciPy: python -m tests.references.scipy_values
 
-They are those of tests/fitting/models/stress_life/test_curved_models.py. The likelihoods are
-written out here, and share no code with matdb. Stresses are in ksi, and logs to base 10.
+They are those of test_curved_models.py and test_stussi_forms.py. The likelihoods are written out
+here, and share no code with matdb. Stresses are in ksi, and logs to base 10.
 """
 
 from pathlib import Path
@@ -38,6 +38,21 @@ def stussi(gamma, sigma_e, sigma_u, N0, beta, scatter_strength):
     return censored(deviate, log_fall / scatter_strength)
 
 
+def varying_stussi(gamma, slope, compression, sigma_e, sigma_u, N0, beta, scatter, narrowing):
+    """The exponent and the scatter are stated at 36.332 ksi. The slope is a finite difference."""
+    term, reference = np.log10((1 - ratio) / 2), np.log10(36.332)
+    walker = np.log10(stress) + (gamma + compression * (ratio < -1)) * term
+    equivalent = reference + (walker - reference) / (1 - slope * term)
+
+    def deviate(life):
+        strength = np.log10(sigma_e + (sigma_u - sigma_e) / (1 + (life / N0) ** beta))
+        gone = narrowing * (strength - reference) / (np.log10(sigma_u) - reference)
+        return (equivalent - strength) / (scatter * (1 - gone))
+
+    step = 10**1e-4
+    return censored(deviate(cycles), (deviate(cycles * step) - deviate(cycles / step)) / 2e-4)
+
+
 def show_peak(log_likelihood, **start):
     def loss(values):
         with np.errstate(all="ignore"):
@@ -56,3 +71,6 @@ if __name__ == "__main__":
     print("SciPy", scipy.__version__)
     show_peak(equivalent_stress, A1=12, A2=-4, A3=0.5, A4=10, scatter_life=0.5)
     show_peak(stussi, gamma=0.5, sigma_e=15, sigma_u=85, N0=1e4, beta=0.5, scatter_strength=0.1)
+    exponents = {"gamma": 0.5, "slope": 0.2, "compression": 0.3}
+    shape = {"sigma_e": 20, "sigma_u": 85, "N0": 7000, "beta": 0.6}
+    show_peak(varying_stussi, **exponents, **shape, scatter=0.05, narrowing=0.6)

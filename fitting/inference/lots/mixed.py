@@ -18,6 +18,8 @@ from fitting.inference.family import SCATTER_PARAMETERS, Family
 from fitting.inference.lots.regression import LotRegression, LotSums, Point
 
 _STEP = 1e-5
+# The scatter of a measured stress, and a share of a scatter, are the same for any number of lots.
+_NOT_SCALED = ("scatter_stress", "scatter_narrowing")
 # A runout this many deviates short of its expected life says nothing.
 _IDLE_DEVIATE = -30.0
 _MOST_REFITS, _SETTLED_DEVIATES = 15, 0.01
@@ -67,7 +69,7 @@ class MixedFit:
         scatters = {
             name: curve[name] * total
             for name in curve.names_with_role("scatter")
-            if not (curve.glossary[name].given or name in (*fixed, "scatter_stress"))
+            if not (curve.glossary[name].given or name in (*fixed, *_NOT_SCALED))
         }
         return replace(curve, constants={**curve.constants, **scatters})
 

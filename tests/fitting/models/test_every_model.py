@@ -12,10 +12,13 @@ import matdb
 from fitting.fits.predict_relation import tested_ranges as ranges_tested
 from fitting.models import MODELS, model_named
 from matdb.results.fit import core_of
+from tests.benchmarks.s_curves import FOUR, OWN_KIND
 from tests.support import KSI, stopped, synthetic_knee, synthetic_line, values
 
 LEVELS = ({"reliability": 0.5}, {"reliability": 0.9, "confidence": 0.95})
-pytestmark = pytest.mark.parametrize("model", MODELS)
+# Options that give a model a curve of another class.
+FORMS = {"varying stussi": {"model": "stussi", "scatter": "growing", "walker_exponent": "varying"}}
+pytestmark = pytest.mark.parametrize("model", [*MODELS, *FORMS])
 
 
 def stress_life():
@@ -42,7 +45,10 @@ TABLES = {
     "frequency": lambda: synthetic_line(1).assign(**{"frequency [Hz]": [1.0, 10, 100] * 4}),
 }
 # For a model that cannot follow the table of its kind.
-OWN_TABLES = {"walker-two-segment": lambda: synthetic_knee(1)}
+OWN_TABLES = {
+    "walker-two-segment": lambda: synthetic_knee(1),
+    "varying stussi": lambda: OWN_KIND.campaign(FOUR, 6, 2, np.random.default_rng(1)),
+}
 MATERIAL = {"ultimate": "700 MPa", "modulus": "71 GPa"}
 
 
@@ -60,7 +66,8 @@ def table_for(model):
 
 
 def fit_to(frame, model):
-    return matdb.fit(frame, model, synthetic=True, resamples=200, **MATERIAL)
+    asked = FORMS.get(model, {"model": model})
+    return matdb.fit(frame, **asked, synthetic=True, resamples=200, **MATERIAL)
 
 
 @cache

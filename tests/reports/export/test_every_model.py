@@ -8,7 +8,7 @@ import pytest
 import matdb
 from fitting.models import MODELS
 from reports.export import FORMATS
-from tests.support import codes, synthetic_knee, synthetic_line, synthetic_strains
+from tests.support import XIII, codes, synthetic_knee, synthetic_line, synthetic_strains
 
 SHEET, STRAIN = "smith-1966-unnotched", "synthetic-7075-t6511"
 STEPS = [300.0, 310, 320, 310, 300, 310, 320, 330, 320, 310]
@@ -18,6 +18,7 @@ CASES = {
     "walker-two-segment": (synthetic_knee(1), {"synthetic": True, "ultimate": "700 MPa"}),
     "equivalent-stress": (SHEET, {"where": "stress_max < 60 ksi"}),
     "stussi": (SHEET, {}),
+    "stussi, varying": (XIII, {"scatter": "growing", "walker_exponent": "varying"}),
     "random-fatigue-limit": (SHEET, {"where": "stress_max < 60 ksi and stress_ratio == -1"}),
     "coffin-manson": (synthetic_strains(1), {"synthetic": True, "modulus": "200 GPa"}),
     "walker-strain-life": (STRAIN, {}),
@@ -39,7 +40,7 @@ LEVELS = {
 # Each point of a random fatigue limit's curve is an integral.
 EVERY_MODEL = [
     pytest.param(model, marks=pytest.mark.slow) if model == "random-fatigue-limit" else model
-    for model in MODELS
+    for model in (*MODELS, "stussi, varying")
 ]
 
 
@@ -57,7 +58,7 @@ def fitted(model):
         table = synthetic_line(1).assign(**{"frequency [Hz]": [1.0, 10, 100] * 4})
         return matdb.fit(table, model, synthetic=True)
     data, options = CASES.get(model) or (NOT_LIFE[model], {})
-    return matdb.fit(data, model, resamples=200, **options)
+    return matdb.fit(data, model.partition(",")[0], resamples=200, **options)
 
 
 @cache
