@@ -1,4 +1,4 @@
-"""Finds the columns that seem to hold lots, and warns of those that the bounds ignore."""
+"""Finds the columns that seem to hold lots, and words the warnings about them."""
 
 import re
 import unicodedata
@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from fitting.core.arrays import Array
+from fitting.core.covers import NEW_LOT, TESTED_LOTS, WEAKER_LOT
 from fitting.core.labels import texts_of
 from fitting.core.notes import Note
 from fitting.core.specimens import Specimens
@@ -44,6 +45,11 @@ _TITLE = re.compile(
 _LINKS = {"per", "in", "of", "on", "within", "by", "from", "for", "de", "du", "del", "par", "im"}
 _ANSWERS = {"yes", "no", "y", "n", "true", "false", "ja", "nein", "oui", "non", "si"}
 _MOST_SHOWN = 4
+_WHERE_LOTS_DIFFER = {
+    TESTED_LOTS: "Bounds treat specimens as independent, so they may not hold for a new lot.",
+    WEAKER_LOT: "The bounds are those of the weaker.",
+    NEW_LOT: "The bounds allow for scatter between lots.",
+}
 
 
 def names_lots(header: str) -> bool:
@@ -109,8 +115,8 @@ def lots_ignored(
     lots = [repr(cell) for cell in dict.fromkeys(cells.tolist()) if cell]
     shown = ", ".join(lots[:_MOST_SHOWN]) + (", ..." if len(lots) > _MOST_SHOWN else "")
     statement = (
-        f"The column {name} seems to hold {len(lots):,} lots ({shown}). The bounds do not allow "
-        f"for scatter between them, and so may not hold for a new one. {finding}"
+        f"The column {name} seems to hold {len(lots):,} lots ({shown}). The bounds take no "
+        f"account of that column, and so may not hold for a new lot. {finding}"
     )
     if not advice and lot is None:
         advice = ("To allow for it, give ", Setting("lot", name), ".")
@@ -127,3 +133,13 @@ def lots_apart(specimens: Specimens) -> list[Note]:
         )
         for name, cells in lot_columns(specimens).items()
     ]
+
+
+def lots_differ(lot: str, evidence: str, weakest: str, covers: str) -> Note:
+    statement = f"The lots in {lot} differ ({evidence}); {weakest!r} is the weakest."
+    advice = ("To allow for that, give ", Setting("bounds_for", NEW_LOT), ".")
+    return Note(
+        "lot-effect",
+        f"{statement} {_WHERE_LOTS_DIFFER[covers]}",
+        advice if covers == TESTED_LOTS else "",
+    )

@@ -122,9 +122,19 @@ def _basis(
                 "Look for an outlier or mixed lots." if labels is None else "Look for an outlier.",
             )
         )
-    spread = float(values.mean()), float(values.std(ddof=1))
-    how = limits.method, limits.covers, between
-    return Basis(name, len(values), *spread, a, b, normality, *how), notes
+    basis = Basis(
+        property=name,
+        count=len(values),
+        mean=float(values.mean()),
+        standard_deviation=float(values.std(ddof=1)),
+        a_basis=a,
+        b_basis=b,
+        normality_p=normality,
+        method=limits.method,
+        covers=limits.covers,
+        between_lots=between,
+    )
+    return basis, notes
 
 
 def _check(name: str, values: Array) -> None:

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import special
 
 from fitting.core.arrays import Array
-from fitting.core.covers import NEW_LOT, TESTED_LOTS, WEAKER_LOT
+from fitting.core.covers import TESTED_LOTS
 from fitting.core.distributions import LOGNORMAL
 from fitting.core.labels import is_outcome, texts_of
-from fitting.core.lot_columns import ignored_lots, lot_columns, lots_ignored
+from fitting.core.lot_columns import ignored_lots, lot_columns, lots_differ, lots_ignored
 from fitting.core.notes import Note, count, name_rows
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
@@ -34,11 +34,6 @@ _FEWEST_FOR_SCATTER = 10
 _COLUMN_SIGNIFICANCE, _FEWEST_IN_A_GROUP = 0.01, 3
 # The share of the variance of the load that such a column explains.
 _TIED_TO_LOAD = 0.7
-_WHERE_LOTS_DIFFER = {
-    TESTED_LOTS: "Bounds treat specimens as independent, so they may not hold for a new lot.",
-    WEAKER_LOT: "The bounds are those of the weaker.",
-    NEW_LOT: "The bounds allow for scatter between lots.",
-}
 
 
 @dataclass(frozen=True)
@@ -241,12 +236,7 @@ class Residuals:
             return None
         (f, p), weakest = found
         covers = whom_bounds_cover(self.recipe, self.used, ())
-        statement = (
-            f"The lots in {self.recipe.lot} differ ({_p(p)}); {weakest!r} is the weakest. "
-            + _WHERE_LOTS_DIFFER[covers]
-        )
-        advice = ("To allow for that, give ", Setting("bounds_for", NEW_LOT), ".")
-        note = Note("lot-effect", statement, advice if covers == TESTED_LOTS else "")
+        note = lots_differ(self.recipe.lot, _p(p), weakest, covers)
         return Check("no lot effect", f, p, note, allowed_for=covers != TESTED_LOTS)
 
     def _differences(self, cells: Array) -> tuple[FTest, str] | None:

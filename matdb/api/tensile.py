@@ -77,7 +77,7 @@ def basis_values(
     strengths = {n: values[n][mask] * scale for n in STRENGTHS[::-1] if n in values}
     bounds_for = _checked_bounds_for(bounds_for, lot)
     tested = data.specimens.take(mask)
-    has_strength = np.isfinite([*strengths.values()]).any(axis=0)
+    has_strength = np.asarray(np.isfinite([*strengths.values()]).any(axis=0))
     lots = None if lot is None else _lots(tested, lot, has_strength, where)
     found, notes = basis.basis_values(strengths, lots, bounds_for)
     if bounds_for != TESTED_LOTS:

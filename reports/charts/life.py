@@ -6,6 +6,7 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.chart import Axis, Band, Chart, Layer, Trace
+from fitting.core.covers import NEW_LOT
 from fitting.core.errors import FitError
 from fitting.core.notes import percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
@@ -32,7 +33,7 @@ _LIFE = "Life [cycles]"
 _SHARES = (0.001, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.99, 0.999)
 _BRANCH_STYLES: tuple[Literal["dashdot", "dotted"], ...] = ("dashdot", "dotted")
 # Stands for a log load of minus infinity, so that a band runs off the foot of the plot.
-_OFF_THE_PLOT = -30
+_OFF_THE_PLOT, _FARTHEST_BOUND = -30, 10
 _BANDS = {"specimen": "prediction band", "quantile": "confidence band"}
 
 
@@ -143,6 +144,7 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
     ]
     for (name, part), style in zip(curve.branches(grid).items(), _BRANCH_STYLES, strict=False):
         layers.append(Trace(lives, part, name, GREY_SERIES, style))
+    framed = 10 ** (log_load if log_load.size else median)
     tail, confidence = (1 + INTERVAL_CONFIDENCE) / 2, level.confidence or INTERVAL_CONFIDENCE
     try:
         for about in ("specimen", "quantile"):
@@ -162,6 +164,10 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
         )
         label += endings.get("tolerance bound", "")
         layers += [Trace(lives, allowable, label, style="dashed"), *covers_key(fit.covers)]
+        middle = allowable[len(allowable) // 2]
+        if fit.covers == NEW_LOT and middle > framed.min() / _FARTHEST_BOUND:
+            # From few lots, the bound may lie wholly under the frame that the specimens need.
+            framed = np.append(framed, middle)
         caption = (
             "The confidence band is for the median at each point, and the prediction band for one "
             f"more specimen. The tolerance bound is the allowable: {level}. All are for R = {ratio:.3g}"
@@ -172,7 +178,7 @@ def collapsed(fit: FitResult, marks: Marks, level: Level) -> Chart:
         caption = as_warning("no-bounds", "Bands are not drawn: ", error).spelled(DOCUMENT)
     y = Axis(
         load_label(fit, collapsed=True),
-        limits=around(10 ** (log_load if log_load.size else median), 1.45, 1.25),
+        limits=around(framed, 1.45, 1.25),
     )
     life = (
         "Equivalent life N* [cycles]"

@@ -18,8 +18,8 @@ from reports.charts.traces import GREY_SERIES
 from reports.text.lots import BETWEEN, lot_name, lot_rows, scatter_facts
 
 _MOST_NAMED, _LONGEST_NAME = 40, 20
-# In the spacing of the lots: how far a lot's specimens lie under its line.
-_DROP = 0.25
+# How far specimens lie under their lot's line: as a share of the height, and at most, in lots.
+_DROP, _MOST_DROP = 0.03, 0.25
 # In decades. Near a fatigue limit the median life, and so a specimen's ratio, has no end.
 _WIDEST = 3.0
 _SHARE = percent(INTERVAL_CONFIDENCE)
@@ -74,7 +74,7 @@ def _specimens(fit: FitResult, places: dict[str, int]) -> list[Markers]:
     ratios = 10 ** np.clip(np.log10(used["cycles"]) - median, -2 * _WIDEST, 2 * _WIDEST)
 
     def marks(chosen: Array) -> tuple[Array, Array]:
-        return ratios[chosen], heights[chosen] - _DROP
+        return ratios[chosen], heights[chosen] - min(_DROP * len(places), _MOST_DROP)
 
     failed, stopped = used.failed, ~used.failed
     return [
