@@ -26,7 +26,7 @@ from fitting.inference.lots.tails import joint_deviate, mixture_quantile, share_
 # A one-sided limit at nodes of load or life.
 Limit = Callable[[Claim, Array], Array]
 # See `Pivot.scatters`. A smaller risk can afford less relief.
-_MOST_RELIEF, _RELIEF_PER_RISK = 0.5, 10.0
+_MOST_RELIEF, _RELIEF_PER_RISK = 0.2, 4.0
 # Scatter is read off the curve at least this many deviates from its middle.
 _LEAST_DEVIATE = 0.5
 _STEP = 0.01

@@ -23,7 +23,7 @@ _KNOWN_FREEDOM = 1e7
 # A direction of the design with less than this share of its spread within lots has none.
 _NO_SPREAD = 1e-7
 _RIDGE = 1e-12
-_ITERATIONS, _SETTLED = 100, 1e-6
+_ITERATIONS, _SETTLED = 100, 1e-4
 # In deviates. A longer step can overshoot a Weibull likelihood.
 _LONGEST_STEP = 2.0
 _LEAST_WITHIN = 1e-3

@@ -14,7 +14,7 @@ _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 _ANGLES = np.linspace(0, np.pi / 2, 65)
 _FARTHEST_DEVIATE = 60.0
 # A search covers the hyperbolic sine of this many standard errors.
-_SEARCH, _TOLERANCE = 24.0, 2e-5
+_SEARCH, _TOLERANCE, _MOST_STEPS = 24.0, 1e-5, 100
 
 
 def share_under(distribution: Distribution, value: Array, own: Array, normal: Array) -> Array:
@@ -55,10 +55,28 @@ def _deviates_by_angle(distribution: Distribution, reliability: float) -> Array:
 def mixture_quantile(
     shares: Callable[[Array], Array], weight: Array, share: float, scale: Array
 ) -> Array:
-    """Where weighted `shares`, one row for each part, sum to `share`; `scale` is a rough spread."""
+    """Where weighted `shares`, one row for each part, sum to `share`; `scale` is a rough spread.
 
-    def room(stretched: Array) -> Array:
-        return np.asarray(share - weight @ shares(scale * np.sinh(stretched)))
+    On these scales the sum is nearly straight. A secant step that leaves the bracket is halved.
+    """
+    aim = special.ndtri(share)
 
-    reach = np.full(scale.shape, _SEARCH)
-    return np.asarray(scale * np.sinh(solve_falling(room, -reach, reach, _TOLERANCE)))
+    def miss(stretched: Array) -> Array:
+        total = weight @ shares(scale * np.sinh(stretched))
+        return np.asarray(special.ndtri(np.clip(total, 1e-300, 1 - 1e-16)) - aim)
+
+    low, high = np.full(scale.shape, -_SEARCH), np.full(scale.shape, _SEARCH)
+    last = np.full(scale.shape, np.arcsinh(aim))
+    missed = miss(last)
+    root = last - np.clip(missed, -1, 1)
+    for _ in range(_MOST_STEPS):
+        settled = np.abs(root - last) < _TOLERANCE
+        if settled.all():
+            break
+        misses = miss(root)
+        low, high = np.where(misses < 0, root, low), np.where(misses < 0, high, root)
+        with np.errstate(all="ignore"):
+            secant = root - misses * (root - last) / (misses - missed)
+        secant = np.where((low <= secant) & (secant <= high), secant, (low + high) / 2)
+        last, missed, root = root, misses, np.where(settled, root, secant)
+    return np.asarray(scale * np.sinh(root))
