@@ -136,7 +136,8 @@ def levels(runs, seed):
     table = matdb.load(XIII).to_frame()
     table = table[table["stress_max [ksi]"] < 82.5]
     by_level = table.groupby(["stress_ratio", "stress_max [ksi]"])
-    for name, options in (("neither", {}), ("both options", VARYING)):
+    weibull = VARYING | {"distribution": "weibull"}
+    for name, options in (("neither", {}), ("both options", VARYING), ("and Weibull", weibull)):
         under = np.zeros(len(RELIABILITIES), int)
         for (ratio, stress), level in by_level:
             fit = matdb.fit(table.drop(level.index), "stussi", resamples=RESAMPLES, **options)

@@ -40,7 +40,8 @@ class Stussi(LifeModel):
     ) -> list[dict[str, OptionValue]]:
         if recipe.rules == FIRST_RULES:
             return [{}]
-        (offered,), variants = super().compared_options(specimens, recipe), [{}]
+        (offered,) = super().compared_options(specimens, recipe)
+        variants: list[dict[str, OptionValue]] = [{}]
         failures = specimens.take(
             specimens.failed & (specimens["stress_amplitude"] > 0) & (specimens["stress_max"] > 0)
         )
@@ -60,7 +61,8 @@ class Stussi(LifeModel):
         family = self.family(specimens, recipe)
         require_failures(family.sample, family.curve_parameters)
         peak, effect = family.fit(), None
-        if recipe.rules != FIRST_RULES and not family.without_scatter(peak.theta)[0]:
+        has_bounds = not (specimens.source.curve_points or family.without_scatter(peak.theta)[0])
+        if has_bounds and recipe.rules != FIRST_RULES:
             curve = family.curve(peak.theta).single()
             effect = LevelEffect.shown_by(
                 Residuals(curve, specimens, recipe, family.curve_parameters)

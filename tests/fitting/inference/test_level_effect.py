@@ -58,3 +58,7 @@ def test_simulated_levels_share_an_offset_and_keep_the_fitted_scatter():
     assert z.std() == pytest.approx(1, abs=0.01)
     assert correlation[0, 1] == pytest.approx(effect.share(), abs=0.05)
     assert correlation[0, 2] == pytest.approx(0, abs=0.05)
+
+
+def test_points_off_a_curve_have_no_bounds_to_speak_of():
+    assert "level-scatter" not in codes(matdb.fit("barrois-1977-reference-curve", "stussi"))
