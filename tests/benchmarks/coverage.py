@@ -1,4 +1,4 @@
-"""How often a 95 % lower bound really lies under the truth: python -m tests.benchmarks.coverage
+"""How often 95 % bounds, bands and intervals hold the truth: python -m tests.benchmarks.coverage
 
 Every campaign is synthetic and seeded, and goes through `matdb.fit`. Prints Markdown.
 """
@@ -18,12 +18,20 @@ from scipy import special
 
 import matdb
 from fitting.inference.basis import one_sample_factor
-from fitting.inference.optimiser import covariance
-from matdb.results.fit import core_of
-from tests.benchmarks.truths import MEAN_STRENGTH, MODULUS, SD_STRENGTH, TRUTHS, staircase
+from tests.benchmarks.coverage_measures import CONFIDENCE, RELIABILITIES, measures
+from tests.benchmarks.truths import (
+    MEAN_STRENGTH,
+    MODULUS,
+    SD_STRENGTH,
+    TRUTHS,
+    UNSEEN_TRUTHS,
+    staircase,
+)
 
-RELIABILITIES, CONFIDENCE = (0.9, 0.99), 0.95
-RESAMPLES = 200
+COLUMNS = (
+    "| Model | Specimens | Runouts % | R90 centre | R90 lowest | R99 centre | R99 lowest | Wald "
+    "| Refused | Confidence band | Prediction band | Constants (lowest) |"
+)
 STOPPING = [(0, False), (0.15, False), (0.15, True), (0.4, False), (0.4, True)]
 EVERY_DESIGN = [(size, *stopping) for size, stopping in product((8, 12, 30, 100), STOPPING)]
 SOME_DESIGNS = [
@@ -33,8 +41,7 @@ SOME_DESIGNS = [
     (30, 0.4, False),
     (100, 0.15, False),
 ]
-# The warnings which say that the confidence may be lower than stated.
-SHORTFALL_CODES = {"confidence-shortfall", "chosen-automatically"}
+UNSEEN_DESIGNS = [(18, 0.15, False), (36, 0.35, True)]
 _BATCH = 50
 
 
@@ -45,6 +52,11 @@ class Study:
     designs: list
     campaigns: int = 400
     options: dict = field(default_factory=dict)
+
+    @property
+    def resamples(self):
+        """A two-sided band needs 199 that can be fitted, and a curved model loses some."""
+        return 200 if self.model in ("basquin", "walker") else 250
 
 
 _STRAIN = {"modulus": f"{MODULUS} MPa"}
@@ -77,59 +89,46 @@ STUDIES = {
     "auto, on a line": Study("auto", "line", SOME_DESIGNS[1:]),
     "auto, on an S-curve": Study("auto", "s-curve", SOME_DESIGNS[1:]),
 }
-
-
-def wald_covers(fit, loads, lives, reliability):
-    """The estimate less 1.645 standard errors, for comparison. The product does not offer it."""
-    if core_of(fit).estimate.peak is None:
-        return np.full(len(loads), np.nan)
-    family, theta = core_of(fit).estimate.peak
-    at, truth = np.log10((loads, lives) if family.bounded == "life" else (lives, loads))
-    with np.errstate(all="ignore"):
-        value, gradient = family.quantile(theta, at, -1.0, family.distribution.deviate(reliability))
-        spread = covariance(family.terms(theta, family.observed())[2], family.free)
-        error = np.sqrt(np.einsum("bpn,bpn->bn", spread @ gradient, gradient))
-    return (value - special.ndtri(CONFIDENCE) * error)[0] <= truth
-
-
-def covers(fit, truth, reliability):
-    """Life and strength bounds are inverses, so ask for whichever is quicker."""
-    loads, lives = truth.checked_loads, truth.true_life(reliability)
-    ask = {"stress_ratio": -1, "reliability": reliability, "confidence": CONFIDENCE}
-    if core_of(fit).bounds.bounded == "life":
-        ours = fit.life(stress_amplitude=[f"{load} MPa" for load in loads], **ask) <= lives
-    elif truth.stress is None:
-        ours = fit.strength(lives, **ask).stress_amplitude.magnitude <= loads
-    else:
-        ours = fit.strength(lives, **ask).strain_amplitude <= loads
-    return ours, wald_covers(fit, loads, lives, reliability)
+UNSEEN_STUDIES = {
+    f"{model}, {truth}": Study(model, truth, UNSEEN_DESIGNS, options=options)
+    for model, truth, options in [
+        ("basquin", "steep line", {}),
+        ("walker", "flat walker line", {}),
+        ("walker-two-segment", "mild knee", {}),
+        ("walker-two-segment", "long-life knee", {"knee": "long-life"}),
+        ("equivalent-stress", "high limit", {}),
+        ("stussi", "wide s-curve", {}),
+        ("random-fatigue-limit", "wide random limit", {}),
+        ("random-fatigue-limit", "random limit alone", {"scatter_in": "limit"}),
+        ("coffin-manson", "ductile metal", _STRAIN),
+        ("walker-strain-life", "mild strain knee", _STRAIN),
+        ("auto", "mild knee", {}),
+        ("auto", "high limit", {}),
+    ]
+}
 
 
 def run_campaigns(name, design, numbers):
-    """One row a campaign: ours and then Wald, for each reliability at each load; and last, whether the
-    fit warned that its confidence may fall short. NaN if it was refused."""
-    study, outcomes = STUDIES[name], []
-    truth = TRUTHS[study.truth]
+    """The `measures` of each campaign, from one fit; none if the fit was refused."""
+    study, outcomes = (STUDIES | UNSEEN_STUDIES)[name], []
+    truth = (TRUTHS | UNSEEN_TRUTHS)[study.truth]
     for number in numbers:
         rng = np.random.default_rng([zlib.crc32(repr((name, design)).encode()), number])
+        options = {"seed": number, "resamples": study.resamples, **study.options}
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", matdb.MatdbWarning)
-                fit = matdb.fit(
-                    truth.campaign(*design, rng),
-                    study.model,
-                    seed=number,
-                    resamples=RESAMPLES,
-                    **study.options,
-                )
-                covered = np.array([covers(fit, truth, p) for p in RELIABILITIES], float)
-                # A named model's warning is among its estimate's notes, which need no intervals.
-                notes = fit.warnings if study.model == "auto" else core_of(fit).estimate.notes
-            warned = any(note.code in SHORTFALL_CODES for note in notes)
-            outcomes.append([*covered.swapaxes(0, 1).ravel(), warned])
+                fit = matdb.fit(truth.campaign(*design, rng), study.model, **options)
+                outcomes.append(measures(fit, truth, with_constants=study.model != "auto"))
         except matdb.FitError:
-            outcomes.append(np.full(9, np.nan))
-    return np.array(outcomes)
+            outcomes.append({})
+    return outcomes
+
+
+def held(outcomes, measure):
+    """The percentage that held the truth, of the campaigns that gave this measure."""
+    given = [each[measure] for each in outcomes if measure in each]
+    return 100 * np.mean(given, axis=0) if given else np.full(1, np.nan)
 
 
 def staircase_campaigns(size, step, numbers):
@@ -156,25 +155,41 @@ def staircase_campaigns(size, step, numbers):
     return np.array(outcomes, float)
 
 
+def _span(shares):
+    return "" if np.isnan(shares).any() else f"{min(shares):.0f}–{max(shares):.0f}"
+
+
+def _listed(shares):
+    return [f"{share:.1f}" for share in shares]
+
+
 def summary(outcomes):
-    accepted = outcomes[~np.isnan(outcomes[:, 0])]
-    shares = 100 * accepted.mean(axis=0) if len(accepted) else np.full(outcomes.shape[1], np.nan)
-    shares, warned = np.split(shares, [len(shares) // 2 * 2])
-    ours, other = np.split(shares, 2)
-    beside = "" if np.isnan(other).any() else f"{other.min():.0f}–{other.max():.0f}"
+    """The cells under `COLUMNS`, from the fourth."""
+    names = sorted({name for each in outcomes for name in each if name.startswith("constant ")})
+    constants = {name.split()[1]: held(outcomes, name) for name in names}
+    worst = min(constants, key=constants.get, default=None)
+    refused = 100 * np.mean(["bound" not in each for each in outcomes])
     return " | ".join(
         [
-            *(f"{share:.1f}" for share in ours),
-            beside,
-            f"{100 - 100 * len(accepted) / len(outcomes):.1f}",
-            *(f"{each:.0f}" for each in warned),
+            *_listed(held(outcomes, "bound")),
+            _span(held(outcomes, "wald")),
+            f"{refused:.1f}",
+            *(", ".join(_listed(held(outcomes, band))) for band in ("confidence", "prediction")),
+            f"{_span(list(constants.values()))} (`{worst}`)" if worst else "",
         ]
     )
 
 
+def staircase_summary(outcomes):
+    accepted = [each for each in outcomes if not np.isnan(each[0])]
+    ours, usual = np.split(100 * np.mean(accepted, axis=0), 2)
+    refused = 100 - 100 * len(accepted) / len(outcomes)
+    return " | ".join([*_listed(ours), _span(usual), f"{refused:.1f}"])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="*", default=[*STUDIES, "staircase"])
+    parser.add_argument("studies", nargs="*", default=[*STUDIES, *UNSEEN_STUDIES, "staircase"])
     parser.add_argument("--campaigns", type=int, help="fewer than the full study, for a quick look")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
@@ -184,27 +199,23 @@ def main():
         def measured(function, *leading, campaigns):
             total = arguments.campaigns or campaigns
             batches = [range(at, min(at + _BATCH, total)) for at in range(0, total, _BATCH)]
-            return summary(
-                np.concatenate(
-                    [job.result() for job in [pool.submit(function, *leading, b) for b in batches]]
-                )
-            )
+            jobs = [pool.submit(function, *leading, batch) for batch in batches]
+            return [outcome for job in jobs for outcome in job.result()]
 
+        print(COLUMNS)
         for name in arguments.studies:
             if name == "staircase":
                 for size, step in product((15, 30), (0.5, 1.0, 2.0)):
-                    print(
-                        f"| {size} | {step:g} | {measured(staircase_campaigns, size, step, campaigns=1000)} |",
-                        flush=True,
-                    )
+                    outcomes = measured(staircase_campaigns, size, step, campaigns=1000)
+                    print(f"| {size} | {step:g} | {staircase_summary(outcomes)} |", flush=True)
                 continue
-            for size, share, mixed in STUDIES[name].designs:
+            study = (STUDIES | UNSEEN_STUDIES)[name]
+            for size, share, mixed in study.designs:
                 runouts = f"{share * 100:.0f}"
                 if mixed:
                     runouts += ", mixed"
-                row = measured(
-                    run_campaigns, name, (size, share, mixed), campaigns=STUDIES[name].campaigns
-                )
+                design = (size, share, mixed)
+                row = summary(measured(run_campaigns, name, design, campaigns=study.campaigns))
                 print(f"| {name} | {size} | {runouts} | {row} |", flush=True)
 
 

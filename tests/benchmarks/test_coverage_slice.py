@@ -3,22 +3,26 @@
 import numpy as np
 import pytest
 
-from tests.benchmarks.coverage import run_campaigns, staircase_campaigns
+from tests.benchmarks.coverage import held, run_campaigns, staircase_campaigns
 
 pytestmark = pytest.mark.slow
 
 
 def test_twelve_specimens_with_runouts_get_95_percent_where_wald_does_not():
-    ours, wald = np.split(
-        np.nanmean(run_campaigns("basquin", (12, 0.15, False), range(500)), axis=0)[:8], 2
-    )
-    assert ((ours > 0.92) & (ours < 0.98)).all()
-    assert (wald < 0.9).all()
+    outcomes = run_campaigns("basquin", (12, 0.15, False), range(500))
+    for measure in ("bound", "confidence", "prediction", "constant b"):
+        assert np.all(np.abs(held(outcomes, measure) - 95) < 3), measure
+    assert (held(outcomes, "wald") < 90).all()
 
 
 @pytest.mark.parametrize("study", ["equivalent-stress", "stussi", "universal-slopes"])
 def test_curved_models(study):
-    assert (np.nanmean(run_campaigns(study, (30, 0.15, True), range(100)), axis=0)[:4] > 0.88).all()
+    assert (held(run_campaigns(study, (30, 0.15, True), range(100)), "bound") > 88).all()
+
+
+def test_a_knee_with_one_failing_level_beyond_it():
+    outcomes = run_campaigns("walker-two-segment", (30, 0.4, False), range(100))
+    assert (held(outcomes, "bound") > 88).all()
 
 
 def test_staircase():

@@ -24,9 +24,14 @@ def knee_notes(
     floor = peak - allowed_loss(family, (1 - INTERVAL_CONFIDENCE) / 2)
     notes = []
     for exponent, edge in edges.items():
-        if exponent in recipe.fixed or family.holding(knee, edge, theta).log_likelihood[0] < floor:
-            continue
         lives, loads = _SIDES[exponent]
+        if exponent in recipe.fixed:
+            continue
+        fitted = theta[0, family.names.index(knee)]
+        inside = min(edges.values()) < fitted < max(edges.values())
+        past = not inside and abs(fitted - edge) <= min(abs(fitted - e) for e in edges.values())
+        if not past and family.holding(knee, edge, theta).log_likelihood[0] < floor:
+            continue
         if len(family.sample) <= MOST_SPECIMENS:
             outcome = "The bounds allow for that, and can be very wide there."
         else:
