@@ -9,6 +9,7 @@ import warnings
 import zlib
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 from multiprocessing import get_context
 
@@ -18,7 +19,13 @@ from scipy import special
 
 import matdb
 from fitting.inference.basis import one_sample_factor
-from tests.benchmarks.coverage_measures import CONFIDENCE, RELIABILITIES, measures
+from tests.benchmarks.coverage_measures import (
+    BOUNDS,
+    CONFIDENCE,
+    EVERYTHING,
+    RELIABILITIES,
+    measures,
+)
 from tests.benchmarks.truths import (
     MEAN_STRENGTH,
     MODULUS,
@@ -108,10 +115,12 @@ UNSEEN_STUDIES = {
 }
 
 
-def run_campaigns(name, design, numbers):
+def run_campaigns(name, design, numbers, wanted=EVERYTHING):
     """The `measures` of each campaign, from one fit; none if the fit was refused."""
     study, outcomes = (STUDIES | UNSEEN_STUDIES)[name], []
     truth = (TRUTHS | UNSEEN_TRUTHS)[study.truth]
+    if study.model == "auto":  # its constants are those of whichever model it takes
+        wanted = set(wanted) - {"constants"}
     for number in numbers:
         rng = np.random.default_rng([zlib.crc32(repr((name, design)).encode()), number])
         options = {"seed": number, "resamples": study.resamples, **study.options}
@@ -119,7 +128,7 @@ def run_campaigns(name, design, numbers):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", matdb.MatdbWarning)
                 fit = matdb.fit(truth.campaign(*design, rng), study.model, **options)
-                outcomes.append(measures(fit, truth, with_constants=study.model != "auto"))
+                outcomes.append(measures(fit, truth, wanted))
         except matdb.FitError:
             outcomes.append({})
     return outcomes
@@ -160,7 +169,7 @@ def _span(shares):
 
 
 def _listed(shares):
-    return [f"{share:.1f}" for share in shares]
+    return ["" if np.isnan(share) else f"{share:.1f}" for share in shares]
 
 
 def summary(outcomes):
@@ -171,7 +180,7 @@ def summary(outcomes):
     refused = 100 * np.mean(["bound" not in each for each in outcomes])
     return " | ".join(
         [
-            *_listed(held(outcomes, "bound")),
+            *_listed(np.resize(held(outcomes, "bound"), 4)),
             _span(held(outcomes, "wald")),
             f"{refused:.1f}",
             *(", ".join(_listed(held(outcomes, band))) for band in ("confidence", "prediction")),
@@ -192,7 +201,9 @@ def main():
     parser.add_argument("studies", nargs="*", default=[*STUDIES, *UNSEEN_STUDIES, "staircase"])
     parser.add_argument("--campaigns", type=int, help="fewer than the full study, for a quick look")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
+    parser.add_argument("--bounds-only", action="store_true", help="about a third of the time")
     arguments = parser.parse_args()
+    run = partial(run_campaigns, wanted=BOUNDS if arguments.bounds_only else EVERYTHING)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as pool:
 
@@ -215,7 +226,7 @@ def main():
                 if mixed:
                     runouts += ", mixed"
                 design = (size, share, mixed)
-                row = summary(measured(run_campaigns, name, design, campaigns=study.campaigns))
+                row = summary(measured(run, name, design, campaigns=study.campaigns))
                 print(f"| {name} | {size} | {runouts} | {row} |", flush=True)
 
 

@@ -8,9 +8,11 @@ from fitting.inference.optimiser import covariance
 from matdb.results.fit import core_of
 
 RELIABILITIES, CONFIDENCE = (0.9, 0.99), 0.95
+BOUNDS = ("bound", "wald")
+EVERYTHING = (*BOUNDS, "confidence", "prediction", "constants")
 
 
-def measures(fit, truth, with_constants):
+def measures(fit, truth, wanted):
     """A bound that is refused is left out, so that the measures that remain still count."""
     found = {}
     for name, measure in {
@@ -19,11 +21,13 @@ def measures(fit, truth, with_constants):
         "confidence": lambda: confidence_band_covers(fit, truth),
         "prediction": lambda: truth.share_between(*life_band(fit, truth, "prediction")),
     }.items():
+        if name not in wanted:
+            continue
         try:
             found[name] = np.ravel(measure()).astype(float)
         except matdb.FitError:
             continue
-    if with_constants:
+    if "constants" in wanted:
         found |= {f"constant {name}": held for name, held in intervals_cover(fit, truth).items()}
     return found
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.benchmarks.coverage import held, run_campaigns, staircase_campaigns
+from tests.benchmarks.coverage_measures import BOUNDS
 
 pytestmark = pytest.mark.slow
 
@@ -17,11 +18,11 @@ def test_twelve_specimens_with_runouts_get_95_percent_where_wald_does_not():
 
 @pytest.mark.parametrize("study", ["equivalent-stress", "stussi", "universal-slopes"])
 def test_curved_models(study):
-    assert (held(run_campaigns(study, (30, 0.15, True), range(100)), "bound") > 88).all()
+    assert (held(run_campaigns(study, (30, 0.15, True), range(100), BOUNDS), "bound") > 88).all()
 
 
 def test_a_knee_with_one_failing_level_beyond_it():
-    outcomes = run_campaigns("walker-two-segment", (30, 0.4, False), range(100))
+    outcomes = run_campaigns("walker-two-segment", (30, 0.4, False), range(100), BOUNDS)
     assert (held(outcomes, "bound") > 88).all()
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from fitting.core.notes import Note
 from fitting.core.options import FIRST_RULES
 from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
@@ -9,8 +11,8 @@ from fitting.core.wording import Wording
 from fitting.inference.rivals import MOST_SPECIMENS, allowed_loss
 from fitting.models.base import Estimate
 
-# For each segment's exponent: the end of the curve that it governs, and the loads that test it.
-_SIDES = {"b": ("long", "lower"), "b2": ("short", "higher")}
+# For each segment's exponent: the lives that it governs, the loads that test it, and its side in life.
+_SIDES = {"b": ("long", "lower", 1), "b2": ("short", "higher", -1)}
 
 
 def knee_notes(
@@ -22,15 +24,14 @@ def knee_notes(
     family, theta = estimate.peak
     peak = family.terms(theta, family.observed())[0][0]
     floor = peak - allowed_loss(family, (1 - INTERVAL_CONFIDENCE) / 2)
-    notes = []
+    towards_long = np.sign(edges["b"] - edges["b2"])
+    fitted, notes = theta[0, family.names.index(knee)], []
     for exponent, edge in edges.items():
-        lives, loads = _SIDES[exponent]
+        lives, loads, beyond = _SIDES[exponent]
         if exponent in recipe.fixed:
             continue
-        fitted = theta[0, family.names.index(knee)]
-        inside = min(edges.values()) < fitted < max(edges.values())
-        past = not inside and abs(fitted - edge) <= min(abs(fitted - e) for e in edges.values())
-        if not past and family.holding(knee, edge, theta).log_likelihood[0] < floor:
+        inside = beyond * towards_long * (fitted - edge) < 0
+        if inside and family.holding(knee, edge, theta).log_likelihood[0] < floor:
             continue
         if len(family.sample) <= MOST_SPECIMENS:
             outcome = "The bounds allow for that, and can be very wide there."
