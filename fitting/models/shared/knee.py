@@ -4,15 +4,28 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fitting.core.arrays import Array
 from fitting.core.notes import Note
 from fitting.core.options import FIRST_RULES
 from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
 from fitting.core.wording import Wording
+from fitting.inference.grouping import load_levels
 from fitting.inference.rivals import MOST_SPECIMENS, allowed_loss
 from fitting.models.base import Estimate
 
 # For each segment's exponent: the lives that it governs, the loads that test it, and its side in life.
 _SIDES = {"b": ("long", "lower", 1), "b2": ("short", "higher", -1)}
+
+
+def inner_levels(log_load: Array, failed: Array) -> Array:
+    """The failing loads that are one level in from the lowest, and from the highest.
+
+    Loads that nearly coincide, as those of two ratios may, give no slope and count as one level.
+    """
+    loads = log_load[failed]
+    levels = load_levels(log_load, np.full(len(log_load), -1.0))[failed]
+    above_lowest, below_highest = loads[levels > levels.min()], loads[levels < levels.max()]
+    return np.array([above_lowest.min(initial=loads.max()), below_highest.max(initial=loads.min())])
 
 
 def knee_notes(

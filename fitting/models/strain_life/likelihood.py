@@ -24,10 +24,10 @@ from fitting.inference.family import (
     weighted_outer,
     weighted_sum,
 )
-from fitting.inference.grouping import group_starts
 from fitting.inference.optimiser import Terms
 from fitting.inference.sample import Responses, Sample
-from fitting.models.shared.life_model import LEAST_SPREAD, ONE_LEVEL, rising_curve
+from fitting.models.shared.knee import inner_levels
+from fitting.models.shared.life_model import ONE_LEVEL, rising_curve
 from fitting.models.strain_life.curves import StrainLife
 
 _LIMITS = {"elastic": (-4.0, 1.0), "b": (-0.4, -0.002), "plastic": (-3.0, 3.0), "c": (-2.5, -0.2)}
@@ -241,9 +241,7 @@ class StressAndLifeFamily(StrainLifeFamily):
 
     def knee_edges(self, theta: Array) -> dict[str, float]:
         """For each elastic exponent, the knee past which only one failing level would be left it."""
-        strains = np.sort(self.sample.failures().log_load)
-        levels = strains[group_starts(strains, LEAST_SPREAD / 2)]
-        inner = levels[np.clip([1, len(levels) - 2], 0, len(levels) - 1)]
+        inner = inner_levels(self.sample.log_load, self.sample.failed)
         knees = np.clip(self.curve(theta).equivalent_reversals(inner), *self.limits_of("knee"))
         return dict(zip(("b", "b2"), map(float, knees[0]), strict=True))
 

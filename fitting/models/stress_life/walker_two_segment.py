@@ -34,7 +34,7 @@ from fitting.inference.regression import drawn, drawn_intervals
 from fitting.inference.sample import Responses, Sample
 from fitting.models.base import Estimate
 from fitting.models.shared.broken_line import BrokenLine, SplitRegression
-from fitting.models.shared.knee import knee_notes
+from fitting.models.shared.knee import inner_levels, knee_notes
 from fitting.models.shared.life_model import (
     LifeModel,
     likelihood_estimate,
@@ -198,6 +198,12 @@ class BrokenLineFamily(LifeFamily):
             self._past_one_level(theta, "short", (self.upper[0], float(levels[-1]))),
         ]
 
+    def knee_edges(self, theta: Array) -> dict[str, float]:
+        """For each exponent, the knee past which only one failing level would be left it."""
+        loads = self.axis.equivalent(self.sample.log_load, self.sample.ratio, theta[0, 4])
+        knees = np.clip(inner_levels(loads, self.sample.failed), *self.limits_of("knee_load"))
+        return dict(zip(("b", "b2"), map(float, knees), strict=True))
+
     def _past_one_level(self, theta: Array, slope: str, knees: tuple[float, float]) -> Search:
         """Knees beyond which specimens failed at one level only, so that any slope may follow."""
         starts = self.along(slope, 1 / _OUTER_EXPONENTS, theta).starts
@@ -254,7 +260,7 @@ class WalkerTwoSegment(LifeModel):
         require_failures(family.sample, family.curve_parameters)
         optimum = family.fit()
         estimate = likelihood_estimate(family, optimum, recipe)
-        edges = dict(zip(("b", "b2"), family.limits_of("knee_load"), strict=True))
+        edges = family.knee_edges(optimum.theta)
         estimate = estimate.noting(
             *knee_notes(estimate, recipe, "knee_load", edges, "fit one line")
         )

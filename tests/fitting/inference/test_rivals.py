@@ -55,7 +55,7 @@ def test_the_truth_is_covered_where_the_first_rules_missed_it(
 )
 def test_a_knee_with_one_failing_level_beyond_it_is_named(model, truth, options):
     def warned(runouts, **more):
-        fit = fitted(model, truth, 36, runouts, 2, **options, **more)
+        fit = fitted(model, truth, 36, runouts, 4, **options, **more)
         return core_of(fit).model_warned("knee-not-placed")
 
     assert warned(0.4)
