@@ -23,6 +23,12 @@ _RELIABILITIES = (0.99, 0.9)
 _NORMALITY_LEVEL = 0.05
 # The sizes for which the Shapiro-Wilk test has a p-value.
 _FEWEST_SPECIMENS, _MOST_TESTED = 3, 5000
+_LOTS_FOR_FULL_CONFIDENCE = 5
+_FEW_LOTS = Note(
+    "confidence-shortfall",
+    "With three or four lots, the confidence of the handbook's ANOVA method can fall to about 92%.",
+    "Test five lots or more.",
+)
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,7 @@ def basis_values(
                 f" for values that cover {whom(TESTED_LOTS)}",
             ),
         )
-    return found, [*notes, *_shortfall(found)]
+    return found, [*dict.fromkeys(notes), *_shortfall(found)]
 
 
 def _basis(
@@ -185,7 +191,8 @@ def _across_lots(
         return _of_the_weaker(name, lots, anova, within), between
     factors = zip(_factors(len(values)), _factors(len(lots)), strict=True)
     limits = [float(values.mean()) - anova.margin(*pair) for pair in factors]
-    return _Limits(limits, ANOVA, NEW_LOT, within), between
+    notes = [_FEW_LOTS] if len(lots) < _LOTS_FOR_FULL_CONFIDENCE else []
+    return _Limits(limits, ANOVA, NEW_LOT, within, notes), between
 
 
 def _found_alike(name: str, shown: str, lots: int) -> Note:

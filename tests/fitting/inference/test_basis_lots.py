@@ -82,6 +82,11 @@ def test_anova_by_hand():
     assert row["scatter_within_lots"] ** 2 == pytest.approx(within)
 
 
+def test_the_shortfall_of_the_method_with_few_lots_is_said():
+    assert "confidence-shortfall" in codes(basis(APART))
+    assert "confidence-shortfall" not in codes(basis(APART | {"d": [490, 491], "e": [530, 531]}))
+
+
 def test_lots_that_test_as_alike_are_pooled_and_claim_no_new_lot():
     pooled, plain = basis(ALIKE), basis(ALIKE, lot=None)
     assert pooled.rows[0]["a_basis"] == plain.rows[0]["a_basis"]
