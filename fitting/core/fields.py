@@ -1,8 +1,8 @@
 """The numbers that matdb understands in a table or of a material, and what each measures."""
 
 from fitting.core.dimensions import Dimension
-from fitting.core.stress_cycle import STRESSES
 
+STRESSES = ("stress_max", "stress_min", "stress_amplitude", "stress_range", "stress_mean")
 TOTAL_STRAINS = ("strain_amplitude", "strain_range")
 STRAINS = (*TOTAL_STRAINS, "plastic_strain_amplitude", "plastic_strain_range")
 LIVES = ("cycles", "reversals")

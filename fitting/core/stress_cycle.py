@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fitting.core.arrays import Array, Numbers
+from fitting.core.fields import STRESSES as STRESSES
 
 # Each stress as a combination of (amplitude, mean).
 _WEIGHTS = {
@@ -14,7 +15,6 @@ _WEIGHTS = {
     "stress_range": (2.0, 0.0),
     "stress_mean": (0.0, 1.0),
 }
-STRESSES = tuple(_WEIGHTS)
 MEASURES = (*STRESSES, "stress_ratio")
 
 # A third measure of the cycle may differ by this share of the peak stress, for rounding.
