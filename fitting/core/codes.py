@@ -154,7 +154,7 @@ WARNINGS = ASSUMPTIONS | {
     "lot-scatter-stated": "The scatter between lots was stated, not measured.",
     "lot-scatter-exceeded": "The lots differ by more than the stated scatter.",
     "lots-by-likelihood": "Least-squares constants ignore lots.",
-    "lots-not-separated": "No lot has two failures.",
+    "lots-not-separated": "Hardly any lot has two failures.",
     "lot-not-tested": "There are too few lots to compare.",
     "lots-ignored": "A column seems to hold lots, and the bounds do not allow for them.",
     "lots-pooled": "The lots test as alike, so basis values pool them.",

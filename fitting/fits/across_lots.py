@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -23,14 +24,19 @@ from fitting.inference.lots.bounds import (
     tested_lot_limits,
 )
 from fitting.inference.lots.membership import FEWEST_LOTS, Covers, Lots
-from fitting.inference.lots.mixed import Linearised, MixedFit, linearised, mixed_fit
+from fitting.inference.lots.mixed import MixedFit, linearised, mixed_fit
 from fitting.inference.lots.pivot import Pivot
+from fitting.inference.lots.regression import LotRegression
 from fitting.inference.lots.summary import constant_intervals, offset_table, scatter_statistics
 from fitting.models.base import Estimate
 from fitting.models.shared.life_model import LifeModel
 
 # Lots that a stated scatter would part so far less often than this contradict it.
 _CONTRADICTED = 0.05
+# With this share of the failures each alone in its lot, specimens are as good as independent.
+_NEARLY_ALL = 0.75
+# `mixed_fit`, given its family and where to start.
+_Solver = Callable[..., MixedFit]
 
 
 def across_lots(
@@ -76,56 +82,73 @@ def _likelihood(
     return replace(found, notes=(), statistics={}, tables={})
 
 
+class _Allowance(NamedTuple):
+    estimate: Estimate
+    pivot: Pivot
+    limits: list[Limit]
+
+
 def _allowing_for(lots: Lots, pooled: Estimate, recipe: Recipe, covers: Covers) -> Estimate:
     if pooled.peak is None or pooled.bounds is None:
         raise FitError("the data have no scatter, so no bound can be given", code="no-bounds")
     (family, theta), tested = pooled.peak, pooled.bounds
     linear = linearised(family, theta, lots.index[family.sample.order], np.zeros(len(lots.names)))
-    regression, stated = linear.regression, recipe.option("lot_scatter")
     if recipe.lot is not None:
         pooled = replace(pooled, statistics={**pooled.statistics, "lots": lots.named})
         pooled = pooled.noting(*lot_notes.about_blanks(lots, recipe.lot))
-    if regression.within_freedom < 1:
-        if regression.failures.max() > 1 or covers == "weaker-lot":
+    if linear.regression.within_freedom < 1:
+        failures = linear.regression.failures
+        alone = np.count_nonzero(failures == 1) >= _NEARLY_ALL * failures.sum()
+        if not alone or covers == "weaker-lot" or recipe.option("lot_scatter"):
             raise lot_notes.no_replicates()
         return pooled.noting(lot_notes.ONE_FAILURE_EACH)
-    if covers == "weaker-lot":
-        fit = _with_free_offsets(family, theta, linear)
-        pivot, limits = Pivot(fit, np.inf, estimated=False), tested_lot_limits(fit)
-        found = pooled.noting(lot_notes.two_lots(offset_table(fit, lots)))
-    else:
-        # Specimens of no stated lot are no evidence of how lots differ.
-        unnamed = int(np.count_nonzero(regression.failures[lots.names == ""]))
-        estimated = lots.named >= FEWEST_LOTS and regression.between_freedom > unnamed
-        if stated is None and not estimated:
-            raise lot_notes.not_separable()
-        least = (stated or 0.0) / LN_10
-        fit = mixed_fit(family, theta, linear, least, estimated=estimated)
-        pivot = Pivot(fit, least, estimated)
-        limits, found = [partial(new_lot_limit, pivot)], _with_mixed_curve(pooled, pivot, recipe)
-        found = found.noting(*lot_notes.about_scatter(pivot, stated))
-        if not estimated and _lots_contradict(fit):
-            limits += tested_lot_limits(mixed_fit(family, theta, linear, np.inf, estimated=False))
-            found = found.noting(lot_notes.scatter_exceeded(stated))
-    curve = found.curve
-    assert isinstance(curve, LifeCurve)
-    bounds: Callable[[], Bounds] = cache(
-        lambda: LotBounds(
-            curve, tested(), outermost(limits), _ignoring_lots(family, theta), f"{covers}-pivot"
-        )
-    )
+    solve = partial(mixed_fit, family, theta, linear)
+    allow = _for_weaker_lot if covers == "weaker-lot" else _for_new_lot
+    found, pivot, limits = allow(lots, pooled, recipe, linear.regression, solve)
+
+    @cache
+    def bounds() -> Bounds:
+        assert isinstance(found.curve, LifeCurve)
+        plain = _ignoring_lots(family, theta)
+        return LotBounds(found.curve, tested(), outermost(limits), plain, f"{covers}-pivot")
+
+    tables = {"lots": offset_table(pivot.fit, lots)} if lots.named > 1 else {}
     return replace(
         found,
         bounds=bounds,
         statistics={**found.statistics, **scatter_statistics(pivot)},
-        tables={**found.tables, **({"lots": offset_table(fit, lots)} if lots.named > 1 else {})},
+        tables={**found.tables, **tables},
     )
 
 
-def _with_free_offsets(family: Family, theta: Array, linear: Linearised) -> MixedFit:
-    if linear.regression.between_freedom < np.count_nonzero(linear.regression.failures) - 1:
+def _for_weaker_lot(
+    lots: Lots, pooled: Estimate, recipe: Recipe, regression: LotRegression, solve: _Solver
+) -> _Allowance:
+    if regression.between_freedom < np.count_nonzero(regression.failures) - 1:
         raise lot_notes.not_separable()
-    return mixed_fit(family, theta, linear, np.inf, estimated=False)
+    fit = solve(np.inf, estimated=False)
+    found = pooled.noting(lot_notes.two_lots(offset_table(fit, lots)))
+    return _Allowance(found, Pivot(fit, np.inf), tested_lot_limits(fit))
+
+
+def _for_new_lot(
+    lots: Lots, pooled: Estimate, recipe: Recipe, regression: LotRegression, solve: _Solver
+) -> _Allowance:
+    stated = recipe.option("lot_scatter")
+    # Specimens of no stated lot are no evidence of how little lots differ.
+    freedom = regression.between_freedom - np.count_nonzero(regression.failures[lots.names == ""])
+    estimated = bool(lots.named >= FEWEST_LOTS and freedom > 0)
+    if stated is None and not estimated:
+        raise lot_notes.not_separable()
+    least = (stated or 0.0) / LN_10
+    fit = solve(least, estimated=estimated)
+    pivot = Pivot(fit, least, float(freedom + fit.freedom_from_runouts) if estimated else 0.0)
+    found = _with_mixed_curve(pooled, pivot, recipe).noting(*lot_notes.about_scatter(pivot, stated))
+    limits: list[Limit] = [partial(new_lot_limit, pivot)]
+    if not estimated and _lots_contradict(fit):
+        limits += tested_lot_limits(solve(np.inf, estimated=False))
+        found = found.noting(lot_notes.scatter_exceeded(stated))
+    return _Allowance(found, pivot, limits)
 
 
 def _with_mixed_curve(pooled: Estimate, pivot: Pivot, recipe: Recipe) -> Estimate:
@@ -154,4 +177,4 @@ def _ignoring_lots(family: Family, theta: Array) -> Limit | None:
         return None
     linear = linearised(family, theta, np.zeros(len(family.sample), int), np.zeros(1))
     fit = MixedFit(family, theta, linear, linear.regression.fit(estimated=False))
-    return partial(new_lot_limit, Pivot(fit, 0.0, estimated=False))
+    return partial(new_lot_limit, Pivot(fit, 0.0))

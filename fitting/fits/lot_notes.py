@@ -23,8 +23,8 @@ LEAST_SQUARES = Note(
 )
 ONE_FAILURE_EACH = Note(
     "lots-not-separated",
-    "No lot has two failures, so the scatter cannot be split into that within and that between "
-    "lots. The specimens are independent, and the usual bounds hold for a new lot.",
+    "Hardly any lot has two failures, so the scatter cannot be split into that within and that "
+    "between lots. The specimens count as independent, and the usual bounds hold for a new lot.",
 )
 
 
@@ -51,7 +51,7 @@ def two_lots(table: Sequence[Mapping[str, object]]) -> Note:
 
 
 def about_scatter(pivot: Pivot, stated: float | None) -> list[Note]:
-    notes, freedom = [], pivot.fit.linear.regression.between_freedom
+    notes, freedom = [], round(pivot.freedom)
     if stated is not None:
         statement = (
             f"The scatter between lots is taken to be at least {percent(stated)} of strength, "

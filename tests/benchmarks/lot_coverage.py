@@ -133,10 +133,10 @@ def print_header(*cells):
     print("|" + "---|" * len(cells))
 
 
-def print_grid(model, campaigns):
-    print_header("Lots", "Runouts", *(f"{share:.0%} between" for share in SHARES_BETWEEN))
+def print_grid(model, campaigns, shares):
+    print_header("Lots", "Runouts", *(f"{share:.0%} between" for share in shares))
     for (name, sizes), runouts in product(SIZES.items(), SHARES_OF_RUNOUTS):
-        designs = [Design.sharing(sizes, share, runouts, model) for share in SHARES_BETWEEN]
+        designs = [Design.sharing(sizes, share, runouts, model) for share in shares]
         print_row(name, f"{runouts:.0%}", *(cell(factors(d, range(campaigns))) for d in designs))
 
 
@@ -174,6 +174,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["basquin", "equivalent-stress", "prototype", "plates"])
     parser.add_argument("--campaigns", type=int, default=400)
+    parser.add_argument("--between", type=float, nargs="+", default=SHARES_BETWEEN)
     parser.add_argument("--plates", type=Path, help="the path of optidat_ud2_plates_labs.csv")
     asked = parser.parse_args()
     if asked.part == "plates":
@@ -181,7 +182,7 @@ def main():
     elif asked.part == "prototype":
         print_prototype(asked.campaigns)
     else:
-        print_grid(asked.part, asked.campaigns)
+        print_grid(asked.part, asked.campaigns, asked.between)
 
 
 if __name__ == "__main__":

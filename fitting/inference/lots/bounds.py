@@ -6,6 +6,7 @@ both ignore lots.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -103,14 +104,13 @@ class _Reading(NamedTuple):
         with np.errstate(all="ignore"):
             gradient = family.quantile(fit.theta, nodes, claim.ratio, z)[1][0]
         centre = np.asarray(read(nodes, claim.ratio, 0.0))
-        per_strength = np.ones(len(nodes))
-        if family.bounded == "life":
-            per_strength = (read(nodes - _STEP, claim.ratio, 0.0) - centre) / _STEP
+        per_deviate = np.maximum((read(nodes, claim.ratio, far) - centre) / far, 1e-12)
+        per_offset = np.full(len(nodes), 1 / fit.linear.per_strength)
         return cls(
             centre,
             fit.linear.to_theta.T @ np.nan_to_num(gradient),
-            np.maximum((read(nodes, claim.ratio, far) - centre) / far, 1e-12),
-            per_strength / fit.linear.per_strength,
+            per_deviate,
+            per_deviate if family.bounded == "life" else per_offset,
         )
 
 
@@ -119,7 +119,7 @@ def new_lot_limit(pivot: Pivot, claim: Claim, nodes: Array) -> Array:
     limit = _new_lot_distance(pivot, claim, reading)
     if pivot.least_between and pivot.fit.family.bounded == "life":
         # A stated scatter of strength becomes one of life through the slope, which is in doubt too.
-        more = Pivot(pivot.fit, pivot.least_between * (1 + _STEP), pivot.estimated)
+        more = replace(pivot, least_between=pivot.least_between * (1 + _STEP))
         per_share = (_new_lot_distance(more, claim, reading) - limit) / _STEP
         lower = _Reading.of(pivot.fit, claim, nodes - 1.0)
         share = (lower.per_coefficient - reading.per_coefficient) / (lower.centre - reading.centre)
@@ -145,7 +145,7 @@ def _new_lot_distance(pivot: Pivot, claim: Claim, reading: _Reading) -> Array:
 
 def one_lot_limit(fit: MixedFit, lot: int, claim: Claim, nodes: Array) -> Array:
     """For a specimen of one of the tested lots, from a fit that leaves their offsets free."""
-    pivot, reading, sums = Pivot(fit, np.inf, False), _Reading.of(fit, claim, nodes), fit.sums
+    pivot, reading, sums = Pivot(fit, np.inf), _Reading.of(fit, claim, nodes), fit.sums
     scatters = pivot.scatters("grid")
     change, covariance = pivot.coefficients(scatters)
     per_mean = sums.kept_share(FREE_OFFSETS)[lot] * reading.per_offset

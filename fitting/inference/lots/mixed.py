@@ -53,6 +53,12 @@ class MixedFit:
     def between(self) -> float:
         return float(self.point.within * np.sqrt(self.point.variance_ratio))
 
+    @property
+    def freedom_from_runouts(self) -> float:
+        """A lot of only runouts counts as far as its specimens, and not the prior, place it."""
+        counted = self.sums.kept_share(self.point.variance_ratio)
+        return float(counted[self.linear.regression.failures == 0].sum())
+
     def curves(
         self, within: Array, between: Array, change: Numbers, fixed: tuple[str, ...]
     ) -> LifeCurve:
@@ -127,7 +133,15 @@ def mixed_fit(
 
     fit, lot = solved(theta, linear), linear.regression.lot
     if family.straight:
-        return replace(fit, theta=theta + linear.to_theta @ fit.point.coefficients)
+        # The slope, which turns strength into life, has moved; the regression itself has not.
+        moved = theta + linear.to_theta @ fit.point.coefficients
+        for objection in family.objections(moved, family.observed()):
+            if objection.applies[0]:
+                raise objection.error.within("once lots are allowed for, ")
+        per_strength = linearised(family, moved, lot, np.zeros(lot.max() + 1)).per_strength
+        linear = linear._replace(per_strength=per_strength)
+        point = solved(theta, linear).point if 0 < least_between < np.inf else fit.point
+        return MixedFit(family, theta + linear.to_theta @ point.coefficients, linear, point)
     taken_off = np.zeros(len(fit.point.offsets))
     for _ in range(_MOST_REFITS):
         move = fit.point.offsets / fit.linear.per_strength - taken_off

@@ -37,11 +37,18 @@ class Scatters(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Pivot:
-    """Unless it is `estimated`, the scatter between lots is `least_between`, in log strength."""
+    """With no `freedom` to estimate it, the scatter between lots is `least_between`.
+
+    That is in log strength, and is infinite where each lot's offset is left free.
+    """
 
     fit: MixedFit
     least_between: float
-    estimated: bool
+    freedom: float = 0.0
+
+    @property
+    def estimated(self) -> bool:
+        return self.freedom > 0
 
     def scatters(self, layout: Layout, relief: float = 0.0) -> Scatters:
         """The plain pivot, with no `relief`, has more confidence than stated when lots are few.
@@ -55,9 +62,8 @@ class Pivot:
         variance = regression.within_squares / within_chi
         between = np.zeros(len(variance))
         if self.estimated:
-            freedom = regression.between_freedom
-            between_chi = _chi_squared(layout, 1, freedom)
-            noise = variance * (1 + relief * np.maximum(freedom / between_chi - 1, 0))
+            between_chi = _chi_squared(layout, 1, self.freedom)
+            noise = variance * (1 + relief * np.maximum(self.freedom / between_chi - 1, 0))
             ratio, all_squares = self._ratio_giving(noise * between_chi)
             between = np.sqrt(ratio * noise)
             # Where lots agree better than chance, their means too measure the scatter within.
