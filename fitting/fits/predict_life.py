@@ -12,7 +12,6 @@ from fitting.core.notes import Note, percent
 from fitting.core.stress_cycle import measures_at
 from fitting.core.wording import Setting, joined
 from fitting.fits import released
-from fitting.fits.bound_reading import set_by_guard
 from fitting.fits.findings import as_warning
 from fitting.fits.result import FitResult
 from fitting.fits.terms import worded
@@ -278,12 +277,11 @@ def _unproven(
     from_record: Array | None,
 ) -> Array:
     """UNPROVEN where the guard sets a point, and otherwise no text."""
-    if level.confidence is None or from_record is not None:
+    if level.confidence is None:
         return np.array("")
     claim = Claim("quantile", 0.0, level.reliability, level.confidence)
-    return np.where(
-        set_by_guard(fit, claim, np.asarray(log_life), np.asarray(log_load), ratio), UNPROVEN, ""
-    )
+    found = released.read_guarded(fit, claim, log_life, log_load, ratio, from_record)
+    return np.where(found, UNPROVEN, "") if found.any() else np.array("")
 
 
 def _no_bound(level: Level) -> FitError:

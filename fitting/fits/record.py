@@ -25,6 +25,7 @@ class Cell(NamedTuple):
     value: float
     log_load: float
     capped: bool
+    unproven: bool = False
 
     def is_at(self, log_life: Array, ratio: Array) -> Array:
         return _same(log_life, np.log10(self.cycles)) & _same(ratio, self.ratio)
@@ -65,6 +66,14 @@ class Record:
                 found[cell.is_at(at, ratio)] = cell.log_load
             elif self.curve is None:
                 found[cell.is_at(at, ratio)] = cell.log_load + _PAST_THE_CAP
+        return found
+
+    def is_unproven(self, log_life: Array, ratio: Array) -> Array:
+        """Whether each point is a cell that the guard had set."""
+        found = np.zeros(log_life.shape, bool)
+        for cell in self.cells:
+            if cell.unproven:
+                found |= cell.is_at(log_life, ratio)
         return found
 
     def values_at(self, cycles: Array, ratio: Array) -> Array:
@@ -125,7 +134,9 @@ def _cell(row: Mapping[str, Any], measure: str, factor: float, cap: float | None
     if not 0 < load < np.inf:
         raise ValueError("a load is not a number above zero")
     capped = cap is not None and max(value, load) >= cap * (1 - _SAME)
-    return Cell(cycles, ratio, value, float(np.log10(load)), capped)
+    return Cell(
+        cycles, ratio, value, float(np.log10(load)), capped, bool(row.get("unproven_slope"))
+    )
 
 
 def _same(values: Array, value: float) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from fitting.core.arrays import Array
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, percent
-from fitting.fits.bound_reading import read_bound, read_directly
+from fitting.fits.bound_reading import read_bound, read_directly, set_by_guard
 from fitting.fits.design_curve import SAME_RATIO
 from fitting.fits.estimation import estimate_from
 from fitting.fits.record import Cell, Record
@@ -87,6 +87,27 @@ def read_claim(fit: FitResult, claim: Claim, direction: str, at: Array, ratio: A
             found[missing] = _through_cells(_today(fit, record), claim, *asked)
     found += shift if direction == "log_load" else 0.0
     return Reading(found.reshape(shape), ~missing.reshape(shape))
+
+
+def read_guarded(
+    fit: FitResult,
+    claim: Claim,
+    log_life: Array,
+    log_load: Array,
+    ratio: Array,
+    from_record: Array | None,
+) -> Array:
+    """Which points of a design curve the guard set. A record says so without a refit."""
+    log_life, log_load = np.asarray(log_life), np.asarray(log_load)
+    record = record_of(fit)
+    if record is None or from_record is None:
+        return set_by_guard(fit, claim, log_life, log_load, ratio)
+    ratio = _nominal(fit, ratio).reshape(log_life.shape)
+    found = np.asarray(from_record & record.is_unproven(log_life, ratio))
+    if (new := ~from_record).any():
+        loads = log_load[new] - np.log10(as_loaded(fit).factor)
+        found[new] = set_by_guard(bounding_fit(fit), claim, log_life[new], loads, ratio[new])
+    return found
 
 
 def read_estimate(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.core.arrays import Array, Numbers
-from fitting.core.caching import BoundedCache
+from fitting.core.caching import BoundedCache, cached_property
 from fitting.inference.bounds import Bound, Claim
 from fitting.inference.proof import Point, Proof
 
@@ -69,7 +69,7 @@ class Guard:
     def __init__(self, proof: Proof, *, chosen: bool) -> None:
         self.proof, self._chosen = proof, chosen
         self._ceilings: BoundedCache[Ceiling] = BoundedCache(_MOST_KEPT)
-        self._proved: BoundedCache[Point | None] = BoundedCache(_MOST_KEPT)
+        self._strengths: BoundedCache[list[Point]] = BoundedCache(_MOST_KEPT)
 
     def over(self, bound: Bound, claim: Claim, reach: float) -> GuardedBound:
         ceiling = self._ceilings.get(claim, lambda: self._ceiling(bound, claim))
@@ -82,11 +82,9 @@ class Guard:
         proved = (line.slope_at_least(confidence) for line in self.proof.lines if line)
         return max([CRACK_GROWTH_SLOPE, *proved])
 
-    def allows_limit(self, claim: Claim) -> bool:
-        if not self.proof.curve.has_fatigue_limit:
-            return False
-        proved = self._by_runouts(claim)
-        return proved is not None and self.proof.supports_limit(proved.log_load)
+    @cached_property
+    def allows_limit(self) -> bool:
+        return self.proof.curve.has_fatigue_limit and self.proof.supports_limit()
 
     def may_act(self, log_life: Array, log_load: Array, ratio: Array) -> Array:
         """False at points of the guarded curve that are sure to be the bound's own."""
@@ -97,19 +95,23 @@ class Guard:
         return np.asarray((load <= edge + 0.01) | (life >= self.proof.longest_life - 0.01))
 
     def _ceiling(self, bound: Bound, claim: Claim) -> Ceiling:
-        slope, proved = self.slope(claim.confidence), self._by_runouts(claim)
-        proved = proved and self._at_ratio(proved, claim.ratio)
+        slope, level = self.slope(claim.confidence), _level(claim)
+        strengths = self._strengths.get(level, lambda: self.proof.strengths(*level))
+        proved = [self._at_ratio(each, claim.ratio) for each in strengths]
         points = self._start(bound, claim, proved)
+        while (further := _flattest_step(points[-1], proved, slope)) is not None:
+            points.append(further)
         life, load = points[-1]
-        if proved and proved.log_life - life > max(slope * (load - proved.log_load), 0):
-            points.append(Point(proved.log_life, min(proved.log_load, load - _HAIR)))
-        level = self.allows_limit(claim)
-        life, load = points[-1]
-        points.append(Point(life + _FAR, load - (_HAIR if level else _FAR / slope)))
+        if self.allows_limit:
+            end = max(life + _HAIR, *(each.log_life for each in proved))
+            load -= (end - life) / slope
+            points += [Point(end, load), Point(end + _FAR, load - _HAIR)]
+        else:
+            points.append(Point(life + _FAR, load - _FAR / slope))
         lives, loads = np.array(points).T
-        return Ceiling(lives, loads, level)
+        return Ceiling(lives, loads, self.allows_limit)
 
-    def _start(self, bound: Bound, claim: Claim, proved: Point | None) -> list[Point]:
+    def _start(self, bound: Bound, claim: Claim, proved: list[Point]) -> list[Point]:
         """Up to where the curve leaves the failures: their lowest load, or the longest test."""
         lowest = self.proof.lowest_failure
         edge = self._at_ratio(lowest, claim.ratio).log_load
@@ -126,27 +128,30 @@ class Guard:
             return [start]
         straight = Point(line.life_at_least(lowest.log_load, *_level(claim)), lowest.log_load)
         life = self._at_ratio(straight, claim.ratio).log_life
-        if proved and proved.log_load >= edge:
-            life = max(life, proved.log_life)
+        life = max([life, *(each.log_life for each in proved if each.log_load >= edge)])
         if life >= start.log_life:
             return [start]
         return [Point(life - _FAR, edge + _FAR / _RETURN_SLOPE), Point(life, edge)]
-
-    def _by_runouts(self, claim: Claim) -> Point | None:
-        """Of the strengths that runouts prove, the one that leaves the most at long lives."""
-        level, slope = _level(claim), self.slope(claim.confidence)
-
-        def best() -> Point | None:
-            points = self.proof.strengths(*level)
-            return max(points, key=lambda at: at.log_load + at.log_life / slope, default=None)
-
-        return self._proved.get((level, slope), best)
 
     def _at_ratio(self, point: Point, ratio: float) -> Point:
         """Undoes the curve's `collapse`, which shifts either the load or the life."""
         load = float(self.proof.curve.log_load_at_ratio(point.log_load, ratio))
         shift = float(self.proof.curve.collapse(load, 0.0, ratio)[1])
         return Point(point.log_life - shift, load)
+
+
+def _flattest_step(start: Point, proved: list[Point], slope: float) -> Point | None:
+    """The proved point that a line from `start` reaches most gently, if that beats `slope`."""
+    ends = [
+        Point(life, min(load, start.log_load - _HAIR))
+        for life, load in proved
+        if life > start.log_life
+    ]
+
+    def fall(end: Point) -> float:
+        return (start.log_load - end.log_load) / (end.log_life - start.log_life)
+
+    return min((end for end in ends if fall(end) < 1 / slope), key=fall, default=None)
 
 
 def _level(claim: Claim) -> tuple[float, float]:

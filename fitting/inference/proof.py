@@ -23,8 +23,9 @@ _MOST_RUNOUT_LIVES = 5
 # The scatters that are tried, as multiples of the fitted one, and the mean strengths for each.
 _SCATTERS = np.geomspace(0.5, 8.0, 33)
 _STRENGTH_STEPS = 121
-# A limit needs this many runouts, which lasted this many times as long as any failure.
-LIMIT_RUNOUTS, LIMIT_OUTLASTS = 5, 3.0
+# A limit needs this many runouts, which lasted this many times as long as any failure, at this
+# share or more of the lowest failing load. Five in five put the median beyond them, at 95 %.
+_LIMIT_RUNOUTS, _LIMIT_OUTLASTS, _LIMIT_NEAR = 5, 3.0, 0.9
 
 
 class Line(NamedTuple):
@@ -102,17 +103,18 @@ class Proof:
         lives = np.unique(np.quantile(stopped, shares, method="lower"))
         return [Point(float(at), self._strength(at, reliability, confidence)) for at in lives]
 
-    def supports_limit(self, log_load: float) -> bool:
-        """Whether failures had long ceased, at this load or above, when the tests were stopped."""
-        late = self.log_life >= self.log_life[self.failed].max() + np.log10(LIMIT_OUTLASTS)
-        return int((late & (self.log_load >= log_load)).sum()) >= LIMIT_RUNOUTS
+    def supports_limit(self) -> bool:
+        """Whether, at loads near those that broke specimens, failures had long ceased."""
+        late = self.log_life >= self.log_life[self.failed].max() + np.log10(_LIMIT_OUTLASTS)
+        near = self.log_load >= self.lowest_failure.log_load + np.log10(_LIMIT_NEAR)
+        return int((late & near).sum()) >= _LIMIT_RUNOUTS
 
     @cached_property
     def _freedom(self) -> int:
         return max(int(self.failed.sum()) - self.parameters + 1, 1)
 
     @cached_property
-    def _scatter(self) -> float:
+    def scatter(self) -> float:
         """Of log strength, averaged over the failures, since an equation may give a limit none."""
         curve = self.curve
         lives = np.quantile(self.log_life[self.failed], np.linspace(0.05, 0.95, 10))
@@ -129,7 +131,7 @@ class Proof:
         known = passed | self.failed
         origin = self.log_load[passed].max()
         # In tenths of the scatter, so that a large table costs no more than a small one.
-        loads = np.round((self.log_load[known] - origin) / self._scatter, 1)
+        loads = np.round((self.log_load[known] - origin) / self.scatter, 1)
         (loads, signs), counts = np.unique(
             [loads, np.where(passed[known], 1.0, -1.0)], axis=1, return_counts=True
         )
@@ -140,7 +142,7 @@ class Proof:
         height -= self._freedom * (np.log(scatter) + 0.5 / scatter**2)
         drop = special.stdtrit(self._freedom, max(confidence, 0.5)) ** 2 / 2
         quantiles = means - special.ndtri(reliability) * scatter
-        return float(origin + self._scatter * quantiles[height >= height.max() - drop].min())
+        return float(origin + self.scatter * quantiles[height >= height.max() - drop].min())
 
 
 def _line(log_load: Array, log_life: Array, failed: Array) -> Line | None:

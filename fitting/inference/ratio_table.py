@@ -132,7 +132,7 @@ class RatioTable:
         trusted = cell.error[cell.column(life)] <= _TOLERANCE
         has_limit = self._fitted.has_fatigue_limit and self._curve.has_fatigue_limit
         if self._guard is not None:
-            has_limit &= self._guard.allows_limit(self._claim)
+            has_limit &= self._guard.allows_limit
         if self._claim.side < 0 and not has_limit:
             life = np.minimum(life, lives[-1])
         return Reading(life, trusted)

@@ -10,6 +10,7 @@ from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
+from fitting.core.options import FIRST_RULES
 from fitting.core.stress_cycle import log_ratio_term, same_ratio
 from fitting.core.wording import Setting
 from fitting.fits.allowables import USUAL_LIVES
@@ -216,7 +217,16 @@ class ServiceCurve:
                 curve.stress_amplitude(10 ** np.append(knee.log_load, collapsed[below]))
             )
             log_life[below] = knee.log_life + slope * np.log10(stresses[0] / stresses[1:])
+            if self._keeps_under_design_curve:
+                log_life[below] = np.minimum(log_life[below], self._read(collapsed[below], ratio))
         return log_life, below
+
+    @property
+    def _keeps_under_design_curve(self) -> bool:
+        """A guarded curve may be steeper than the extension. A limit or a rule that is asked for stands."""
+        by_default = self.limit is None and self.below_limit == "extend"
+        guarded = self.level.confidence is not None and self.fit.recipe.rules != FIRST_RULES
+        return by_default and guarded
 
     def _read(self, collapsed: Array, ratio: float) -> Array:
         curve, many = self.fit.life_curve, len(collapsed) > _MOST_LOADS

@@ -8,7 +8,7 @@ from fitting.core.errors import DataError, FitError, UsageError
 from fitting.core.wording import Setting
 from fitting.fits.allowables import DESIGN_LEVEL, default_lives, default_ratios
 from fitting.fits.design_tabulation import tabulate
-from fitting.fits.predict_life import MEDIAN, Level
+from fitting.fits.predict_life import MEDIAN, UNPROVEN, Level, strengths
 from fitting.fits.record import with_covers
 from fitting.fits.released import record_of
 from fitting.fits.result import FitResult
@@ -118,7 +118,14 @@ def _allowables(fit: FitResult, level: Level) -> dict[str, Any]:
     if fit.curve.gives_life and level.confidence is not None:
         claim = Claim("quantile", 0.0, level.reliability, level.confidence)
         recorded["curve"] = tabulate(fit, claim, default_lives(fit), default_ratios(fit)).to_dict()
+        for row in recorded["rows"]:
+            if row["value"] is not None and _is_unproven(fit, row, level):
+                row["unproven_slope"] = True
     return recorded
+
+
+def _is_unproven(fit: FitResult, cell: Mapping[str, Any], level: Level) -> bool:
+    return bool(strengths(fit, cell["cycles"], cell["stress_ratio"], level).limited_by == UNPROVEN)
 
 
 def _has_only_a_median(fit: FitResult) -> bool:

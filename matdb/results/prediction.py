@@ -97,7 +97,7 @@ class Prediction(Tabular):
 
     @property
     def limited_by(self) -> Numbers:
-        """ "ultimate_strength" or "top_of_curve" where that sets the answer; otherwise None."""
+        """What sets the answer: "ultimate_strength", "top_of_curve", "unproven_slope" or None."""
         limits = self._points.limited_by
         return scalar_or_array(np.where(limits == "", np.array(None), limits.astype(object)))
 

@@ -52,15 +52,14 @@ def splits(every, seed):
 def design_lives(model, fitted, left_out):
     """The left-out rows with their design lives, which are blank if the model refuses."""
     table = fitted[["load", "cycles", "status"]].rename(columns={"load": "stress_amplitude [MPa]"})
+    loads = [f"{each} MPa" for each in left_out["load"]]
     try:
         fit = matdb.fit(table.reset_index(drop=True), model, stress_ratio=-1, resamples=RESAMPLES)
         lives = {
-            name: fit.predict(
-                stress_amplitude=left_out["load"].to_numpy(), reliability=share, confidence=0.95
-            ).cycles
+            name: fit.predict(stress_amplitude=loads, reliability=share, confidence=0.95).cycles
             for name, share in (("r90", 0.9), ("r99", 0.99))
         }
-    except matdb.MatdbError:
+    except matdb.FitError:
         return left_out.assign(took="refused", r90=np.nan, r99=np.nan)
     return left_out.assign(took=fit.model, **lives)
 
