@@ -84,7 +84,8 @@ class Guard:
 
     @cached_property
     def allows_limit(self) -> bool:
-        return self.proof.curve.has_fatigue_limit and self.proof.supports_limit()
+        named_limit = self.proof.curve.has_fatigue_limit and not self._chosen
+        return named_limit and self.proof.supports_limit()
 
     def may_act(self, log_life: Array, log_load: Array, ratio: Array) -> Array:
         """False at points of the guarded curve that are sure to be the bound's own."""
@@ -99,8 +100,15 @@ class Guard:
         strengths = self._strengths.get(level, lambda: self.proof.strengths(*level))
         proved = [self._at_ratio(each, claim.ratio) for each in strengths]
         points = self._start(bound, claim, proved)
-        while (further := _flattest_step(points[-1], proved, slope)) is not None:
-            points.append(further)
+        points += _steps(points[-1], proved, slope)
+        if self._chosen:
+            # Past the longest failure, not even the shape that fits best is evidence.
+            last = Point(self.proof.longest_failure, self.proof.lowest_failure.log_load)
+            end, (life, load) = self._at_ratio(last, claim.ratio).log_life, points[-1]
+            if end > life:
+                points.append(Point(end, load - (end - life) / slope))
+            slope = CRACK_GROWTH_SLOPE
+            points += _steps(points[-1], proved, slope)
         life, load = points[-1]
         if self.allows_limit:
             end = max(life + _HAIR, *(each.log_life for each in proved))
@@ -138,6 +146,11 @@ class Guard:
         load = float(self.proof.curve.log_load_at_ratio(point.log_load, ratio))
         shift = float(self.proof.curve.collapse(load, 0.0, ratio)[1])
         return Point(point.log_life - shift, load)
+
+
+def _steps(start: Point, proved: list[Point], slope: float) -> list[Point]:
+    further = _flattest_step(start, proved, slope)
+    return [] if further is None else [further, *_steps(further, proved, slope)]
 
 
 def _flattest_step(start: Point, proved: list[Point], slope: float) -> Point | None:

@@ -83,6 +83,10 @@ class Proof:
         return float(self.log_life.max())
 
     @cached_property
+    def longest_failure(self) -> float:
+        return float(self.log_life[self.failed].max())
+
+    @cached_property
     def lines(self) -> list[Line | None]:
         """One through all the specimens, and one through those up to the middle failure's load."""
         middle = np.median(self.log_load[self.failed]) + _LEAST_SPREAD / 5
@@ -105,7 +109,7 @@ class Proof:
 
     def supports_limit(self) -> bool:
         """Whether, at loads near those that broke specimens, failures had long ceased."""
-        late = self.log_life >= self.log_life[self.failed].max() + np.log10(_LIMIT_OUTLASTS)
+        late = self.log_life >= self.longest_failure + np.log10(_LIMIT_OUTLASTS)
         near = self.log_load >= self.lowest_failure.log_load + np.log10(_LIMIT_NEAR)
         return int((late & near).sum()) >= _LIMIT_RUNOUTS
 

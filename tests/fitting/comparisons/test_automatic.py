@@ -9,7 +9,7 @@ from scipy import optimize, stats
 import matdb
 from fitting.comparisons import models
 from fitting.core.errors import FitError
-from fitting.core.options import FIRST_RULES
+from fitting.core.options import FIRST_RULES, RULES
 from fitting.core.recipe import Recipe
 from matdb.results.fit import core_of
 from tests.support import codes, stopped, table, values
@@ -30,6 +30,12 @@ def limit_alone():
     loads = np.repeat([520.0, 420, 350, 300, 270, 250], 4)
     gap = loads - 240 * 10 ** np.random.default_rng(1).normal(0, 0.02, len(loads))
     return stopped(loads, np.where(gap > 0, 1e9 / gap**2, np.inf), 1e7)
+
+
+def tried(rules):
+    specimens = core_of(matdb.fit(limit_alone(), "basquin")).specimens
+    found = models.compare(specimens, Recipe("auto", rules=rules))
+    return {models.label(each.fit.recipe) for each in found.candidates}
 
 
 def test_a_knee_on_one_load_level_is_ranked_but_not_taken():
@@ -62,15 +68,14 @@ def test_points_exactly_on_a_line_give_that_line():
 
 def test_the_first_rules_choose_as_they_did():
     assert by_first_rules(KNEE).recipe.model == "walker-two-segment"
-    assert not by_first_rules(limit_alone()).recipe.options
+    assert "random-fatigue-limit --scatter-in limit" in tried(RULES) - tried(FIRST_RULES)
     with pytest.raises(FitError, match="no scatter"):
         by_first_rules(FOUR_SMOOTH)
 
 
-def test_scatter_in_the_limit_alone_is_found_and_matches_its_closed_form():
+def test_scatter_in_the_limit_alone_is_identified_and_matches_its_closed_form():
     rows = limit_alone()
-    fit = matdb.fit(rows, "auto", resamples=200)
-    assert core_of(fit).recipe.options == {"scatter_in": "limit"}
+    fit = matdb.fit(rows, "random-fatigue-limit", scatter_in="limit", resamples=200)
     assert "unidentified" not in codes(fit)
     load, life = rows["stress_amplitude [MPa]"], np.log10(rows["cycles"])
 

@@ -71,15 +71,17 @@ def test_the_first_rules_keep_the_bound_of_the_equation():
 
 def test_a_named_line_keeps_its_bound_and_a_chosen_one_proves_its_slope_more_firmly():
     named, chosen = fitted("line", "basquin"), fitted("line", "auto")
-    loads = {"stress_amplitude": mpa([400, 250, 100])}
+    loads = {"stress_amplitude": mpa([400, 250, 240, 100, 50])}
     own, found = (each.predict(**loads, **DESIGN) for each in (named, chosen))
     assert chosen.model == "basquin"
     assert not any(own.limited_by)
     assert found.cycles[:2] == pytest.approx(own.cycles[:2])
     rows = TABLES["line"]()
     slope = max(least_slope(each, 0.99) for each in (rows, rows[6:]))
-    assert found.cycles[2] == pytest.approx(own.cycles[1] * 2.5**slope, rel=1e-5)
+    assert found.cycles[2] == pytest.approx(own.cycles[1] * (250 / 240) ** slope, rel=1e-5)
     assert found.cycles[2] < own.cycles[2]
+    # Past the longest failure, only the slope of crack growth is left.
+    assert found.cycles[4] == pytest.approx(found.cycles[3] * 2**3)
 
 
 def test_a_chosen_bend_promises_no_more_than_a_line_at_the_lowest_failure():
@@ -167,7 +169,7 @@ def test_it_survives_units_copies_and_a_release(tmp_path):
         loads = [each["stress_max"]["value"] for each in found.to_dict()["rows"]]
         assert np.multiply(loads, factor) == pytest.approx(expected.stress_max.to("MPa").magnitude)
 
-    db = tmp_path / "store.db"
+    db, fit = tmp_path / "store.db", fitted("two runouts", "auto")
     matdb.save_fit(fit, "bend", db=db)
     matdb.release("bend", db=db)
     rows = matdb.load_fit("bend", db=db).allowables().to_dict()["rows"]
