@@ -42,7 +42,7 @@ def two_lots(table: Sequence[Mapping[str, object]]) -> Note:
     weaker = next(row["lot"] for row in table if row["failures"])
     statement = (
         "The scatter between lots cannot be estimated from two. Bounds are those of the weaker, "
-        f"{weaker!r}, and may not hold for a new lot."
+        f"{weaker!r}, or of both together where those are lower, and may not hold for a new lot."
     )
     for row in table:
         if not row["failures"]:

@@ -20,6 +20,7 @@ import matdb
 LOADS, CHECKED_LOAD = np.array([520.0, 460.0, 410.0, 365.0]), 410.0
 SLOPE, FATIGUE_LIMIT = 9.0, 280.0
 RESAMPLES = 200
+PLATE_RELIABILITIES = (0.9, 0.99)
 SIZES = {
     "3 x 8": (8,) * 3,
     "14, 6, 4": (14, 6, 4),
@@ -147,27 +148,27 @@ def print_prototype(campaigns):
         print_row(design.sizes, scatters, cell(factors(design, range(campaigns))), factor)
 
 
-def left_out_plates(path, reliability, **options):
-    """For each specimen, whether it failed under the bound from all the other plates."""
+def left_out_plates(path, **options):
+    """For each reliability and specimen, whether it failed under the other plates' bound."""
     frame, under = pd.read_csv(path), []
     for plate, own in frame.groupby("plate"):
         fit = matdb.fit(frame[frame.plate != plate], "basquin", **options)
+        loads = [f"{load} MPa" for load in own["stress_amplitude [MPa]"]]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", matdb.MatdbWarning)
-            bounds = fit.life(
-                stress_amplitude=[f"{load} MPa" for load in own["stress_amplitude [MPa]"]],
-                reliability=reliability,
-                confidence=0.95,
-            )
-        under += list((own.cycles < bounds) & (own.status == "failed"))
-    return np.array(under)
+            bounds = [
+                fit.life(stress_amplitude=loads, reliability=share, confidence=0.95)
+                for share in PLATE_RELIABILITIES
+            ]
+        under.append((own.cycles.to_numpy() < bounds) & (own.status == "failed").to_numpy())
+    return np.hstack(under)
 
 
 def print_plates(path):
-    print_header("Reliability", "Lots ignored", "With plates as lots")
-    for reliability in (0.9, 0.99):
-        both = [left_out_plates(path, reliability, **lot) for lot in ({}, {"lot": "plate"})]
-        print_row(reliability, *(f"{u.sum()} of {len(u)} ({u.mean():.1%})" for u in both))
+    print_header("Plates", *(f"Under R{share * 100:.0f}/C95" for share in PLATE_RELIABILITIES))
+    for name, options in {"ignored": {}, "as lots": {"lot": "plate"}}.items():
+        under = left_out_plates(path, **options)
+        print_row(name, *(f"{each.sum()} of {len(each)} ({each.mean():.1%})" for each in under))
 
 
 def main():

@@ -70,10 +70,11 @@ class Pivot:
             pooled = (regression.within_squares + all_squares) / (within_chi + between_chi)
             variance = np.minimum(variance, pooled)
         within = np.sqrt(variance)
-        least = np.minimum(
-            self.least_between * self.fit.linear.per_strength, within * np.sqrt(FREE_OFFSETS)
-        )
-        return Scatters(within, np.maximum(between, least), _scores(layout)[2])
+        if np.isinf(self.least_between):
+            between = within * np.sqrt(FREE_OFFSETS)
+        else:
+            between = np.maximum(between, self.least_between * self.fit.linear.per_strength)
+        return Scatters(within, between, _scores(layout)[2])
 
     def coefficients(self, scatters: Scatters) -> tuple[Array, Array]:
         """For each pair of scatters: their change from the fit's, and their covariance."""

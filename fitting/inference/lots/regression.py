@@ -165,7 +165,7 @@ class LotRegression:
             ratio, within = self._restricted_estimate(sums) if estimated else (0.0, self._within)
             if ratio * within**2 < least_between**2:
                 within = self._within
-                ratio = min((least_between / within) ** 2, FREE_OFFSETS)
+                ratio = FREE_OFFSETS if np.isinf(least_between) else (least_between / within) ** 2
             point, step = self.stepped(point._replace(variance_ratio=ratio), sums)
             point = point._replace(within=within)
             if max(step, abs(within / before - 1)) < _SETTLED:
