@@ -308,18 +308,20 @@ class BootstrapBounds(Bounds):
         read = curve.log_life if self.bounded == "life" else curve.log_load
         return np.asarray(read(nodes, ratio, z))
 
-    def _parameters(self, fits: Refits) -> dict[str, Estimated]:
-        """Each parameter on its own scale, with its standard error by the delta method."""
-
-        def values(theta: Array) -> Array:
+    def _on_scales(self, theta: Array) -> Array:
+        """A column for each of the curve's parameters, on its own scale."""
+        with np.errstate(all="ignore"):
             found = self.family.curve(theta).parameters()
             scaled = [_to_scale(self.curve.glossary[n], found[n]) for n in self.curve.parameters()]
-            return np.hstack([np.broadcast_to(each, (len(theta), 1)) for each in scaled])
+        return np.hstack([np.broadcast_to(each, (len(theta), 1)) for each in scaled])
 
+    def _parameters(self, fits: Refits) -> dict[str, Estimated]:
+        """Each parameter on its own scale, with its standard error by the delta method."""
         with np.errstate(all="ignore"):
-            centre = values(fits.theta)
+            centre = self._on_scales(fits.theta)
             nudges = NUDGE * np.eye(fits.theta.shape[1])
-            gradient = np.stack([values(fits.theta + n) - centre for n in nudges], axis=1) / NUDGE
+            moved = [self._on_scales(fits.theta + each) - centre for each in nudges]
+            gradient = np.stack(moved, axis=1) / NUDGE
             errors = np.sqrt(np.einsum("bpn,bpn->bn", fits.covariance @ gradient, gradient))
         return {
             n: Estimated(centre[:, i], errors[:, i]) for i, n in enumerate(self.curve.parameters())

@@ -61,8 +61,6 @@ class Family(ABC):
     straight: ClassVar[bool] = False
     # A part of the scatter that small samples often miss altogether; see `cautious`.
     elusive: ClassVar[str | None] = None
-    # Whether it has `rival_searches`.
-    has_rivals: bool = False
     # Whether the curve has corners whose lives change with the stress ratio.
     corners_move: bool = False
     # Parameters whose limits are arbitrary, with the constants that each one sets.

@@ -5,6 +5,7 @@ can slide a long way between two load levels at almost no cost in likelihood, an
 results is nothing like the fitted one. So the fit is repeated with such a parameter held at other
 values. Each rival has a margin of its own, which shrinks to nothing as the rival nears rejection,
 and the outermost bound stands. Where the peak is a plain hill, that is the usual bound.
+Intervals of the constants also take in the profile likelihood of every parameter.
 """
 
 import numpy as np
@@ -12,11 +13,13 @@ from scipy import special
 
 from fitting.core.arrays import Array
 from fitting.core.caching import cached_property
+from fitting.core.recipe import INTERVAL_CONFIDENCE
 from fitting.inference.bootstrap import BootstrapBounds, Ends, Estimated, Refits
 from fitting.inference.bounds import Claim, Pointwise
 from fitting.inference.chords import strength_variance
 from fitting.inference.family import Family, Search
-from fitting.inference.optimiser import Terms, covariance, maximise
+from fitting.inference.optimiser import covariance
+from fitting.inference.profile import climbed, curves_within
 
 # Each rival is a fit of the whole table, which a larger one cannot afford.
 MOST_SPECIMENS = 10_000
@@ -34,7 +37,8 @@ class RivalBounds(BootstrapBounds):
         peak = self.fitted
         floor = peak.log_likelihood[0] - _HOPELESS
         searches = self.family.rival_searches(peak.theta, peak.covariance)
-        found = [_climbed(self.family, search, floor) for search in searches]
+        none = (peak.theta[:0], peak.covariance[:0], peak.log_likelihood[:0])
+        found = [none, *(_searched(self.family, search, floor) for search in searches)]
         return Refits(*map(np.concatenate, zip(*found, strict=True)))
 
     def margin(self, claim: Claim, nodes: Array) -> Pointwise:
@@ -62,18 +66,26 @@ class RivalBounds(BootstrapBounds):
             value = self._read(fits, nodes, claim.ratio, z)
             return Estimated(value, self._standard_error(variance, fits, claim, nodes))
 
+    @cached_property
+    def _ridges(self) -> Array:
+        """Curves out to the ends of each parameter's profile-likelihood interval."""
+        peak, loss = self.fitted, allowed_loss(self.family, (1 - INTERVAL_CONFIDENCE) / 2)
+        if not self._is_small:
+            return peak.theta
+        return curves_within(self.family, peak.theta, peak.covariance, peak.log_likelihood[0], loss)
+
     def _widened(self, ends: dict[str, Ends], confidence: float) -> dict[str, Ends]:
         rivals, shares = self._plausible(confidence)
-        if not len(shares):
-            return ends
-        widened = {}
-        for name, (values, standard_errors) in self._parameters(rivals).items():
+        widened, along_ridges = {}, self._on_scales(self._ridges).T
+        for (name, (values, standard_errors)), reached in zip(
+            self._parameters(rivals).items(), along_ridges, strict=True
+        ):
             low, high, below, above = ends[name]
             spread = shares * np.nan_to_num(standard_errors)
             with np.errstate(invalid="ignore"):
                 widened[name] = ends[name]._replace(
-                    low=np.fmin.reduce(values - below * spread, initial=low),
-                    high=np.fmax.reduce(values + above * spread, initial=high),
+                    low=_outermost(low, np.append(values - below * spread, reached), -1),
+                    high=_outermost(high, np.append(values + above * spread, reached), 1),
                 )
         return widened
 
@@ -99,24 +111,18 @@ def allowed_loss(family: Family, risk: float) -> float:
     return float(failures / 2 * np.log1p(t * t / freedom))
 
 
-def _climbed(family: Family, search: Search, floor: float) -> tuple[Array, Array, Array]:
-    """A climb that stalls on a kink is kept: its curve is no less likely than it has shown."""
+def _outermost(end: float, others: Array, side: int) -> float:
+    """An end that is not a number is open, and stays so."""
+    return float(side * np.maximum(side * end, np.fmax.reduce(side * others)))
+
+
+def _searched(family: Family, search: Search, floor: float) -> tuple[Array, Array, Array]:
     lower, upper = family.lower.copy(), family.upper.copy()
     for name, ends in search.ranges.items():
         at = family.names.index(name)
         lower[at], upper[at] = ends
     starts = np.unique(np.clip(search.starts, lower, upper), axis=0)
     held = np.array(family.names) == search.held
-    observed, rough = family.observed(), family.rough()
-
-    def objective(theta: Array, rows: Array) -> Terms:
-        return rough.terms(theta, observed.take(rows * 0))
-
-    limits = np.where(held, starts, lower), np.where(held, starts, upper)
-    peaks = maximise(objective, starts, *limits, tolerance=1e-4, iterations=40)
-    with np.errstate(all="ignore"):
-        height = family.terms(peaks.theta, observed.take(np.zeros(len(starts), int)))[0]
-    kept = (np.minimum(height, peaks.log_likelihood) > floor) & ~family.refused(
-        peaks.theta, observed
-    )
-    return peaks.theta[kept], covariance(peaks.information[kept], family.free & ~held), height[kept]
+    peaks = climbed(family, starts, held, lower, upper)
+    peaks = peaks.take(peaks.log_likelihood > floor)
+    return peaks.theta, covariance(peaks.information, family.free & ~held), peaks.log_likelihood

@@ -241,7 +241,7 @@ TRUTHS = {
     "universal slopes": _strain_truth(1100, -0.12, 0.37, -0.6, _STRAIN_LIVES),
     "dowling": _strain_truth(2780, -0.2, 0.35, -0.85, _STRAIN_LIVES, (788, -0.052), (-1.0, 0.0)),
 }
-# No method was chosen on these. One that is used to choose a method belongs above.
+# No bound or band was chosen on these. One that is used to choose them belongs above.
 _OTHER_LIVES = (50, 400, 2500, 2e4, 1e5, 6e5)
 UNSEEN_TRUTHS = {
     "steep line": _line_truth((200.0, 150.0, 110.0, 80.0), 14_000, -1 / 3, 0.15),

@@ -178,7 +178,7 @@ def _kind_of_bounds(family: Family, recipe: Recipe) -> type[BootstrapBounds]:
     free_line = family.straight and family.names[0] == "intercept"
     if free_line and size <= likelihood_ratio.MOST_SPECIMENS:
         return likelihood_ratio.LikelihoodRatioBounds
-    if family.has_rivals and recipe.rules != FIRST_RULES and size <= rivals.MOST_SPECIMENS:
+    if not family.straight and recipe.rules != FIRST_RULES and size <= rivals.MOST_SPECIMENS:
         return rivals.RivalBounds
     return BootstrapBounds
 

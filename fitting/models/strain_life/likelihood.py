@@ -214,7 +214,7 @@ class StressAndLifeFamily(StrainLifeFamily):
             sample, recipe, blank, more | {"scale_stress": (_LOG_STRESS_SCALE_FLOOR, np.inf)}
         )
         self.log_elastic = log_elastic
-        self.has_rivals, self.corners_move = with_knee, with_knee and "gamma" in more
+        self.corners_move = with_knee and "gamma" in more
 
     def observed(self) -> Responses:
         return replace(super().observed(), log_stress=self.log_elastic[self.sample.order][None])
@@ -237,7 +237,7 @@ class StressAndLifeFamily(StrainLifeFamily):
         return total - squares / 2 - len(sample) * theta[:, -2], gradient, information
 
     def rival_searches(self, theta: Array, covariance: Array) -> list[Search]:
-        return [self.across_range("knee", theta, covariance)]
+        return [self.across_range("knee", theta, covariance)] if "knee" in self.names else []
 
     def knee_edges(self, theta: Array) -> dict[str, float]:
         """For each elastic exponent, the knee past which only one failing level would be left it."""

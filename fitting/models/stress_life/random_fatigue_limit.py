@@ -134,7 +134,6 @@ class RandomLimitFamily(StandardisedFamily):
         "scale": ("scatter_life",),
     }
     elusive = "scale_limit"
-    has_rivals = True
     nodes = _NODES
 
     def __init__(self, sample: Sample, recipe: Recipe) -> None:

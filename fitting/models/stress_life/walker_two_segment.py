@@ -65,7 +65,6 @@ class BrokenLineFamily(LifeFamily):
     """log 2N = knee_life + slope * (log S_ar - knee_load), with a slope for each side."""
 
     bounded = "strength"
-    has_rivals = True
     reported = {"knee_load": ("knee_cycles",), "long": ("b",), "short": ("b2",)}
 
     def __init__(self, sample: Sample, recipe: Recipe, shape: str) -> None:

@@ -4,14 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import matdb
 from fitting.core.options import FIRST_RULES
 from fitting.fits.estimation import estimate_from
 from fitting.inference.bootstrap import BootstrapBounds
 from fitting.inference.bounds import Claim
+from fitting.inference.optimiser import covariance
+from fitting.inference.profile import curves_within
+from fitting.inference.rivals import allowed_loss
 from matdb.results.fit import core_of
-from tests.benchmarks.truths import MODULUS, TRUTHS
+from tests.benchmarks.truths import MODULUS, TRUTHS, UNSEEN_TRUTHS
 from tests.support import XIII, codes, shared
 
 R90 = Claim("quantile", -1.0, 0.9, 0.95)
@@ -93,3 +97,26 @@ def test_a_strain_life_bound_does_not_jump_between_neighbouring_ratios():
 
     assert largest_step(by_first_rules(fit).bounds()) > 0.03
     assert largest_step(core_of(fit).estimate.bounds()) < 0.01
+
+
+def test_intervals_follow_a_ridge_to_the_truth():
+    truth = UNSEEN_TRUTHS["wide s-curve"]
+    frame = truth.campaign(36, 0.35, True, np.random.default_rng([999, 7]))
+    fit = matdb.fit(frame, "stussi", resamples=250)
+    old, new = by_first_rules(fit).intervals(), core_of(fit).estimate.intervals()
+    assert old["N0"][1] < truth.constants["N0"] < new["N0"][1]
+    assert new["sigma_u"][0] < truth.constants["sigma_u"] < old["sigma_u"][0]
+
+
+def test_a_walk_ends_where_the_t_interval_of_a_regression_does():
+    rng = np.random.default_rng(3)
+    frame = TRUTHS["line"].campaign(12, 0, False, rng)
+    family, theta = core_of(matdb.fit(frame, "basquin")).estimate.peak
+    peak, _, information = family.terms(theta, family.observed())
+    spread = covariance(information, family.free)
+    curves = curves_within(family, theta, spread, peak[0], allowed_loss(family, 0.025))
+    slopes = 1 / family.curve(curves)["b"]
+    line = stats.linregress(*np.log10(frame[["stress_amplitude [MPa]", "cycles"]].to_numpy().T))
+    half = stats.t.ppf(0.975, 10) * line.stderr
+    reached = np.array([line.slope - slopes.min(), slopes.max() - line.slope]) / half
+    assert ((reached > 0.94) & (reached < 1.0001)).all()
