@@ -10,6 +10,7 @@ import numpy as np
 from fitting.core.arrays import Array, Numbers
 from fitting.core.caching import cached_property
 from fitting.core.errors import FitError
+from fitting.core.options import FIRST_RULES
 from fitting.fits.predict_life import MEDIAN, ULTIMATE, Level, lives, strengths
 from fitting.fits.result import FitResult
 
@@ -18,6 +19,8 @@ Span = tuple[float, float]
 # Service loads reach far below the tests, so tables and safe sides carry on to this life.
 LONG_LIFE = 1e10
 _UNTESTED_SPAN = (10.0, 1e7)
+# A gap between two points is halved while the curve sags by this much, in decades of life.
+_CORNER_DEPTH, _MOST_HALVINGS = 2e-5, 12
 _POINTS, _FEWEST_POINTS = 300, 4
 # In decades: a life this far past the end of a span is still taken to be on it.
 _OVERSHOOT = 0.01
@@ -86,10 +89,27 @@ class Target:
     def guarded(self) -> CurvePoints:
         """Where a shape must give no longer a life than a design curve does."""
         further = self.sample(self.reach) if self.reach != self.span else self.matched
-        return CurvePoints(
+        points = CurvePoints(
             np.append(self.matched.log_loads, further.log_loads),
             np.append(self.matched.log_lives, further.log_lives),
         )
+        return points if self.fit.recipe.rules == FIRST_RULES else self._with_corners(points)
+
+    def _with_corners(self, points: CurvePoints) -> CurvePoints:
+        """A bound has corners, which a shape would cut unless there are points in them."""
+        loads, first = np.unique(points.log_loads, return_index=True)
+        found = points.log_lives[first]
+        for _ in range(_MOST_HALVINGS):
+            middles = (loads[1:] + loads[:-1]) / 2
+            there = self.log_life(middles)
+            at = np.flatnonzero(there < (found[1:] + found[:-1]) / 2 - _CORNER_DEPTH)
+            if not at.size:
+                break
+            loads, found = (
+                np.insert(loads, at + 1, middles[at]),
+                np.insert(found, at + 1, there[at]),
+            )
+        return CurvePoints(loads[::-1], found[::-1])
 
 
 class Shape(ABC):

@@ -120,11 +120,13 @@ def test_growing_scatter_is_found_where_it_is():
 @pytest.mark.parametrize("model", CURVED)
 def test_below_the_fatigue_limit_life_is_unbounded_in_words(model, cli):
     fit = matdb.fit(synthetic(CURVED[model]), model, resamples=200)
-    for level in ([], ["--reliability", 0.9, "--confidence", 0.9]):
-        ask = ["predict", fit.write("f.json"), "--stress-amplitude", "40 MPa", *level]
-        row = cli.json(*ask)
-        assert (row["cycles"], row["unbounded"], row["extrapolated"]) == (None, True, True)
-        assert "unbounded: the load is below the fatigue limit" in cli(*ask).stdout
+    ask = ["predict", fit.write("f.json"), "--stress-amplitude", "40 MPa"]
+    row = cli.json(*ask)
+    assert (row["cycles"], row["unbounded"], row["extrapolated"]) == (None, True, True)
+    assert "unbounded: the load is below the fatigue limit" in cli(*ask).stdout
+    # Failures went on until the tests were stopped, so the design curve has no limit.
+    design = cli.json(*ask, "--reliability", 0.9, "--confidence", 0.9)
+    assert (design["unbounded"], design["limited_by"]) == (False, "unproven_slope")
     assert fit.life(stress_amplitude="40 MPa") == np.inf
     assert fit.report("r.html").exists()
 
