@@ -39,7 +39,8 @@ class RivalBounds(BootstrapBounds):
         searches = self.family.rival_searches(peak.theta, peak.covariance)
         none = (peak.theta[:0], peak.covariance[:0], peak.log_likelihood[:0])
         found = [none, *(_searched(self.family, search, floor) for search in searches)]
-        return Refits(*map(np.concatenate, zip(*found, strict=True)))
+        theta, spread, height = map(np.concatenate, zip(*found, strict=True))
+        return Refits(theta, spread, height)
 
     def margin(self, claim: Claim, nodes: Array) -> Pointwise:
         own = super().margin(claim, nodes)
