@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 import matdb
+from tests.benchmarks.lot_prototype import prototype_bound
 
 LOADS, CHECKED_LOAD = np.array([520.0, 460.0, 410.0, 365.0]), 410.0
 SLOPE, FATIGUE_LIMIT = 9.0, 280.0
@@ -97,12 +98,21 @@ def true_life(design):
     return 10 ** np.quantile(_lives_of_all_lots(design, CHECKED_LOAD), 0.1)
 
 
+def seeded(design, number):
+    return np.random.default_rng([zlib.crc32(repr(design).encode()), number])
+
+
+def prototype_factors(design, numbers):
+    generators = (seeded(design, number) for number in numbers)
+    bounds = [prototype_bound(design.campaign(rng), CHECKED_LOAD, rng) for rng in generators]
+    return true_life(design) / np.array(bounds)
+
+
 def factors(design, numbers, **options):
     """For each campaign, the true life over its bound. NaN if the bound was refused."""
     found = []
     for number in numbers:
-        rng = np.random.default_rng([zlib.crc32(repr(design).encode()), number])
-        frame = design.campaign(rng)
+        frame = design.campaign(seeded(design, number))
         with warnings.catch_warnings(), np.errstate(divide="ignore"):
             warnings.simplefilter("ignore", matdb.MatdbWarning)
             try:
@@ -142,10 +152,11 @@ def print_grid(model, campaigns, shares):
 
 
 def print_prototype(campaigns):
-    print_header("Lots", "Between, within", "Held (factor)", "The prototype's factor")
+    print_header("Lots", "Between, within", "matdb", "The plain pivot", "Its first report")
     for design, factor in PROTOTYPE:
         scatters = f"{design.between}, {design.within}"
-        print_row(design.sizes, scatters, cell(factors(design, range(campaigns))), factor)
+        both = (cell(method(design, range(campaigns))) for method in (factors, prototype_factors))
+        print_row(design.sizes, scatters, *both, factor)
 
 
 def left_out_plates(path, **options):

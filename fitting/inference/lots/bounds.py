@@ -55,7 +55,7 @@ class LotBounds(Bounds):
         own_margin = tested.margin(claim, nodes)
 
         def of_tested(at: Array) -> Array:
-            return tested.estimate(tested.curve, claim, at) + side * own_margin(at)
+            return np.asarray(tested.estimate(tested.curve, claim, at) + side * own_margin(at))
 
         margins = side * (self._limit(claim, nodes) - self.estimate(self.curve, claim, nodes))
         if self._plain is not None:

@@ -179,7 +179,8 @@ def _information_from_stresses(family: Family, theta: Array) -> Array:
     observed = family.observed()
     if observed.log_stress is None:
         return np.zeros((len(family.names),) * 2)
-    return np.asarray(family.terms(theta, observed)[2] - family.life_likelihood_terms(theta)[2])[0]
+    both, lives = family.terms(theta, observed), family.life_likelihood_terms(theta)
+    return np.asarray(both[2][0] - lives[2][0])
 
 
 def _orthonormalising(design: Array) -> Array:

@@ -189,7 +189,7 @@ class LotRegression:
         return np.asarray(self.design @ point.coefficients + self.loading * point.offsets[self.lot])
 
     def deviates(self, point: Point) -> Array:
-        return (self.response - self._fitted(point)) / point.within
+        return np.asarray((self.response - self._fitted(point)) / point.within)
 
     def _summed(self, weight: Array, weighted: Array, within: float) -> LotSums:
         design, size = self.design, self.design.shape[1]
