@@ -126,4 +126,6 @@ def _searched(family: Family, search: Search, floor: float) -> tuple[Array, Arra
     held = np.array(family.names) == search.held
     peaks = climbed(family, starts, held, lower, upper)
     peaks = peaks.take(peaks.log_likelihood > floor)
-    return peaks.theta, covariance(peaks.information, family.free & ~held), peaks.log_likelihood
+    # A standard error would take a parameter far outside the range to which the search confines it.
+    free = family.free & ~held & ~np.isin(family.names, list(search.ranges))
+    return peaks.theta, covariance(peaks.information, free), peaks.log_likelihood
