@@ -13,11 +13,13 @@ from fitting.core.arrays import LN_10, LOG_2, Array, Numbers
 from fitting.core.distributions import DISTRIBUTIONS
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
+from fitting.core.options import FIRST_RULES
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.core.stress_cycle import log_ratio_term
 from fitting.core.wording import Setting
 from fitting.curves.base import LIFE_SCATTER, AnyCurve, Constant, LifeCurve
+from fitting.inference.bounds import Interval
 from fitting.inference.family import (
     FREE,
     SCALE_LIMITS,
@@ -269,10 +271,7 @@ class EquivalentStress(LifeModel):
         return replace(
             straight,
             free_parameters=free.free_parameters,
-            intervals=lambda: {
-                **straight.intervals(),
-                "A4": (0.0, free.intervals().get("A4", (0.0, None))[1]),
-            },
+            intervals=lambda: _intervals_without_limit(straight, free, recipe),
             bounds=free.bounds,
         ).noting(
             Note(
@@ -283,6 +282,21 @@ class EquivalentStress(LifeModel):
                 about=["A4"],
             )
         )
+
+
+def _intervals_without_limit(
+    straight: Estimate, free: Estimate, recipe: Recipe
+) -> dict[str, Interval]:
+    """The slope depends on A4, so the intervals allow for the limit that was dropped."""
+    found, others = dict(straight.intervals()), free.intervals()
+    if recipe.rules != FIRST_RULES:
+        for name in found.keys() & others.keys():
+            (low, high), (other_low, other_high) = found[name], others[name]
+            found[name] = (
+                None if low is None or other_low is None else min(low, other_low),
+                None if high is None or other_high is None else max(high, other_high),
+            )
+    return found | {"A4": (0.0, others.get("A4", (0.0, None))[1])}
 
 
 MODEL = EquivalentStress()

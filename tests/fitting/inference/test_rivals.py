@@ -120,3 +120,17 @@ def test_a_walk_ends_where_the_t_interval_of_a_regression_does():
     half = stats.t.ppf(0.975, 10) * line.stderr
     reached = np.array([line.slope - slopes.min(), slopes.max() - line.slope]) / half
     assert ((reached > 0.94) & (reached < 1.0001)).all()
+
+
+def test_the_slope_allows_for_a_fatigue_limit_that_was_dropped():
+    truth = UNSEEN_TRUTHS["high limit"]
+    frames = (
+        truth.campaign(18, 0.15, False, np.random.default_rng([999, n])) for n in range(3, 25)
+    )
+    fits = (matdb.fit(frame, "equivalent-stress", resamples=250) for frame in frames)
+    fit = next(each for each in fits if each.parameters["A4"].value == 0)
+    assert (
+        by_first_rules(fit).intervals()["A2"][1]
+        < truth.constants["A2"]
+        < fit.parameters["A2"].upper
+    )
