@@ -19,12 +19,18 @@ def unidentified(fit: FitResult) -> str | None:
 
 
 def open_ended(fit: FitResult) -> str | None:
+    if fit.estimate.bounds is None:
+        return None
     try:
+        # The bounds may rest on a fuller curve, whose constants are not those reported.
+        same = fit.bounds.curve.constants == fit.curve.constants
+        if same and (names := fit.bounds.open_constants()):
+            return _not_identified(names)
         intervals = fit.estimate.intervals()
     except FitError:
         intervals = {}
-    if fit.estimate.bounds is not None and not intervals:
-        return "too few simulated campaigns could be fitted to give it bounds"
+    if not intervals:
+        return "it gives no bounds"
     return _not_identified([name for name, ends in intervals.items() if None in ends])
 
 

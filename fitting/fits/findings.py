@@ -110,6 +110,6 @@ def _about_constants(
             f"{slope} = {constants[slope]:.3g} is far steeper than materials show: even welds and "
             "cracked parts give about -0.33."
         )
-        advice = "Check the columns, and whether the loads span enough to give a slope."
-        notes.append(Note("implausible-constant", statement, advice, about=[slope]))
+        check = "Check the columns, and whether the loads span enough to give a slope."
+        notes.append(Note("implausible-constant", statement, check, about=[slope]))
     return notes

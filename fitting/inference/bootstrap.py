@@ -193,6 +193,11 @@ class BootstrapBounds(Bounds):
         }
         return self._opened(intervals) if self._is_small else intervals
 
+    def open_constants(self) -> list[str]:
+        closed: dict[str, Interval] = dict.fromkeys(self.curve.parameters(), (0.0, 0.0))
+        found = self._opened(closed) if self._is_small else closed
+        return [name for name, ends in found.items() if None in ends]
+
     def _widened(self, ends: dict[str, Ends], confidence: float) -> dict[str, Ends]:
         """For bounds that know of more than the peak."""
         return ends

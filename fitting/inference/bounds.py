@@ -82,6 +82,10 @@ class Bounds(ABC):
     def notes(self) -> list[Note]:
         return []
 
+    def open_constants(self) -> list[str]:
+        """Those whose intervals are known to be open-ended before any resampling."""
+        return []
+
     def summary(self) -> dict[str, object]:
         return {"method": self.method}
 
