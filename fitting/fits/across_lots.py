@@ -16,18 +16,18 @@ from fitting.curves.base import LifeCurve
 from fitting.fits import lot_notes
 from fitting.inference.bounds import Bounds
 from fitting.inference.family import Family
-from fitting.inference.lots.bounds import (
+from fitting.inference.lot_membership import FEWEST_LOTS, Covers, Lots
+from fitting.lots.bounds import (
     Limit,
     LotBounds,
     new_lot_limit,
     outermost,
     tested_lot_limits,
 )
-from fitting.inference.lots.membership import FEWEST_LOTS, Covers, Lots
-from fitting.inference.lots.mixed import MixedFit, linearised, mixed_fit
-from fitting.inference.lots.pivot import Pivot
-from fitting.inference.lots.regression import LotRegression
-from fitting.inference.lots.summary import constant_intervals, offset_table, scatter_statistics
+from fitting.lots.mixed import MixedFit, linearised, mixed_fit
+from fitting.lots.pivot import Pivot
+from fitting.lots.regression import LotRegression
+from fitting.lots.summary import constant_intervals, offset_table, scatter_statistics
 from fitting.models.base import Estimate
 from fitting.models.shared.life_model import LifeModel
 

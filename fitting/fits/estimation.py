@@ -10,7 +10,7 @@ from fitting.core.specimens import LeftOut, Selection, Specimens
 from fitting.core.wording import Setting, Wording
 from fitting.curves.base import Curve
 from fitting.fits.across_lots import across_lots
-from fitting.inference.lots.membership import bounded_rows, whom_bounds_cover
+from fitting.inference.lot_membership import bounded_rows, whom_bounds_cover
 from fitting.models import model_named
 from fitting.models.base import Estimate, Model
 from fitting.models.shared.life_model import LifeModel

@@ -7,8 +7,8 @@ import numpy as np
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, count, percent
 from fitting.core.wording import Setting
-from fitting.inference.lots.membership import Lots
-from fitting.inference.lots.pivot import Pivot
+from fitting.inference.lot_membership import Lots
+from fitting.lots.pivot import Pivot
 
 # With fewer comparisons between lots than this, bounds are wide for want of lots.
 _ENOUGH_FREEDOM = 4

@@ -32,7 +32,7 @@ from fitting.fits.standing import Standing
 from fitting.fits.tested_range import Validity
 from fitting.inference.bounds import Bound, Bounds, Claim, Interval
 from fitting.inference.guard import Guard
-from fitting.inference.lots.membership import Covers, whom_bounds_cover
+from fitting.inference.lot_membership import Covers, whom_bounds_cover
 from fitting.inference.proof import Proof
 from fitting.models import model_behind
 from fitting.models.base import Estimate, Model, Tables

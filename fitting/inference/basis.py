@@ -12,7 +12,7 @@ from fitting.core.covers import NEW_LOT, TESTED_LOTS, WEAKER_LOT, whom
 from fitting.core.errors import FitError
 from fitting.core.notes import Note, count
 from fitting.core.wording import Setting
-from fitting.inference.lots.static_strength import Anova, analyse, anderson_darling
+from fitting.inference.basis_lots import Anova, analyse, anderson_darling
 from fitting.inference.regression import tolerance_factor
 
 HANDBOOK_SPECIMENS, HANDBOOK_LOTS = 100, 10

@@ -21,7 +21,7 @@ from fitting.core.specimens import Specimens
 from fitting.core.wording import Command, Setting
 from fitting.curves.base import LifeCurve
 from fitting.inference.grouping import load_levels, ratio_groups
-from fitting.inference.lots.membership import whom_bounds_cover
+from fitting.inference.lot_membership import whom_bounds_cover
 
 SIGNIFICANCE = 0.05
 DESIGN_SPECIMENS, DESIGN_REPLICATION = 12, 0.5

@@ -13,7 +13,7 @@ from fitting.core.notes import percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
 from fitting.core.wording import Setting, Wording
 from fitting.fits.result import FitResult
-from fitting.inference.lots.membership import Lots
+from fitting.inference.lot_membership import Lots
 from reports.charts.traces import GREY_SERIES
 from reports.text.lots import BETWEEN, lot_name, lot_rows, scatter_facts
 

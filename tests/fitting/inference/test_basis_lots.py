@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import matdb
-from fitting.inference.lots.static_strength import anderson_darling
+from fitting.inference.basis_lots import anderson_darling
 from tests.support import codes, in_terminal, shared
 
 STRENGTH = "ultimate_strength [MPa]"

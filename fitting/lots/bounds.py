@@ -19,10 +19,10 @@ from fitting.core.notes import Note, percent
 from fitting.core.wording import Setting
 from fitting.curves.base import LifeCurve
 from fitting.inference.bounds import Bounds, Claim, Pointwise
-from fitting.inference.lots.mixed import MixedFit
-from fitting.inference.lots.pivot import LEAST_RISK, Pivot
-from fitting.inference.lots.regression import FREE_OFFSETS
-from fitting.inference.lots.tails import joint_deviate, mixture_quantile, share_under
+from fitting.lots.mixed import MixedFit
+from fitting.lots.pivot import LEAST_RISK, Pivot
+from fitting.lots.regression import FREE_OFFSETS
+from fitting.lots.tails import joint_deviate, mixture_quantile, share_under
 
 # A one-sided limit at nodes of load or life.
 Limit = Callable[[Claim, Array], Array]

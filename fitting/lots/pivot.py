@@ -13,8 +13,8 @@ import numpy as np
 from scipy import special
 
 from fitting.core.arrays import Array
-from fitting.inference.lots.mixed import MixedFit
-from fitting.inference.lots.regression import FREE_OFFSETS
+from fitting.lots.mixed import MixedFit
+from fitting.lots.regression import FREE_OFFSETS
 
 Layout = Literal["grid", "lattice"]
 # The grid reaches this many standard deviations out, which serves this little risk.

@@ -12,7 +12,7 @@ import matdb
 from fitting.core.distributions import WEIBULL
 from fitting.fits.json_format import from_document
 from fitting.inference.bounds import Claim
-from fitting.inference.lots.tails import joint_deviate
+from fitting.lots.tails import joint_deviate
 from matdb.results.fit import core_of
 from tests.benchmarks.truths import MODULUS, TRUTHS
 from tests.support import ROOT, codes, shared, stopped, values

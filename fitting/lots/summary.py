@@ -9,9 +9,9 @@ from fitting.core.arrays import LN_10, Array
 from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
 from fitting.curves.base import Constant
 from fitting.inference.bounds import OPEN_END_DECADES, Interval
-from fitting.inference.lots.membership import Lots
-from fitting.inference.lots.mixed import MixedFit
-from fitting.inference.lots.pivot import Pivot
+from fitting.inference.lot_membership import Lots
+from fitting.lots.mixed import MixedFit
+from fitting.lots.pivot import Pivot
 
 _TAILS = np.array([1 - INTERVAL_CONFIDENCE, 1 + INTERVAL_CONFIDENCE]) / 2
 

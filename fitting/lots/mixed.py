@@ -15,7 +15,7 @@ from fitting.core.caching import cached_property
 from fitting.core.distributions import WEIBULL
 from fitting.curves.base import LifeCurve
 from fitting.inference.family import SCATTER_PARAMETERS, Family
-from fitting.inference.lots.regression import LotRegression, LotSums, Point
+from fitting.lots.regression import LotRegression, LotSums, Point
 
 _STEP = 1e-5
 # The scatter of a measured stress, and a share of a scatter, are the same for any number of lots.
