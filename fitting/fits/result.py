@@ -26,8 +26,10 @@ from fitting.core.specimens import (
 )
 from fitting.curves.base import Curve, LifeCurve
 from fitting.fits import conversion
+from fitting.fits.carried import Carried
 from fitting.fits.estimation import estimate_again
 from fitting.fits.findings import as_warning, scrutinise
+from fitting.fits.measured_cyclic import measured_cyclic
 from fitting.fits.standing import Standing
 from fitting.fits.tested_range import Validity
 from fitting.inference.bounds import Bound, Bounds, Claim, Interval
@@ -72,6 +74,8 @@ class FitResult:
     standing: Standing | None = None
     # Bounds and findings are those of the fit before its unit was changed, which never alters them.
     converted_from: "tuple[FitResult, float] | None" = None
+    # Its "cyclic" and "relaxation" curves, as far as they were attached or saved with it.
+    carried: Mapping[str, Carried[Curve]] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, object]:
         """An estimate holds functions and resamples; a copy rebuilds it when it is needed."""
@@ -108,6 +112,21 @@ class FitResult:
                 f"{self.recipe.model} is not a curve of life against load", code="wrong-kind"
             )
         return self.curve
+
+    @cached_property
+    def measured(self) -> Carried[Curve] | FitError | None:
+        """The cyclic curve of its own tests, or why their stresses give none."""
+        if self.specimens is None or not self.curve.gives_life:
+            return None
+        if self.life_curve.load_dimension != "strain":
+            return None
+        return measured_cyclic(self.specimens, self.recipe, self.left_out)
+
+    @property
+    def companions(self) -> Mapping[str, Carried[Curve]]:
+        if "cyclic" not in self.carried and isinstance(self.measured, Carried):
+            return {"cyclic": self.measured, **self.carried}
+        return self.carried
 
     def model_warned(self, code: str) -> bool:
         """Whether the model itself gave this warning; unlike `findings`, this never waits."""
@@ -304,4 +323,5 @@ class FitResult:
             fresh=None,
             converted_from=(original, overall),
             saved=None,
+            carried={role: each.scaled(factor) for role, each in self.carried.items()},
         )
