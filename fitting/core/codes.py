@@ -205,6 +205,9 @@ WARNINGS = ASSUMPTIONS | {
     "estimated": "The life is estimated from tensile properties.",
     "first-block": "The life is under one block.",
     "no-yield-at-notch": "The notch of the tested part may not have yielded.",
+    "order-assumed": "A spectrum has no order, so the one with the highest mean stresses is taken.",
+    "relaxation-assumed": "Mean stress relaxes by a cautious rule for variable loads.",
+    "section-yields": "The nominal stress yields the section, which a notch rule takes to be elastic.",
     "preload-ignored": "The spectrum's preload is left out.",
     "strain-curve-by-stress": "A stress is turned into strain by the elastic branch.",
     # The store.

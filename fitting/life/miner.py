@@ -46,17 +46,23 @@ class Damage:
             return float(np.mean(np.broadcast_to(mask, self.each.shape)[np.isinf(self.each)]))
         return float((self.each * mask).sum() / self.total) if self.total else 0.0
 
-    def classes(self) -> list[dict[str, Any]]:
-        """Like cycles together, largest first; if there are many kinds, in equal steps of range."""
-        cycles, kinds = self.cycles, self.cycles.amplitude + 1j * self.cycles.mean
+    @property
+    def sizes(self) -> Array:
+        return self.cycles.amplitude
+
+    @cached_property
+    def groups(self) -> Array:
+        """Like cycles together; if there are many kinds, in equal steps of size."""
+        kinds = self.cycles.amplitude + 1j * self.cycles.mean
         # The first few show cheaply that a long history has too many kinds.
         few_at_first = len(np.unique(kinds[:_FIRST_LOOK])) <= _MOST_LISTED
         if few_at_first and len(np.unique(np.round(kinds, 9))) <= _MOST_LISTED:
-            group = np.unique(np.round(kinds, 9), return_inverse=True)[1]
-        else:
-            group = np.minimum(
-                cycles.amplitude / cycles.amplitude.max() * _CLASSES, _CLASSES - 1
-            ).astype(int)
+            return np.unique(np.round(kinds, 9), return_inverse=True)[1]
+        return np.asarray(np.minimum(self.sizes / self.sizes.max() * _CLASSES, _CLASSES - 1), int)
+
+    def classes(self) -> list[dict[str, Any]]:
+        """The groups, largest first."""
+        cycles, group = self.cycles, self.groups
         count, damage = np.bincount(group, cycles.count), np.bincount(group, self.each)
         amplitude, mean = (
             np.bincount(group, cycles.count * each) for each in (cycles.amplitude, cycles.mean)
@@ -98,7 +104,7 @@ class Damage:
         return notes
 
 
-def damage_of(curve: ServiceCurve, cycles: Cycles) -> Damage:
+def refuse_static(curve: ServiceCurve, cycles: Cycles) -> None:
     unit, peak, valley = curve.fit.stress_unit, float(cycles.peak.max()), float(cycles.valley.min())
     if max(peak, -valley) >= curve.ultimate:
         which = f"peak of {peak:.5g}" if peak >= curve.ultimate else f"valley of {valley:.5g}"
@@ -107,7 +113,11 @@ def damage_of(curve: ServiceCurve, cycles: Cycles) -> Damage:
             "that is a static failure, with no fatigue life",
             code="outside-curve",
         )
-    found = Damage(cycles, curve(cycles.amplitude, cycles.mean))
+
+
+def damage_of(curve: ServiceCurve, cycles: Cycles) -> Damage:
+    refuse_static(curve, cycles)
+    found, unit = Damage(cycles, curve(cycles.amplitude, cycles.mean)), curve.fit.stress_unit
     if np.isinf(found.total):
         worst = int(np.argmax(found.each))
         raise FitError(
