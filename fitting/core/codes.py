@@ -200,10 +200,11 @@ WARNINGS = ASSUMPTIONS | {
     "scatter-approximated": "The file holds only an approximation of the scatter.",
     # Life in service.
     "beyond-cutoff": "The life is shorter than the cutoff line reaches.",
-    "bound-on-curve-only": "The confidence covers the curve, and not the damage rule.",
+    "bound-on-curve-only": "The confidence covers the curve, and not the rule for damage or mean stress.",
     "cutoff-material": "The cutoff line may be another material's.",
     "estimated": "The life is estimated from tensile properties.",
     "first-block": "The life is under one block.",
+    "near-static-strength": "A load may be near the part's static strength, where Smith's method is unsafe.",
     "no-yield-at-notch": "The notch of the tested part may not have yielded.",
     "order-assumed": "A spectrum has no order, so the one with the highest mean stresses is taken.",
     "relaxation-assumed": "Mean stress relaxes by a cautious rule for variable loads.",

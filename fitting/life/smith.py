@@ -8,12 +8,18 @@ import numpy as np
 
 from fitting.core.arrays import Array
 from fitting.core.errors import DataError, FitError
+from fitting.core.notes import Note
 from fitting.life.cutoff import Cutoff, LifeOf
 from fitting.life.cycles import Cycles
 from fitting.life.miner import Damage
 
 # A fractional step is applied once this much of a cycle is due, which gives the order of Smith's own tests.
 _DUE = 0.9
+# Each of Smith's spectrum tests that the method overrates threefold went above the load of the part's
+# own test, and to over this share of the ultimate strength in nominal stress.
+_HIGH_STRESS = 0.5
+# His weakest joint was so overrated from this many times its test's load, which holds for any nominal stress.
+_HIGH_OVERLOAD = 1.5
 
 
 @dataclass(frozen=True)
@@ -111,6 +117,27 @@ def spectrum_life(
     return SpectrumLife(
         blocks, stages, _damage(life_of, whole), bool(np.isinf(stages[-1].damage.total))
     )
+
+
+def static_strength_notes(overload: float, share_of_ultimate: float | None) -> list[Note]:
+    """The highest load is `overload` times the test's, which is all that the part is known to bear."""
+    low_stress = share_of_ultimate is not None and share_of_ultimate < _HIGH_STRESS
+    if overload <= 1 + 1e-9 or (low_stress and overload < _HIGH_OVERLOAD):
+        return []
+    stress = (
+        ""
+        if share_of_ultimate is None
+        else f", with a nominal stress of {share_of_ultimate:.0%} of the ultimate strength"
+    )
+    return [
+        Note(
+            "near-static-strength",
+            f"The highest load is {(overload - 1) * 100:.3g}% above that of the part's test{stress}. "
+            "It may be near the part's static strength, of which the method knows nothing. In "
+            "Smith's own tests at such loads, the life predicted was up to 180 times too long.",
+            "Test the part at the highest load, and predict from that test.",
+        )
+    ]
 
 
 def _schedule(loads: Array, counts: Array, preload: float) -> list[_PlannedStage]:

@@ -36,13 +36,14 @@ _SHORT_NAMES = {
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """One prediction, and the lives of the specimens that it is for."""
+    """One prediction, and the lives of the specimens that it is for. `warned` is of static strength."""
 
     series: str
     case: str
     datum: str
     predicted: float
     tested: Array
+    warned: bool = False
 
     @property
     def ratio(self) -> float:
@@ -85,6 +86,7 @@ def spectrum_checks(sheet: Fit) -> list[Check]:
                 datum,
                 found.blocks,
                 tests["blocks"].to_numpy(),
+                any(note.code == "near-static-strength" for note in found.warnings),
             )
         )
     return checks

@@ -177,6 +177,11 @@ def smith(
         broken = f"In block {result.blocks:g} the local stress reaches the ultimate strength, which ends the life."
         if result.breaks:
             notes.append(Note("ultimate-strength", broken))
+    highest = max([first or 0.0, *shares])
+    share_of_ultimate = (
+        highest * limit / curve.ultimate if limit and curve.ultimate < np.inf else None
+    )
+    notes += method.static_strength_notes(highest / test_load, share_of_ultimate)
     return Life(document | outcome.about_curve(curve, notes), smith_blocks)
 
 

@@ -260,3 +260,28 @@ def test_the_demo_leaves_no_test_out(stussi):
         matdb.load("smith-1965-spectrum-tests")
     )
     assert {each.series for each in notched_checks()} == {"Smith", "Modified NASA Lewis"}
+
+
+def test_every_case_that_smiths_method_overrates_threefold_is_warned_of(stussi):
+    checks = spectrum_checks(stussi)
+    unsafe = [each for each in checks if each.ratio > 3 or each.predicted > 30 * each.tested.min()]
+    assert len(unsafe) >= 10
+    assert all(each.warned for each in unsafe)
+    assert sum(each.warned for each in checks) == 22
+
+
+@pytest.mark.parametrize(
+    ("options", "warned"),
+    [
+        ({"stress_max": "60 ksi", "loads": "100%"}, False),
+        ({"stress_max": "60 ksi", "loads": "102%"}, True),
+        ({"stress_max": "60 ksi", "loads": "80%", "preload": "110%"}, True),
+        ({"stress_max": "25 ksi", "loads": "125%"}, False),
+        ({"stress_max": "20 ksi", "loads": "160%"}, True),
+        ({"spectrum": "smith-1965-iv"}, True),
+        ({"spectrum": "smith-1965-i"}, False),
+    ],
+)
+def test_where_the_warning_of_static_strength_begins(stussi, options, warned):
+    found = matdb.smith(stussi, 5000, **options)
+    assert any(note.code == "near-static-strength" for note in found.warnings) == warned
