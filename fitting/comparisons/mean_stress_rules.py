@@ -18,7 +18,11 @@ from fitting.models.shared.life_model import leave_out_compression
 from fitting.models.shared.line import Line, PowerLaw
 
 # The property of the material that is each rule's intercept.
-_STRENGTHS = {"goodman": "ultimate_strength", "morrow-fracture": "true_fracture_strength"}
+_STRENGTHS = {
+    "goodman": "ultimate_strength",
+    "gerber": "ultimate_strength",
+    "morrow-fracture": "true_fracture_strength",
+}
 
 
 def unknown_strength(subject: str, strength: str) -> FitError:
@@ -32,16 +36,32 @@ def unknown_strength(subject: str, strength: str) -> FitError:
 
 @dataclass(frozen=True)
 class Rule:
-    """A straight rule has the mean stress at which no amplitude is left; a curved one, a gamma."""
+    """A rule has an intercept, the mean stress at which no amplitude is left, or else a gamma.
+
+    Gerber's parabola would have a compressive mean do harm, so there it counts as no mean.
+    """
 
     name: str
     intercept: float | None = None
     gamma: float = 0.5
 
     def equivalent(self, amplitude: Numbers, mean: Numbers) -> Numbers:
-        if self.intercept is not None:
-            return amplitude / (1 - mean / self.intercept)
-        return (amplitude + mean) ** (1 - self.gamma) * amplitude**self.gamma
+        """The fully reversed amplitude of equal life."""
+        if self.intercept is None:
+            return (amplitude + mean) ** (1 - self.gamma) * amplitude**self.gamma
+        share = mean / self.intercept
+        return amplitude / (1 - (np.maximum(share, 0) ** 2 if self.name == "gerber" else share))
+
+    def amplitude_at(self, equivalent: Numbers, ratio: Numbers) -> Array:
+        """The inverse, at a stress ratio. Infinite where compression outweighs any amplitude."""
+        if self.intercept is None:
+            return np.asarray(equivalent * ((1 - ratio) / 2) ** (1 - self.gamma))
+        slope = (1 + ratio) / (1 - ratio) / self.intercept
+        with np.errstate(divide="ignore"):
+            inverse = np.divide(1, equivalent)
+            if self.name == "gerber":
+                return np.asarray(2 / (inverse + np.hypot(inverse, 2 * np.maximum(slope, 0))))
+            return np.asarray(1 / np.maximum(inverse + slope, 0))
 
 
 @dataclass(frozen=True, eq=False)

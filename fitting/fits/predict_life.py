@@ -68,7 +68,8 @@ MEDIAN = Level()
 class Points:
     """Points on one curve. Where `limited_by` is TOO_FEW_DATA, the load is NaN.
 
-    For a released fit, `from_record` is False where a point had to be recomputed.
+    For a released fit, `from_record` is False where a point had to be recomputed. Equivalent loads
+    are not `capped`: they may pass the ultimate strength although no real stress does.
     """
 
     fit: FitResult
@@ -79,6 +80,7 @@ class Points:
     ratio: Array
     limited_by: Array
     from_record: Array | None = None
+    capped: bool = True
 
     @property
     def method(self) -> str:
@@ -103,14 +105,21 @@ class Points:
         found = dict(measures_at(amplitude, self.ratio))
         del found["stress_ratio"]
         if self.found == "load" and self.fit.life_curve.load_dimension == "stress":
-            found["stress_max"] = _as_released(
-                self.fit, self.level, self.cycles, self.ratio, found["stress_max"]
-            )
+            found["stress_max"] = self._recorded(found["stress_max"])
         cap = self.fit.strength_cap
         if cap is not None and self.found == "load":
             # Going through the amplitude can leave the capped maximum a last bit too high.
             found["stress_max"] = np.minimum(found["stress_max"], cap)
         return found
+
+    def _recorded(self, stress_max: Numbers) -> Numbers:
+        return _as_released(self.fit, self.level, self.cycles, self.ratio, stress_max)
+
+    def cautions(self) -> list[Note]:
+        return self.fit.life_curve.cautions(self.load, self.ratio)
+
+    def band(self, kind: str, confidence: float) -> tuple[Array, Array]:
+        return band(self, kind, confidence)
 
     def rows(self) -> Iterator[dict[str, Any]]:
         stresses, outside, unit = self.stresses(), self.outside(), self.fit.stress_unit
@@ -140,7 +149,7 @@ class Points:
 
     def notes(self) -> list[Note]:
         """What is wrong with these points in particular, whatever the fit's own warnings."""
-        notes = [*self.release_notes(), *self.fit.life_curve.cautions(self.load, self.ratio)]
+        notes = [*self.release_notes(), *self.cautions()]
         if beyond := [_ASKED_ABOUT[name] for name, mask in self.outside().items() if mask.any()]:
             message = f"Extrapolated: this goes outside the tested {' and '.join(beyond)}."
             notes.append(Note("extrapolated", worded(self.fit.load, message)))
@@ -202,22 +211,26 @@ class Points:
         return self
 
 
-def lives(fit: FitResult, load: Numbers, ratio: Numbers, level: Level = MEDIAN) -> Points:
+def lives(
+    fit: FitResult, load: Numbers, ratio: Numbers, level: Level = MEDIAN, *, capped: bool = True
+) -> Points:
     load, ratio = _checked(fit, level, fit.life_curve.load, load, ratio)
     log_life, from_record = _read(fit, level, "log_life", np.log10(load), ratio)
     cycles = _cycles(log_life)
     cycles = np.where(cycles < SHORTEST_LIFE, 0.0, cycles)
     unproven = _unproven(fit, level, log_life, np.log10(load), ratio, from_record)
     limited_by = np.where(cycles == 0, TOP_OF_CURVE, unproven)
-    too_high = load >= _highest_amplitude(fit, ratio) * (1 - 1e-12)
+    too_high = breaks(fit, load, ratio) & capped
     cycles, limited_by = np.where(too_high, 0.0, cycles), np.where(too_high, ULTIMATE, limited_by)
-    return Points(fit, level, "life", load, cycles, ratio, limited_by, from_record)
+    return Points(fit, level, "life", load, cycles, ratio, limited_by, from_record, capped)
 
 
-def strengths(fit: FitResult, cycles: Numbers, ratio: Numbers, level: Level = MEDIAN) -> Points:
+def strengths(
+    fit: FitResult, cycles: Numbers, ratio: Numbers, level: Level = MEDIAN, *, capped: bool = True
+) -> Points:
     cycles, ratio = _checked(fit, level, "cycles", cycles, ratio)
     log_load, from_record = _read(fit, level, "log_load", np.log10(cycles), ratio)
-    highest = _highest_amplitude(fit, ratio)
+    highest = highest_amplitude(fit, ratio) if capped else np.inf
     load = np.where(np.isfinite(log_load), 10**log_load, np.nan)
     if fit.life_curve.load_dimension == "strain":
         load = _as_released(fit, level, cycles, ratio, load)
@@ -226,7 +239,15 @@ def strengths(fit: FitResult, cycles: Numbers, ratio: Numbers, level: Level = ME
         load > highest, ULTIMATE, np.where(np.isnan(load), TOO_FEW_DATA, unproven)
     )
     return Points(
-        fit, level, "load", np.minimum(load, highest), cycles, ratio, limited_by, from_record
+        fit,
+        level,
+        "load",
+        np.minimum(load, highest),
+        cycles,
+        ratio,
+        limited_by,
+        from_record,
+        capped,
     )
 
 
@@ -252,7 +273,7 @@ def band(points: Points, kind: str, confidence: float) -> tuple[Array, Array]:
             (Setting("band"), f" must be {' or '.join(BANDS)}, not {kind!r}"), code="unknown-choice"
         )
     fit, about_life = points.fit, points.found == "life"
-    highest = _highest_amplitude(fit, points.ratio)
+    highest = highest_amplitude(fit, points.ratio) if points.capped else np.inf
     ends = []
     for side in (-1, 1):
         claim = Claim(BANDS[kind], 0.0, 0.5, (1 + confidence) / 2, -1 if side < 0 else 1)
@@ -300,7 +321,11 @@ def _cycles(log_life: Array) -> Array:
     )
 
 
-def _highest_amplitude(fit: FitResult, ratio: Array) -> Array:
+def breaks(fit: FitResult, load: Array, ratio: Array) -> Array:
+    return np.asarray(load >= highest_amplitude(fit, ratio) * (1 - 1e-12))
+
+
+def highest_amplitude(fit: FitResult, ratio: Array) -> Array:
     """Neither the maximum stress nor the amplitude may pass the ultimate strength."""
     share = np.where(ratio < 1, np.minimum((1 - ratio) / 2, 1.0), 1.0)
     return np.asarray((fit.strength_cap or np.inf) * share)
@@ -325,18 +350,7 @@ def _as_released(
     return np.where(np.isnan(cells), found, cells)
 
 
-def _checked(
-    fit: FitResult, level: Level, name: str, values: Numbers, ratio: Numbers
-) -> tuple[Array, Array]:
-    curve, name = fit.life_curve, fit.load.label(name)
-    if ratio is None:
-        if curve.only_ratio is None:
-            raise UsageError(
-                worded(fit.load, "this fit covers several stress ratios"),
-                code="missing-option",
-                advice=("give ", Setting("stress_ratio")),
-            )
-        ratio = curve.only_ratio
+def checked_numbers(name: str, values: Numbers, ratio: Numbers) -> tuple[Array, Array]:
     try:
         values, ratio = np.broadcast_arrays(np.asarray(values, float), np.asarray(ratio, float))
     except ValueError as error:
@@ -353,6 +367,22 @@ def _checked(
         )
     if not (np.isfinite(values) & (values > 0)).all():
         raise DataError(f"{name} must be a finite number above zero", code="bad-value")
+    return values, ratio
+
+
+def _checked(
+    fit: FitResult, level: Level, name: str, values: Numbers, ratio: Numbers
+) -> tuple[Array, Array]:
+    curve, name = fit.life_curve, fit.load.label(name)
+    if ratio is None:
+        if curve.only_ratio is None:
+            raise UsageError(
+                worded(fit.load, "this fit covers several stress ratios"),
+                code="missing-option",
+                advice=("give ", Setting("stress_ratio")),
+            )
+        ratio = curve.only_ratio
+    values, ratio = checked_numbers(name, values, ratio)
     if curve.only_ratio is None and (ratio > 1).any():
         raise FitError(
             "the Walker equation is undefined for R above 1, where the whole cycle is compressive",

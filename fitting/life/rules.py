@@ -11,7 +11,7 @@ from fitting.core.errors import FitError, UsageError
 from fitting.core.wording import Setting
 from fitting.curves.base import LifeCurve
 
-RULES = ("goodman", "morrow", "swt", "walker", "none")
+RULES = ("goodman", "gerber", "morrow", "swt", "walker", "none")
 
 
 @dataclass(frozen=True)
@@ -27,24 +27,24 @@ class Conversion:
         return self.rule.intercept is None
 
     def amplitudes(self, amplitude: Array, mean: Array) -> Array:
-        if self.rule.intercept is None:
-            return np.asarray(
-                self.rule.equivalent(amplitude, mean)
-                * ((1 - self.ratio) / 2) ** (1 - self.rule.gamma)
-            )
-        if (mean >= self.rule.intercept).any():
+        if self.rule.intercept is not None and (mean >= self.rule.intercept).any():
             raise FitError(
                 f"a mean stress of {mean.max():.5g} reaches the {self.rule.name} intercept, {self.rule.intercept:.5g}",
                 code="outside-curve",
             )
-        reversed_ = self.rule.equivalent(amplitude, mean)
-        return np.asarray(
-            reversed_ / (1 + reversed_ * (1 + self.ratio) / (1 - self.ratio) / self.rule.intercept)
-        )
+        return self.rule.amplitude_at(self.rule.equivalent(amplitude, mean), self.ratio)
+
+    def amplitudes_at(self, on_curve: Array, ratio: Array) -> Array:
+        """The way back: from amplitudes on the curve to those of equal life at other ratios."""
+        mean = on_curve * (1 + self.ratio) / (1 - self.ratio)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            equivalent = self.rule.equivalent(on_curve, mean)
+        beyond = mean >= (self.rule.intercept or np.inf)
+        return self.rule.amplitude_at(np.where(beyond, np.inf, equivalent), ratio)
 
     def describe(self, unit: str) -> str:
         rule = self.rule
-        if rule.name in ("goodman", "morrow"):
+        if rule.name in ("goodman", "gerber", "morrow"):
             return f"{rule.name}, with the intercept {rule.intercept:.6g} {unit}"
         return f"walker, with gamma {rule.gamma:.4g}" if rule.name == "walker" else rule.name
 
@@ -74,6 +74,7 @@ def conversion(
         return Conversion(Rule(name, gamma=float(gamma)), curve.reference_ratio)
     intercept = {
         "goodman": material.get("ultimate_strength"),
+        "gerber": material.get("ultimate_strength"),
         # Dowling and others find sigma_f far too high an intercept for aluminium.
         "morrow": material.get(
             "true_fracture_strength",
@@ -83,7 +84,7 @@ def conversion(
     }.get(name)
     if intercept is None and name != "swt":
         raise unknown_strength(
-            name, "ultimate_strength" if name == "goodman" else "true_fracture_strength"
+            name, "true_fracture_strength" if name == "morrow" else "ultimate_strength"
         )
     return Conversion(
         Rule(name, None if intercept is None else float(intercept)), curve.reference_ratio

@@ -88,7 +88,7 @@ def compare_mean_stress_rules(
     unit: str | None = None,
     **options: Unpack[RuleRankingKeywords],
 ) -> MeanStressRanking:
-    """Rank Goodman, both Morrow forms, Smith-Watson-Topper and Walker by the stress deviation s_z.
+    """Rank Goodman, Gerber, both Morrow forms, Smith-Watson-Topper and Walker by their error, s_z.
 
     Args:
         data: A file, a stored or bundled name, a `Dataset` or a DataFrame. Several are pooled.

@@ -35,7 +35,9 @@ _CURVE: Group = {
     "reliability": Reliability,
     "confidence": Confidence,
     "mean_stress_rule": text(
-        "goodman, morrow, swt, walker or none (default: the fit's own).", "RULE", panel=_READ
+        "goodman, gerber, morrow, swt, walker or none (default: the fit's own).",
+        "RULE",
+        panel=_READ,
     ),
     "gamma": text("Walker's exponent, for that rule.", "X", panel=_READ, kind=float),
     "below_limit": text("extend (default), haibach or ignore.", "RULE", panel=_READ),

@@ -54,7 +54,8 @@ def compare(
     mean_stress_rules: Annotated[
         bool,
         typer.Option(
-            "--mean-stress-rules", help="Rank Goodman, Morrow, Smith-Watson-Topper and Walker."
+            "--mean-stress-rules",
+            help="Rank Goodman, Gerber, Morrow, Smith-Watson-Topper and Walker.",
         ),
     ] = False,
     cycles: Lives = None,

@@ -69,6 +69,7 @@ def predict(
     """Find life from a load, or load from a life.
 
     It is the median, unless --reliability is given; with --confidence too, it is an allowable.
+    With --mean-stress-rule, the curve is read at its own ratio, and that rule converts the cycle.
     """
     asked = stated(reliability=reliability, confidence=confidence, band=band)
     emit(matdb.load_fit(fit, db=db).to(unit).predict(**asked, **load), json)

@@ -39,7 +39,27 @@ class CycleKeywords(TypedDict, total=False):
     ]
 
 
-class PredictKeywords(CycleKeywords, total=False):
+class RuleKeywords(TypedDict, total=False):
+    """A mean-stress rule in place of the fit's own, and the constant that it needs."""
+
+    mean_stress_rule: Annotated[
+        str | None,
+        Option("goodman, gerber, morrow, swt, walker or none (default: the fit's own).", "RULE"),
+    ]
+    gamma: Annotated[float | None, Option("Walker's exponent, for that rule.", "X")]
+    ultimate: Annotated[
+        Amount | None, Option("Ultimate strength, for a rule (default: the fit's).", "Q")
+    ]
+    true_fracture_strength: Annotated[
+        Amount | None, Option("From a tension test, for morrow (default: the fit's).", "Q")
+    ]
+
+
+class RuledCycleKeywords(CycleKeywords, RuleKeywords, total=False):
+    """What a life is found from."""
+
+
+class PredictKeywords(RuledCycleKeywords, total=False):
     """Everything that a prediction may start from."""
 
     cycles: Annotated[_Amounts, Option("Life, to find the load.", "N")]

@@ -15,7 +15,7 @@ from fitting.fits.result import FitResult
 from matdb.common.arguments import Share, in_unit, level_of, listed
 from matdb.common.files import PathLike, as_json, check_output, write_file
 from matdb.common.keywords import with_keywords
-from matdb.common.load_keywords import Amounts, CycleKeywords, PredictKeywords
+from matdb.common.load_keywords import Amounts, PredictKeywords, RuledCycleKeywords, RuleKeywords
 from matdb.common.table_keywords import LoadKeywords
 from matdb.common.units import COUNT, PLAIN
 from matdb.lookup.fits import FoundFit, open_fit, release_part
@@ -149,7 +149,7 @@ class Fit:
         *,
         reliability: Share = 0.5,
         confidence: Share | None = None,
-        **load: Unpack[CycleKeywords],
+        **load: Unpack[RuledCycleKeywords],
     ) -> Numbers:
         """The life at a load. For the load at a life, use `strength`.
 
@@ -180,6 +180,7 @@ class Fit:
             warnings.warn(note.message, MatdbWarning, stacklevel=3)
         return found.cycles
 
+    @with_keywords
     def strength(
         self,
         cycles: Amounts,
@@ -187,6 +188,7 @@ class Fit:
         *,
         reliability: Share = 0.5,
         confidence: Share | None = None,
+        **rule: Unpack[RuleKeywords],
     ) -> Prediction:
         """The load at a life.
 
@@ -204,7 +206,7 @@ class Fit:
             >>> print(f"{fit.strength(1e5, stress_ratio=0).stress_max.to('MPa'):.0f~}")
             346 MPa
         """
-        given = {"cycles": cycles, "stress_ratio": stress_ratio}
+        given = {"cycles": cycles, "stress_ratio": stress_ratio, **rule}
         return predicting.on_life_curve(self._core, level_of(reliability, confidence), None, given)
 
     @with_keywords

@@ -10,8 +10,9 @@ from fitting.core.wording import Setting
 from fitting.fits import predict_life, predict_relation
 from fitting.fits.predict_life import MEDIAN, Level
 from fitting.fits.result import FitResult
+from fitting.life import ruled_points
 from matdb.common.units import COUNT, magnitude
-from matdb.results import stated_load
+from matdb.results import stated_load, stated_rule
 from matdb.results.prediction import Band, Prediction
 from matdb.results.relation_prediction import RelationPrediction
 
@@ -20,6 +21,7 @@ def on_life_curve(
     fit: FitResult, level: Level, band: str | None, asked: Mapping[str, object]
 ) -> Prediction:
     given = stated_load.stated(asked)
+    fit, rule = stated_rule.taken_from(given, fit)
     if band is not None and level.reliability != MEDIAN.reliability:
         raise UsageError(
             (
@@ -45,10 +47,22 @@ def on_life_curve(
             )
         ratio, notes = stated_load.stress_ratio(fit, given.get("stress_ratio"), bounded)
         cycles = magnitude(given["cycles"], COUNT, "cycles")
-        points = predict_life.strengths(fit, cycles, ratio, line)
+        points = (
+            predict_life.strengths(fit, cycles, ratio, line)
+            if rule is None
+            else ruled_points.strengths(fit, rule, cycles, ratio, line)
+        )
     else:
-        amplitude, ratio, notes = stated_load.amplitude_and_ratio(fit, given, bounded)
-        points = predict_life.lives(fit, amplitude, ratio, line)
+        amplitude, ratio, notes = stated_load.amplitude_and_ratio(
+            fit, given, bounded, by_rule=rule is not None
+        )
+        points = (
+            predict_life.lives(fit, amplitude, ratio, line)
+            if rule is None
+            else ruled_points.lives(fit, rule, amplitude, ratio, line)
+        )
+    if rule is not None and (bounded or level != MEDIAN):
+        notes = [*notes, ruled_points.not_covered(fit)]
     around = None if band is None else Band(band, level.confidence or INTERVAL_CONFIDENCE)
     return Prediction(points.complete(), notes, around)
 

@@ -39,7 +39,7 @@ class Prediction(Tabular):
 
     def __init__(self, points: Points, notes: list[Note], band: Band | None) -> None:
         self._points, self._notes, self._band = points, [*notes, *points.notes()], band
-        self._ends = None if band is None else predict_life.band(points, band.kind, band.confidence)
+        self._ends = None if band is None else points.band(band.kind, band.confidence)
         if band is not None:
             recomputed = released.recomputed_notes(points.fit, np.array(False))
             self._notes += [note.within("In the band: ") for note in recomputed]

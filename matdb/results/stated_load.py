@@ -102,11 +102,14 @@ def _size(fit: FitResult, value: object, field: str) -> Numbers:
     return size
 
 
-def amplitude_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: bool) -> CurveLoad:
+def amplitude_and_ratio(
+    fit: FitResult, load: Mapping[str, object], bounded: bool, *, by_rule: bool = False
+) -> CurveLoad:
+    """`by_rule` leaves it to a mean-stress rule to say whether it takes compression."""
     curve = fit.life_curve
     by_strain, load = curve.load_dimension == "strain", _by_field(fit, load)
     if by_strain and load.keys() & set(STRAINS):
-        return _strain_and_ratio(fit, load, bounded)
+        return _strain_and_ratio(fit, load, bounded, by_rule)
     stress = _stress_and_ratio(fit, load, bounded)
     if by_strain and fit.model_warned("elastic-branch-misses-stress"):
         raise FitError(
@@ -123,7 +126,9 @@ def amplitude_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: boo
     return CurveLoad(own_load, stress.ratio, stress.notes)
 
 
-def _strain_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: bool) -> CurveLoad:
+def _strain_and_ratio(
+    fit: FitResult, load: Mapping[str, object], bounded: bool, by_rule: bool
+) -> CurveLoad:
     curve, given = fit.life_curve, dict(load)
     if "strain_range" in given and curve.load not in given and curve.load == "strain_amplitude":
         given[curve.load] = magnitude(given.pop("strain_range"), STRAIN, "strain_range") / 2
@@ -153,7 +158,8 @@ def _strain_and_ratio(fit: FitResult, load: Mapping[str, object], bounded: bool)
             code="inapplicable-option",
         )
     mean = magnitude(given["stress_mean"], STRESS, "stress_mean", fit.stress_unit)
-    if np.any(amplitude + mean <= 0):
+    peak = amplitude + mean
+    if np.any(peak == 0 if by_rule else peak <= 0):
         raise DataError(
             "with this mean stress the whole cycle is compressive, where the curve is undefined",
             code="outside-curve",

@@ -26,7 +26,8 @@ class CurveKeywords(TypedDict, total=False):
     reliability: Annotated[float | str, Option("The share that survives.", "P", default=0.5)]
     confidence: Annotated[float | str | None, Option("The one-sided confidence of the curve.", "C")]
     mean_stress_rule: Annotated[
-        str | None, Option("goodman, morrow, swt, walker or none (default: the fit's own).", "RULE")
+        str | None,
+        Option("goodman, gerber, morrow, swt, walker or none (default: the fit's own).", "RULE"),
     ]
     gamma: Annotated[float | None, Option("Walker's exponent, for that rule.", "X")]
     below_limit: Annotated[

@@ -1,7 +1,6 @@
 """The result of a life method, and what all the methods say about the curve and the damage."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,17 +10,16 @@ from fitting.core.notes import Note
 from fitting.core.wording import Command, Setting
 from fitting.fits.predict_life import MEDIAN
 from fitting.life.miner import Damage
-from fitting.life.rules import conversion
 from fitting.life.service_curve import ServiceCurve
 from matdb.common.arguments import in_unit, level_of
 from matdb.common.files import PathLike
 from matdb.common.table_keywords import Amount
-from matdb.common.units import PLAIN, Dimension, load_dimension, magnitude
+from matdb.common.units import Dimension, load_dimension, magnitude
 from matdb.results.base import DocumentResult, Tabular
 from matdb.results.fit import Fit, opened
 from matdb.results.frames import Row
+from matdb.results.stated_rule import rule_of, with_strengths
 from matdb.service.keywords import LifeKeywords
-from matdb.tables.metadata import Metadata
 from reports.layout.blocks import Block
 from reports.text.fit import fit_title
 
@@ -99,39 +97,8 @@ class Life(DocumentResult, Tabular):
 
 def service_curve(fit: Fit | PathLike, options: LifeKeywords) -> ServiceCurve:
     core = in_unit(opened(fit, options.get("db")).core, options.get("unit"))
-    mean_stress_rule, gamma = options.get("mean_stress_rule"), options.get("gamma")
-    stated = Metadata().updated(
-        {name: options.get(name) for name in ("ultimate", "true_fracture_strength")}
-    )
-    if stated != Metadata() and not core.load.is_stress:
-        raise UsageError(
-            f"this fit is of {core.load.name}, which a tensile strength does not limit",
-            code="inapplicable-option",
-        )
-    if properties := stated.properties(core.stress_unit):
-        # The curve and its bounds stay those that were fitted.
-        core = replace(
-            core,
-            material={**core.material, **properties},
-            saved=replace(core, standing=None).findings,
-        )
-    if gamma is not None and (
-        mean_stress_rule != "walker" or not 0 <= float(magnitude(gamma, PLAIN, "gamma")) <= 1
-    ):
-        raise UsageError(
-            (
-                Setting("gamma"),
-                " goes with ",
-                Setting("mean_stress_rule", "walker"),
-                ", and is from 0 to 1",
-            ),
-            code="bad-value",
-        )
-    rule = (
-        None
-        if mean_stress_rule is None
-        else conversion(mean_stress_rule, core.life_curve, core.material, gamma)
-    )
+    core = with_strengths(core, options)
+    rule = rule_of(core, options)
     limit = positive_load(options.get("fatigue_limit"), "fatigue_limit", core.stress_unit)
     level = level_of(options.get("reliability", MEDIAN.reliability), options.get("confidence"))
     return ServiceCurve(core, level, rule, options.get("below_limit", "extend"), limit)

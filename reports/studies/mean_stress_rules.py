@@ -12,6 +12,7 @@ from reports.text.fit import left_out_facts, source_label
 
 _TITLES = {
     "goodman": "Goodman",
+    "gerber": "Gerber",
     "morrow-fracture": "Morrow, true fracture strength",
     "morrow-sigma-f": "Morrow, sigma_f",
     "swt": "Smith-Watson-Topper",
@@ -45,9 +46,9 @@ def ranking_blocks(comparison: RuleComparison) -> list[Block]:
 
 
 def ranking_charts(comparison: RuleComparison) -> list[Chart]:
-    straight = [result for result in comparison.results if result.rule.intercept]
+    with_intercept = [result for result in comparison.results if result.rule.intercept]
     charts = [_correlation(comparison, result) for result in comparison.results]
-    charts += [_straight_rules(comparison, straight)] if straight else []
+    charts += [_intercept_rules(comparison, with_intercept)] if with_intercept else []
     return [*charts, _curved_rules(comparison)]
 
 
@@ -68,22 +69,22 @@ def _correlation(comparison: RuleComparison, result: RuleResult) -> Chart:
     )
 
 
-def _straight_rules(comparison: RuleComparison, results: list[RuleResult]) -> Chart:
+def _intercept_rules(comparison: RuleComparison, results: list[RuleResult]) -> Chart:
     used = comparison.used
     mean, share = (
         used["stress_mean"],
         used["stress_amplitude"] / line_stress(results[0].line, used["cycles"]),
     )
-    ends = np.array([min(mean.min() * 1.1, 0), mean.max() * 1.5])
+    means = np.linspace(min(mean.min() * 1.1, 0), mean.max() * 1.5, 100)
     layers: list[Layer] = [Markers(mean, share, "Tests")]
     layers += [
-        Trace(ends, 1 / result.rule.equivalent(1.0, ends), _TITLES[result.rule.name], series)
+        Trace(means, 1 / result.rule.equivalent(1.0, means), _TITLES[result.rule.name], series)
         for series, result in enumerate(results)
     ]
     y = Axis("Amplitude over zero-mean amplitude [-]", log=False, limits=(0, share.max() * 1.15))
     caption = "A rule is on the safe side where the tests lie above its line."
     return Chart(
-        "Amplitude against mean: straight rules",
+        "Amplitude against mean: rules with an intercept",
         Axis(f"Mean stress [{used.stress_unit}]", log=False),
         y,
         layers,
@@ -111,4 +112,4 @@ def _curved_rules(comparison: RuleComparison) -> Chart:
     y = Axis(
         "Amplitude over zero-mean amplitude [-]", log=False, limits=(0, amplitude.max() * 1.15)
     )
-    return Chart("Amplitude against mean: curved rules", x, y, layers)
+    return Chart("Amplitude against mean: rules with an exponent", x, y, layers)

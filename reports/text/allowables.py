@@ -90,6 +90,8 @@ def prediction_blocks(points: Points, rows: Sequence[Row]) -> list[Block]:
                 facts.append((words(fit.load.label(name)), with_unit(fit, number)))
         facts.append((worded(fit.load, "Stress ratio"), f"{row['stress_ratio']:.4g}"))
         facts.append(("Curve", str(points.level) + (f" ({row['bound_method']})" if bound else "")))
+        if "mean_stress_rule" in row:
+            facts.append(("Mean-stress rule", row["mean_stress_rule"]))
         if "band" in row:
             facts.append(("Band", _band(row["band"], fit)))
         facts += covers_facts(row["covers"])

@@ -26,6 +26,7 @@ def test_a_synthetic_case_worked_by_hand():
         frame, ultimate="600 MPa", true_fracture_strength="800 MPa", keep_static=True
     )
     assert found["goodman"] == pytest.approx(np.hypot(360 / 400 - 1, 600 / 400 - 1))
+    assert found["gerber"] == pytest.approx(np.hypot(300 * 36 / 35 / 400 - 1, 360 / 400 - 1))
     assert found["morrow-fracture"] == pytest.approx(np.hypot(300 / 350 - 1, 0))
     assert found["morrow-sigma-f"] == pytest.approx(np.hypot(5 / 6 - 1, 5 / 6 - 1))
     assert found["swt"] == pytest.approx(np.hypot(*[np.sqrt(120_000) / 400 - 1] * 2))
@@ -48,7 +49,7 @@ def test_stress_life_table_with_its_plots(cli):
     result = cli("compare", XIII, "--mean-stress-rules", "-o", "rules.html")
     assert result.stdout.splitlines()[4].startswith("Walker")
     assert "--true-fracture-strength" in result.stderr
-    assert Path("rules.html").read_text().count("<img") == 6
+    assert Path("rules.html").read_text().count("<img") == 7
 
 
 def test_one_ratio_is_refused():

@@ -71,6 +71,7 @@ def test_many_cycles_sum_as_their_own_predictions_do(name, level, request):
     [
         ({"mean_stress_rule": "goodman"}, 300 / (1 - 200 / 1233)),
         ({"mean_stress_rule": "goodman", "ultimate": "1000 MPa"}, 375),
+        ({"mean_stress_rule": "gerber", "ultimate": "1000 MPa"}, 312.5),
         ({"mean_stress_rule": "morrow"}, 300 / (1 - 200 / 2030)),
         ({"mean_stress_rule": "morrow", "true_fracture_strength": "1700 MPa"}, 340),
         ({"mean_stress_rule": "swt"}, (500 * 300) ** 0.5),
