@@ -1,20 +1,24 @@
 """Life from load and load from life, by a mean-stress rule in place of the curve's own."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from fitting.core.arrays import Array, Numbers
+from fitting.core.arrays import Array, Numbers, solve_falling
 from fitting.core.errors import FitError
 from fitting.core.notes import Note
 from fitting.core.stress_cycle import measures_at
 from fitting.core.wording import Setting
+from fitting.curves.base import LifeCurve
 from fitting.fits import predict_life
 from fitting.fits.predict_life import ULTIMATE, Level, Points
 from fitting.fits.result import FitResult
 from fitting.life.rules import Conversion
+
+# The strains between which a product of stress and strain is looked for, in log10.
+_LEAST_STRAIN, _MOST_STRAIN = -30.0, 30.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,6 +58,12 @@ class RuledPoints(Points):
         return (row | {"mean_stress_rule": rule} for row in super().rows())
 
 
+def for_strains(fit: FitResult, rule: Conversion) -> Conversion:
+    """The rule as a notch life applies it, for a strain that is given or is to be found."""
+    by_strain = fit.life_curve.load_dimension == "strain"
+    return replace(rule, by_product=by_strain and rule.rule.name == "swt")
+
+
 def lives(fit: FitResult, rule: Conversion, load: Numbers, ratio: Numbers, level: Level) -> Points:
     curve = fit.life_curve
     load, ratio = _checked(fit, rule, curve.load, load, ratio)
@@ -61,7 +71,10 @@ def lives(fit: FitResult, rule: Conversion, load: Numbers, ratio: Numbers, level
     amplitude = np.asarray(curve.stress_amplitude(load))
     # A cycle that breaks the part has no life, even if its mean is past the rule's intercept.
     mean = np.where(broken, 0.0, measures_at(amplitude, ratio)["stress_mean"])
-    equivalent = np.asarray(curve.load_at_stress(rule.amplitudes(amplitude, mean)))
+    if rule.by_product:
+        equivalent = _of_equal_product(curve, load, ratio, rule.ratio)
+    else:
+        equivalent = np.asarray(curve.load_at_stress(rule.amplitudes(amplitude, mean)))
     read = predict_life.lives(fit, equivalent, rule.ratio, level, capped=False)
     cycles = np.where(broken, 0.0, read.cycles)
     limited_by = np.where(broken, ULTIMATE, read.limited_by)
@@ -105,9 +118,26 @@ def not_covered(fit: FitResult) -> Note:
 def _real_loads(fit: FitResult, rule: Conversion, on_curve: Array, ratio: Array) -> Array:
     """A load of zero or infinity, as at the open end of a band, stays as it is."""
     curve, usable = fit.life_curve, (on_curve > 0) & (on_curve < np.inf)
-    stress = np.asarray(curve.stress_amplitude(np.where(usable, on_curve, 1.0)))
-    amplitude = rule.amplitudes_at(stress, ratio)
+    load = np.where(usable, on_curve, 1.0)
+    if rule.by_product:
+        return np.where(usable, _of_equal_product(curve, load, rule.ratio, ratio), on_curve)
+    amplitude = rule.amplitudes_at(np.asarray(curve.stress_amplitude(load)), ratio)
     return np.where(usable, np.asarray(curve.load_at_stress(amplitude)), on_curve)
+
+
+def _of_equal_product(curve: LifeCurve, strain: Array, ratio: Numbers, other: Numbers) -> Array:
+    """The strain amplitude at the `other` ratio with the same maximum stress times strain."""
+
+    def product(strain: Array, ratio: Numbers) -> Array:
+        return np.asarray(np.asarray(curve.stress_amplitude(strain)) * strain / (1 - ratio))
+
+    wanted = product(strain, ratio)
+    found = solve_falling(
+        lambda at: wanted - product(10**at, other),
+        np.full(wanted.shape, _LEAST_STRAIN),
+        _MOST_STRAIN,
+    )
+    return np.asarray(10**found)
 
 
 def _checked(

@@ -16,10 +16,14 @@ RULES = ("goodman", "gerber", "morrow", "swt", "walker", "none")
 
 @dataclass(frozen=True)
 class Conversion:
-    """Turns cycles into amplitudes of equal life at `ratio`, where the curve is read."""
+    """Turns cycles into amplitudes of equal life at `ratio`, where the curve is read.
+
+    `by_product` marks Smith, Watson and Topper's form for strains, which needs the curve as well.
+    """
 
     rule: Rule
     ratio: float
+    by_product: bool = False
 
     @property
     def spares_compression(self) -> bool:
@@ -44,6 +48,8 @@ class Conversion:
 
     def describe(self, unit: str) -> str:
         rule = self.rule
+        if self.by_product:
+            return "swt, as maximum stress times strain amplitude"
         if rule.name in ("goodman", "gerber", "morrow"):
             return f"{rule.name}, with the intercept {rule.intercept:.6g} {unit}"
         return f"walker, with gamma {rule.gamma:.4g}" if rule.name == "walker" else rule.name

@@ -47,20 +47,20 @@ def on_life_curve(
             )
         ratio, notes = stated_load.stress_ratio(fit, given.get("stress_ratio"), bounded)
         cycles = magnitude(given["cycles"], COUNT, "cycles")
-        points = (
-            predict_life.strengths(fit, cycles, ratio, line)
-            if rule is None
-            else ruled_points.strengths(fit, rule, cycles, ratio, line)
-        )
+        if rule is None:
+            points = predict_life.strengths(fit, cycles, ratio, line)
+        else:
+            rule = ruled_points.for_strains(fit, rule)
+            points = ruled_points.strengths(fit, rule, cycles, ratio, line)
     else:
-        amplitude, ratio, notes = stated_load.amplitude_and_ratio(
+        amplitude, ratio, notes, from_stress = stated_load.amplitude_and_ratio(
             fit, given, bounded, by_rule=rule is not None
         )
-        points = (
-            predict_life.lives(fit, amplitude, ratio, line)
-            if rule is None
-            else ruled_points.lives(fit, rule, amplitude, ratio, line)
-        )
+        if rule is None:
+            points = predict_life.lives(fit, amplitude, ratio, line)
+        else:
+            rule = rule if from_stress else ruled_points.for_strains(fit, rule)
+            points = ruled_points.lives(fit, rule, amplitude, ratio, line)
     if rule is not None and (bounded or level != MEDIAN):
         notes = [*notes, ruled_points.not_covered(fit)]
     around = None if band is None else Band(band, level.confidence or INTERVAL_CONFIDENCE)

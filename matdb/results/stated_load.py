@@ -33,6 +33,7 @@ class CurveLoad(NamedTuple):
     amplitude: Numbers
     ratio: Numbers
     notes: list[Note]
+    from_stress: bool = False
 
 
 def stated(asked: Mapping[str, object]) -> dict[str, object]:
@@ -123,7 +124,7 @@ def amplitude_and_ratio(
         raise UsageError(
             (subject, Setting(curve.load), ", not a stress"), code="inapplicable-option"
         )
-    return CurveLoad(own_load, stress.ratio, stress.notes)
+    return CurveLoad(own_load, stress.ratio, stress.notes, from_stress=True)
 
 
 def _strain_and_ratio(

@@ -45,7 +45,6 @@ def at_one_ratio():
         ({"mean_stress_rule": "gerber", "ultimate": "1000 MPa"}, -200, 300),
         ({"mean_stress_rule": "gerber", "ultimate": "1000 MPa"}, -500, 300),
         ({"mean_stress_rule": "morrow", "true_fracture_strength": "1700 MPa"}, 200, 340),
-        ({"mean_stress_rule": "swt"}, 900, 600),
         ({"mean_stress_rule": "walker", "gamma": 0.7}, 200, 500**0.3 * 300**0.7),
         ({"mean_stress_rule": "none"}, 200, 300),
     ],
@@ -71,6 +70,18 @@ def test_morrow_on_a_strain_life_curve_is_the_textbook_equation():
     assert found.cycles == pytest.approx(life)
     ratio = (100 - amplitude) / (100 + amplitude)
     assert fit.strength(life, ratio, **rule).strain_amplitude == pytest.approx(strain)
+
+
+def test_swt_on_a_strain_is_the_product_of_stress_and_strain():
+    """At 10,000 cycles the product is 2030 (2N)^-0.104 times the curve's strain. R = 0 doubles it."""
+    fit, rule = matdb.load_fit(TITANIUM), {"mean_stress_rule": "swt"}
+    product = 2030 * 2e4**-0.104 * fit.strength(1e4).strain_amplitude
+    found = fit.strength(1e4, 0, **rule)
+    assert found.stress_max.m_as("MPa") * found.strain_amplitude == pytest.approx(product)
+    back = fit.predict(strain_amplitude=found.strain_amplitude, stress_ratio=0, **rule)
+    assert back.cycles == pytest.approx(1e4)
+    by_stress = fit.predict(stress_amplitude="300 MPa", stress_mean="900 MPa", **rule)
+    assert by_stress.cycles == pytest.approx(titanium_life(600))
 
 
 def test_a_bound_on_a_strain_life_curve():
