@@ -13,12 +13,17 @@ from fitting.core.stress_cycle import measures_at
 from fitting.core.wording import Setting
 from fitting.curves.base import LifeCurve
 from fitting.fits import predict_life
-from fitting.fits.predict_life import ULTIMATE, Level, Points
+from fitting.fits.predict_life import SHORTEST_LIFE, ULTIMATE, Level, Points
 from fitting.fits.result import FitResult
 from fitting.life.rules import Conversion
 
 # The strains between which a product of stress and strain is looked for, in log10.
 _LEAST_STRAIN, _MOST_STRAIN = -30.0, 30.0
+_CRUSHED = Note(
+    "compression-beyond-ultimate",
+    "The minimum stress goes beyond the ultimate strength, in compression. The metal would not "
+    "keep such a mean stress, so any life gained by it is not real.",
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,9 +44,12 @@ class RuledPoints(Points):
         return stress_max
 
     def cautions(self) -> list[Note]:
+        if self.fit.life_curve.load_dimension == "stress":
+            return self.on_curve.cautions()
         # Whether a mean stress relaxes depends on the real strain.
-        by_strain = self.fit.life_curve.load_dimension == "strain"
-        return super().cautions() if by_strain else self.on_curve.cautions()
+        stresses, ultimate = self.stresses(), self.fit.material.get("ultimate_strength", np.inf)
+        crushed = (stresses["stress_min"] < -ultimate) & (stresses["stress_mean"] < 0)
+        return [*super().cautions(), *([_CRUSHED] if crushed.any() else [])]
 
     def band(self, kind: str, confidence: float) -> tuple[Array, Array]:
         ends = self.on_curve.band(kind, confidence)
@@ -93,10 +101,10 @@ def strengths(
         np.minimum(load, highest),
         np.where(load > highest, ULTIMATE, read.limited_by),
     )
-    if not np.isfinite(load).all():
+    if (load >= np.maximum(_breaking_load(fit.life_curve), read.load * (1 + 1e-9))).any():
         raise FitError(
-            f"the {rule.rule.name} rule sets no limit to the load at so short a life "
-            "and so compressive a stress ratio",
+            f"at so short a life and so compressive a stress ratio, the {rule.rule.name} rule "
+            "allows a load that would break the metal at once",
             code="outside-curve",
         )
     found = (load, cycles, ratio, limited_by, read.from_record)
@@ -113,6 +121,13 @@ def not_covered(fit: FitResult) -> Note:
         f"R = {fit.life_curve.reference_ratio:g}. They do not cover the error of the "
         f"mean-stress rule{also}.",
     )
+
+
+def _breaking_load(curve: LifeCurve) -> Numbers:
+    """No ultimate strength caps a strain, but the top of its curve does."""
+    if curve.load_dimension == "stress":
+        return np.inf
+    return 10 ** curve.log_load(np.log10(SHORTEST_LIFE), curve.reference_ratio)
 
 
 def _real_loads(fit: FitResult, rule: Conversion, on_curve: Array, ratio: Array) -> Array:

@@ -44,7 +44,7 @@ _TABLE_XIII = (
     ),
     Example("walker", "one straight line for all seven stress ratios", "walker"),
 )
-# The comparison calibrates six models, so it makes do with fewer resamples than the default.
+# The comparison calibrates every model, so it makes do with fewer resamples than the default.
 _COMPARISON_RESAMPLES = 400
 _DOWLING = (
     Example(
@@ -144,14 +144,20 @@ def demo(output: PathLike = "demo-output", *, show: Callable[[object], None] | N
         Links(
             [
                 *(each.link for each in _DOWLING),
-                (rules.name, rules.stem, "five rules ranked, like Figs. 5 to 10"),
+                (rules.name, rules.stem, "mean-stress rules ranked, like Figs. 5 to 10"),
             ]
         ),
         Heading("An estimate from tensile properties"),
         Links([(estimated.name, estimated.stem, "Manson's estimate, over Smith's tests of 1966")]),
         Heading("Life in service"),
         Links(
-            [(service.name, service.stem, "Smith's methods against his tests, as the ratios fall")]
+            [
+                (
+                    service.name,
+                    service.stem,
+                    "Smith's methods and notch-root strain, against his tests",
+                )
+            ]
         ),
         Heading("For life-prediction tools"),
         "No commercial solver has loaded these files.",

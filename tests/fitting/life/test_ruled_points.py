@@ -151,6 +151,14 @@ def test_what_is_refused(options, code):
     assert refused.value.code == code
 
 
+def test_compression_earns_no_impossible_strain():
+    fit, rule = matdb.load_fit("dowling-7075-t6511"), {"mean_stress_rule": "goodman"}
+    with pytest.raises(matdb.FitError, match="break the metal"):
+        fit.strength(1000, -5, **rule)
+    found = fit.predict(strain_amplitude="1.2%", stress_mean="-100 MPa", **rule)
+    assert "compression-beyond-ultimate" in codes(found)
+
+
 def test_the_command(cli):
     asked = ("predict", TITANIUM, "--stress-max", "500 MPa", "--stress-min", "-100 MPa")
     rule = ("--mean-stress-rule", "walker", "--gamma", "0.7")

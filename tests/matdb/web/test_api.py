@@ -32,6 +32,11 @@ def stored():
         ),
         ("/predict", ["predict"], {"cycles": 1e5, "stress_ratio": -1, "band": "confidence"}),
         (
+            "/predict",
+            ["predict"],
+            {"cycles": 1e5, "stress_ratio": 0, "mean_stress_rule": "walker", "gamma": 0.7},
+        ),
+        (
             "/allowables",
             ["allowables"],
             {"cycles": "1e5,1e6", "stress_ratio": "-1,0", "unit": "ksi"},
