@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     from matdb.results.relation_prediction import RelationPrediction
     from matdb.service.damage_sums import calibrate, miner
     from matdb.service.lewis_method import nasa_lewis
+    from matdb.service.notch_method import notch_life
     from matdb.service.outcome import Life
     from matdb.service.smith_method import smith
 
@@ -105,6 +106,7 @@ __all__ = [
     "material",
     "miner",
     "nasa_lewis",
+    "notch_life",
     "original_files",
     "plot",
     "reduce",
@@ -154,6 +156,7 @@ _HOMES = {
     "matdb.results.relation_prediction": ("RelationPrediction",),
     "matdb.service.damage_sums": ("calibrate", "miner"),
     "matdb.service.lewis_method": ("nasa_lewis",),
+    "matdb.service.notch_method": ("notch_life",),
     "matdb.service.outcome": ("Life",),
     "matdb.service.smith_method": ("smith",),
 }

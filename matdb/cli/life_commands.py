@@ -18,8 +18,9 @@ from matdb.cli.options import (
     Reliability,
     TensileTable,
     Unit,
+    written,
 )
-from matdb.cli.output import emit
+from matdb.cli.output import emit, say
 from matdb.common.lists import items
 
 life = typer.Typer(
@@ -94,6 +95,29 @@ _SERVICE: Group = {
     "service_spectrum": text("The same, as a spectrum.", "FILE", panel=_LOADS),
     "reserve_factor": text("Divides the service life to give the safe life.", "X", kind=float),
 }
+_NOTCH: Group = {
+    "kt": text(
+        "Elastic stress concentration factor; a history of strain needs none.",
+        "KT",
+        "--kt",
+        kind=float,
+    ),
+    "rule": text("neuber (default), glinka or stowell.", "RULE", "--rule"),
+}
+_NOTCH_BLOCK: Group = {name: flag for name, flag in _BLOCK.items() if name != "modulus"} | {
+    "history": text(
+        "One block of nominal stress, or of strain at the root: a table, RPC III or .npy.",
+        "FILE",
+        panel=_LOADS,
+    ),
+}
+_NOTCH_CURVE: Group = _CURVE | {
+    "mean_stress_rule": text(
+        "swt, morrow, none or another of life miner's (default: the fit's own, or else swt).",
+        "RULE",
+        panel=_READ,
+    ),
+}
 Datum = Annotated[
     float,
     typer.Option(
@@ -106,6 +130,24 @@ Datum = Annotated[
 def miner(fit: FitName, json: Json = False, **options: Any) -> None:
     """Blocks to failure by rainflow counting and Miner's sum."""
     emit(matdb.miner(fit, **options), json)
+
+
+@command("notch", _NOTCH, _NOTCH_BLOCK, _SHARES, _NOTCH_CURVE, COLUMNS, under=life)
+def notch(
+    fit: FitName,
+    output: Annotated[str | None, written("Also plot the loops: .png, .svg or .pdf.")] = None,
+    json: Json = False,
+    **options: Any,
+) -> None:
+    """Blocks to a crack at a notch, by the local-strain method.
+
+    FIT is a strain-life curve of the unnotched material.
+    """
+    found = matdb.notch_life(fit, **options)
+    if output is not None:
+        found.plot(output)
+        say(f"Wrote {output}.")
+    emit(found, json)
 
 
 @command("smith", _DATUM, _SMITH, _SHARES, _DURATION, _CURVE, COLUMNS, under=life)

@@ -4,32 +4,24 @@ from dataclasses import replace
 from typing import NamedTuple, Unpack
 
 from fitting.core.errors import DataError, UsageError
-from fitting.core.loads import STRESS_LOAD, Load
 from fitting.core.notes import Note
-from fitting.core.wording import Command, Setting, Wording
+from fitting.core.wording import Setting
 from fitting.fits.predict_life import MEDIAN
 from fitting.life.calibration import notch_factor
-from fitting.life.cycles import Cycles, with_ground_air_ground
-from fitting.life.miner import Damage, damage_of
+from fitting.life.cycles import Cycles
+from fitting.life.miner import damage_of
 from fitting.life.service_curve import ServiceCurve
 from matdb.common.files import PathLike, naming_errors
 from matdb.common.keywords import with_keywords
 from matdb.common.table_keywords import Amount
-from matdb.common.units import FRACTION, PLAIN, STRESS, load_dimension, magnitude
-from matdb.reading.options import ReadingOptions
+from matdb.common.units import FRACTION, PLAIN, STRESS, magnitude
 from matdb.results.fit import Fit
-from matdb.service import loads, outcome
+from matdb.service import loads, one_block, outcome
 from matdb.service.keywords import History, LifeKeywords, LoadSource
 from matdb.service.outcome import Document, Life, positive
 from matdb.tables.metadata import Metadata
 from reports.text.service_life import calibration_blocks, miner_blocks
 
-_NO_PRELOAD = Note(
-    "preload-ignored",
-    "Miner's rule knows no load order, so this spectrum's preload is left out.",
-    ("See ", Command("life smith"), "."),
-)
-_EITHER = (Setting("history"), " or ", Setting("spectrum"))
 _EITHER_IN_SERVICE = (Setting("service_history"), " or ", Setting("service_spectrum"))
 
 
@@ -81,10 +73,12 @@ def miner(
     reading = loads.reading_options(options)
     curve = outcome.service_curve(fit, options)
     found, unit = (
-        _loading(history, spectrum, reading, channel, _EITHER, load=curve.fit.load),
+        one_block.chosen(
+            history, spectrum, reading, channel, one_block.EITHER, load=curve.fit.load
+        ),
         curve.fit.stress_unit,
     )
-    _refuse_unused([found], channel, modulus)
+    one_block.refuse_unused([found], channel, modulus)
     stiffness = positive(modulus, STRESS, "modulus", unit)
     limit = outcome.positive_load(limit_stress, "limit_stress", unit)
     cycles, notes = loads.cycles_in(
@@ -95,13 +89,15 @@ def miner(
         limit,
         float(magnitude(min_load, FRACTION, "min_load")),
     )
-    damage = damage_of(curve, _from_the_ground(found, cycles, ground_stress, flights, unit))
+    damage = damage_of(
+        curve, one_block.from_the_ground(found, cycles, ground_stress, flights, unit)
+    )
     life = outcome.life_in(damage.blocks, found.duration(block_duration))
     notes += damage.notes()
     if "preload" in found.about:
-        notes.append(_NO_PRELOAD)
+        notes.append(one_block.NO_PRELOAD)
     return Life(
-        {"method": "miner", **life, **_block(found, damage, unit)}
+        {"method": "miner", **life, **one_block.described(found, damage, unit)}
         | outcome.about_curve(curve, notes),
         miner_blocks,
     )
@@ -159,13 +155,15 @@ def calibrate(
     curve = outcome.service_curve(fit, options)
     outcome.require_stress(curve, "a notch factor")
     median, unit = replace(curve, level=MEDIAN), curve.fit.stress_unit
-    tested = _loading(
-        history, spectrum, reading, channel, (_EITHER, ", for the test"), to_failure=True
+    tested = one_block.chosen(
+        history, spectrum, reading, channel, (one_block.EITHER, ", for the test"), to_failure=True
     )
     flown = None
     if service_history is not None or service_spectrum is not None:
-        flown = _loading(service_history, service_spectrum, reading, channel, _EITHER_IN_SERVICE)
-    _refuse_unused([tested, flown or tested], channel, modulus)
+        flown = one_block.chosen(
+            service_history, service_spectrum, reading, channel, _EITHER_IN_SERVICE
+        )
+    one_block.refuse_unused([tested, flown or tested], channel, modulus)
     stiffness = positive(modulus, STRESS, "modulus", unit)
     nominal, said = loads.cycles_in(tested, curve, stiffness)
     length = positive(blocks, PLAIN, "blocks") or 1.0
@@ -178,11 +176,14 @@ def calibrate(
         "kt": concentration,
         "k_da": concentration and factor / concentration,
     }
-    document |= {"test": {"blocks": length, **_block(tested, damage, unit)}, "service": None}
+    document |= {
+        "test": {"blocks": length, **one_block.described(tested, damage, unit)},
+        "service": None,
+    }
     notes = [n.within("In the test: ") for n in (*said, *damage.notes()) if n.code != "first-block"]
     if flown is not None:
         cycles, said = loads.cycles_in(flown, curve, stiffness)
-        cycles = _from_the_ground(flown, cycles, ground_stress, flights, unit)
+        cycles = one_block.from_the_ground(flown, cycles, ground_stress, flights, unit)
         notes += [note.within("In service: ") for note in said]
         service = _service(curve, flown, cycles.scaled(factor), reserve_factor, block_duration)
         document["service"] = service.document
@@ -221,79 +222,4 @@ def _service(
     found = outcome.life_in(damage.blocks, duration) | {"reserve_factor": reserve}
     found |= {"safe_blocks": safe.get("blocks"), "safe_hours": safe.get("hours")}
     notes = [note.within("In service: ") for note in damage.notes()]
-    return _InService(found | _block(flown, damage, curve.fit.stress_unit), notes)
-
-
-def _loading(
-    history: "History | None",
-    spectrum: "LoadSource | None",
-    reading: ReadingOptions,
-    channel: str | int | None,
-    choice: Wording,
-    *,
-    to_failure: bool = False,
-    load: Load = STRESS_LOAD,
-) -> loads.Loads:
-    if history is not None and spectrum is not None:
-        raise UsageError(("give either ", choice), code="conflicting-options")
-    if history is not None:
-        return loads.history_of(history, reading, channel, load)
-    if spectrum is not None:
-        return loads.spectrum_of(spectrum, reading, to_failure=to_failure, load=load)
-    raise UsageError(("give either ", choice), code="missing-option")
-
-
-def _refuse_unused(
-    loadings: list[loads.Loads], channel: str | int | None, modulus: Amount | None
-) -> None:
-    if channel is not None and not any(each.is_history for each in loadings):
-        raise UsageError((Setting("channel"), " is for a history"), code="inapplicable-option")
-    if modulus is not None and not any("strain" in each.table.values for each in loadings):
-        raise UsageError(
-            (Setting("modulus"), " is for a history of strain"), code="inapplicable-option"
-        )
-
-
-def _from_the_ground(
-    found: loads.Loads, cycles: Cycles, ground: Amount | None, flights: float | None, unit: str
-) -> Cycles:
-    if ground is None:
-        if flights is not None:
-            raise UsageError(
-                (Setting("flights"), " goes with ", Setting("ground_stress")),
-                code="inapplicable-option",
-            )
-        return cycles
-    if found.lacks_mean:
-        raise UsageError(
-            (Setting("ground_stress"), " needs the peaks, and this spectrum gives no mean stress"),
-            code="inapplicable-option",
-        )
-    if found.is_history:
-        raise UsageError(
-            (
-                Setting("ground_stress"),
-                " is for a spectrum; in a history, rainflow finds the ground-air-ground cycle itself",
-            ),
-            code="inapplicable-option",
-        )
-    stress = float(magnitude(ground, load_dimension(unit), "ground_stress", unit))
-    return with_ground_air_ground(cycles, stress, positive(flights, PLAIN, "flights") or 1.0)
-
-
-def _block(found: loads.Loads, damage: Damage, unit: str) -> Document:
-    classes = [
-        outcome.cycle(row.pop("stress_amplitude"), row.pop("stress_mean"), unit) | row
-        for row in damage.classes()
-    ]
-    counts = {"cycles_per_block": float(damage.cycles.count.sum())}
-    counts["compressive_cycles_per_block"] = float(
-        damage.cycles.count[damage.cycles.peak <= 0].sum()
-    )
-    return {
-        "loading": found.trace(),
-        "damage": damage.total,
-        **counts,
-        **outcome.about_damage(damage),
-        "classes": classes,
-    }
+    return _InService(found | one_block.described(flown, damage, curve.fit.stress_unit), notes)

@@ -182,16 +182,7 @@ def cycles_in(
     """The cycles of one block. `ultimate` serves only to name the row of a peak that reaches it."""
     table, unit, notes = loads.table, curve.fit.stress_unit, list(loads.table.notes)
     with naming_errors(loads.name):
-        if "load" not in table.values and (limit_stress is not None or min_load):
-            raise UsageError(
-                (
-                    Setting("limit_stress"),
-                    " and ",
-                    Setting("min_load"),
-                    " are for a spectrum with a column 'load [%]'",
-                ),
-                code="inapplicable-option",
-            )
+        refuse_unused_shares(table, limit_stress, min_load)
         if "strain" in table.values:
             stresses, how = stresses_of(table, curve.fit, modulus)
             return counted(stresses), [*notes, how]
@@ -203,11 +194,7 @@ def cycles_in(
                 notes.append(_NO_MEAN)
             cycles = _listed(loads, unit, limit_stress, min_load)
             peaks = np.where(cycles.count > 0, cycles.peak, 0.0)
-        table.refuse(
-            peaks >= ultimate,
-            f"the peak of {peaks.max():.5g} {unit} is at or above the ultimate strength, {ultimate:.5g} {unit}: "
-            "that is a static failure, with no fatigue life",
-        )
+        refuse_static_peaks(table, peaks, ultimate, unit)
         if curve.fit.specimens is not None and load_dimension(unit) is RELATIVE:
             table.refuse(
                 peaks > LARGEST_SHARE * np.nanmax(np.abs(curve.fit.specimens["stress_max"])),
@@ -220,6 +207,27 @@ def cycles_in(
     return Cycles(
         *(each[cycles.count > 0] for each in (cycles.amplitude, cycles.mean, cycles.count))
     ), notes
+
+
+def refuse_unused_shares(table: LoadTable, limit_stress: float | None, min_load: float) -> None:
+    if "load" not in table.values and (limit_stress is not None or min_load):
+        raise UsageError(
+            (
+                Setting("limit_stress"),
+                " and ",
+                Setting("min_load"),
+                " are for a spectrum with a column 'load [%]'",
+            ),
+            code="inapplicable-option",
+        )
+
+
+def refuse_static_peaks(table: LoadTable, peaks: Array, ultimate: float, unit: str) -> None:
+    table.refuse(
+        peaks >= ultimate,
+        f"the peak of {peaks.max():.5g} {unit} is at or above the ultimate strength, {ultimate:.5g} {unit}: "
+        "that is a static failure, with no fatigue life",
+    )
 
 
 def _check_no_mean_is_needed(curve: ServiceCurve) -> None:

@@ -1,21 +1,24 @@
 """The result of a life method, and what all the methods say about the curve and the damage."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from fitting.core.chart import Chart
 from fitting.core.errors import DataError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import Command, Setting
 from fitting.fits.predict_life import MEDIAN
+from fitting.fits.result import FitResult
 from fitting.life.miner import Damage
 from fitting.life.service_curve import ServiceCurve
 from matdb.common.arguments import in_unit, level_of
-from matdb.common.files import PathLike
+from matdb.common.files import FIGURE_SUFFIXES, PathLike, check_output
 from matdb.common.table_keywords import Amount
 from matdb.common.units import Dimension, load_dimension, magnitude
 from matdb.results.base import DocumentResult, Tabular
+from matdb.results.figure import shown
 from matdb.results.fit import Fit, opened
 from matdb.results.frames import Row
 from matdb.results.stated_rule import rule_of, with_strengths
@@ -23,7 +26,11 @@ from matdb.service.keywords import LifeKeywords
 from reports.layout.blocks import Block
 from reports.text.fit import fit_title
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 Document = dict[str, Any]
+_Curve = TypeVar("_Curve", bound=ServiceCurve)
 _HOURS = Dimension(
     "duration",
     None,
@@ -43,13 +50,18 @@ _NO_ULTIMATE = Note(
 )
 
 
+class Figure(NamedTuple):
+    chart: Chart
+    subject: str
+
+
 class Life(DocumentResult, Tabular):
     """What a life method found. It has an attribute for each key of `to_dict`.
 
     `to_frame` has a row for each load, step of a spectrum, or class of cycles.
 
     Attributes:
-        method: "miner", "calibrate", "smith" or "nasa-lewis".
+        method: "miner", "notch", "calibrate", "smith" or "nasa-lewis".
         blocks: Under a history or spectrum, the blocks to failure; None if no cycle does damage.
         hours: The same as a time, if the duration of a block is known.
         rows: At constant loads, the life at each.
@@ -61,10 +73,38 @@ class Life(DocumentResult, Tabular):
     """
 
     def __init__(
-        self, document: Document, layout: Callable[[Mapping[str, Any]], list[Block]]
+        self,
+        document: Document,
+        layout: Callable[[Mapping[str, Any]], list[Block]],
+        figure: Figure | None = None,
     ) -> None:
         super().__init__(document)
-        self._layout = layout
+        self._layout, self._figure = layout, figure
+
+    def plot(self, path: PathLike | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the loops of a notch life. A notebook shows them, unless `ax` or `path` is given.
+
+        Args:
+            path: A .png, .svg or .pdf file to write.
+            ax: Matplotlib axes to draw on; by default, new ones.
+
+        Returns:
+            The matplotlib axes.
+
+        Example:
+            >>> life = matdb.notch_life(
+            ...     "dowling-7075-t6511", kt=3, spectrum="smith-1965-i", limit_stress="250 MPa"
+            ... )
+            >>> life.plot("loops.svg").get_xlabel()
+            'Local strain [%]'
+        """
+        if self._figure is None:
+            raise UsageError(
+                ("only ", Command("life notch"), " has loops to draw"), code="not-offered"
+            )
+        if path is not None:
+            check_output(path, FIGURE_SUFFIXES)
+        return shown(*self._figure, path, ax)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._document:
@@ -96,12 +136,16 @@ class Life(DocumentResult, Tabular):
 
 
 def service_curve(fit: Fit | PathLike, options: LifeKeywords) -> ServiceCurve:
-    core = in_unit(opened(fit, options.get("db")).core, options.get("unit"))
+    return read_as(ServiceCurve, opened(fit, options.get("db")).core, options)
+
+
+def read_as(kind: type[_Curve], fit: FitResult, options: LifeKeywords) -> _Curve:
+    core = in_unit(fit, options.get("unit"))
     core = with_strengths(core, options)
     rule = rule_of(core, options)
     limit = positive_load(options.get("fatigue_limit"), "fatigue_limit", core.stress_unit)
     level = level_of(options.get("reliability", MEDIAN.reliability), options.get("confidence"))
-    return ServiceCurve(core, level, rule, options.get("below_limit", "extend"), limit)
+    return kind(core, level, rule, options.get("below_limit", "extend"), limit)
 
 
 def positive(
@@ -166,9 +210,12 @@ def about_damage(damage: Damage) -> Document:
     }
 
 
-def about_curve(curve: ServiceCurve, notes: Iterable[Note]) -> Document:
+def about_curve(curve: ServiceCurve, notes: Iterable[Note], *, nominal: bool = True) -> Document:
+    """Only `nominal` stresses are checked against the ultimate strength."""
     fit, source = curve.fit, curve.fit.source
-    unchecked = [_NO_ULTIMATE] if np.isinf(curve.ultimate) and not source.curve_points else []
+    unchecked = (
+        [_NO_ULTIMATE] if nominal and np.isinf(curve.ultimate) and not source.curve_points else []
+    )
     every = dict.fromkeys([*notes, *curve.notes, *unchecked, *fit.findings.warnings])
     own = (
         "the fit's own"

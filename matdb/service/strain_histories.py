@@ -23,7 +23,7 @@ _BY_HYSTERESIS = Note(
 
 def stresses_of(table: LoadTable, fit: FitResult, modulus: float | None) -> tuple[Array, Note]:
     """On a strain-life curve only at the reversals; on any other, for each row."""
-    curve, strain = fit.life_curve, _strains(table)
+    curve, strain = fit.life_curve, strains_of(table)
     if curve.load_dimension == "strain":
         if modulus is not None:
             raise UsageError(
@@ -54,7 +54,7 @@ def stresses_of(table: LoadTable, fit: FitResult, modulus: float | None) -> tupl
     return strain * modulus, Note("stress-from-strain", message)
 
 
-def _strains(table: LoadTable) -> Array:
+def strains_of(table: LoadTable) -> Array:
     unit = table.units["strain"]
     strain = table.values["strain"] * factor(unit, STRAIN)
     table.refuse(

@@ -17,6 +17,58 @@ def miner_blocks(found: Entry) -> list[Block]:
     return [Heading(f"Miner's sum on {found['curve']}"), Facts(facts), *_classes(found["classes"])]
 
 
+def notch_blocks(found: Entry) -> list[Block]:
+    cyclic, relaxation = found["cyclic_curve"], found["relaxation"]
+    constants = f"H = {_stress(cyclic['H'])}, n = {cyclic['n']:.4g}"
+    relaxed = "none: mean stresses are kept for the whole life"
+    if relaxation:
+        relaxed = f"to half life, by Landgraf's law, {relaxation['description']}"
+    facts = [
+        ("Life", _life(found, found)),
+        *_loading(found),
+        ("Notch", notch_in_words(found)),
+        ("Cyclic curve", f"{constants}, {cyclic['description']}"),
+        ("Relaxation", relaxed),
+        *_rules(found),
+        *_shares(found),
+    ]
+    return [
+        Heading(f"Local-strain life on {found['curve']}"),
+        Facts(facts),
+        *_loops(found["worst_loops"], _is_design(found)),
+    ]
+
+
+def notch_in_words(found: Entry) -> str:
+    if found["rule"] is None:
+        return "no rule: the history is the local strain"
+    return f"Kt {found['kt']:g}, by {found['rule'].capitalize()}'s rule"
+
+
+def _loops(loops: Sequence[Entry], down: bool) -> list[Block]:
+    unit = loops[0]["stress_max"]["unit"]
+    names = {"stress_min": "Local min", "stress_max": "Local max"}
+    if loops[0]["nominal_stress_max"] is not None:
+        names = {"nominal_stress_min": "Min", "nominal_stress_max": "Max"} | names
+    rows = [
+        [significant(round(row[name]["value"], 6), 4) for name in names]
+        + [
+            significant(100 * row["strain_amplitude"], 4),
+            significant(row["count"], 8),
+            _cycles(row["cycles_to_failure"], row, down),
+            f"{row['share']:.1%}",
+        ]
+        for row in loops
+    ]
+    headers = [f"{title} [{unit}]" for title in names.values()]
+    share = sum(row["share"] for row in loops)
+    return [
+        Heading(f"The worst loops, with {share:.1%} of the damage"),
+        Table([*headers, "Strain amplitude [%]", "n", "N", "Share"], rows, ()),
+        *_legend(loops),
+    ]
+
+
 def calibration_blocks(found: Entry) -> list[Block]:
     facts = [("K_DE", significant(found["k_de"], 4))]
     if found["k_da"] is not None:
