@@ -149,24 +149,24 @@ def test_nominal_stress_past_the_yield_strength_is_warned_of():
 
 
 @pytest.mark.parametrize(
-    ("fit", "header", "flags", "said"),
+    ("fit", "header", "flags", "said", "status"),
     [
-        ("mil-hdbk-5j-7075-t6-sheet", "stress [MPa]", ["--kt", 3], "needs a strain-life curve"),
-        ("kt = 2.5", "stress [MPa]", ["--kt", 3], "would count twice"),
-        ("", "stress [MPa]", [], "give --kt"),
-        ("", "stress [MPa]", ["--kt", 0.9], "at least 1"),
-        ("", "stress [MPa]", ["--kt", 3, "--rule", "hooke"], "neuber, glinka, stowell"),
-        ("", "stress [MPa]", ["--kt", 3, "--ultimate", "150 MPa"], "static failure"),
-        ("", "stress [MPa]", ["--kt", 3, "--ground-stress", "0 MPa"], "is for a spectrum"),
-        ("", "stress [MPa]", ["--kt", 3, "--limit-stress", "9 MPa"], "are for a spectrum"),
-        ("", "stress [MPa]", ["--kt", 3, "-o", "loops.txt"], ".png"),
-        ("", "strain [µε]", ["--kt", 3], "at the root itself"),
+        ("mil-hdbk-5j-7075-t6-sheet", "stress [MPa]", ["--kt", 3], "needs a strain-life curve", 1),
+        ("kt = 2.5", "stress [MPa]", ["--kt", 3], "would count twice", 1),
+        ("", "stress [MPa]", [], "give --kt", 2),
+        ("", "stress [MPa]", ["--kt", 0.9], "at least 1", 1),
+        ("", "stress [MPa]", ["--kt", 3, "--rule", "hooke"], "neuber, glinka, stowell", 2),
+        ("", "stress [MPa]", ["--kt", 3, "--ultimate", "150 MPa"], "static failure", 1),
+        ("", "stress [MPa]", ["--kt", 3, "--ground-stress", "0 MPa"], "is for a spectrum", 2),
+        ("", "stress [MPa]", ["--kt", 3, "--limit-stress", "9 MPa"], "are for a spectrum", 2),
+        ("", "stress [MPa]", ["--kt", 3, "-o", "loops.txt"], ".png", 2),
+        ("", "strain [µε]", ["--kt", 3], "at the root itself", 2),
     ],
 )
-def test_refusals(cli, fit, header, flags, said):
+def test_refusals(cli, fit, header, flags, said, status):
     name = fit if fit.startswith("mil") else keyhole(fit)
     loads = history(200, -200, header=header)
-    assert said in cli.error("life", "notch", name, "--history", loads, *flags)
+    assert said in cli.error("life", "notch", name, "--history", loads, *flags, status=status)
 
 
 def test_the_plot_shows_the_loops_that_were_summed():
