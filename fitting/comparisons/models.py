@@ -21,6 +21,7 @@ from fitting.fits.run import fit_specimens
 from fitting.inference.family import Family
 from fitting.inference.grouping import load_levels
 from fitting.models import MODELS, model_named
+from fitting.models.base import SIMPLER_CURVE
 from fitting.preparation.strain_as_load import for_comparison
 
 NEAR_TIE = 2.0
@@ -170,7 +171,24 @@ def _fit_all(
     progress.report("Fitting models", len(recipes), len(recipes))
     if not fits:
         raise _none_fits(refusals)
-    return _on_the_same_rows(fits, refusals), refusals
+    return _without_repeats(_on_the_same_rows(fits, refusals), refusals), refusals
+
+
+def _without_repeats(fits: list[FitResult], refusals: dict[str, FitError]) -> list[FitResult]:
+    """A model that fell back to another candidate's curve leaves the place to that one."""
+    kept = []
+    for fit in fits:
+        twins = [
+            each for each in fits if each is not fit and each.curve.constants == fit.curve.constants
+        ]
+        if twins and fit.model_warned(SIMPLER_CURVE):
+            refusals[label(fit.recipe)] = FitError(
+                f"the data do not identify its constants, and it comes to {label(twins[0].recipe)}",
+                code="not-identified",
+            )
+        else:
+            kept.append(fit)
+    return kept
 
 
 def _simplest(fits: list[FitResult]) -> FitResult:

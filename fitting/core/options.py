@@ -137,6 +137,17 @@ class ModelKeywords(RuleKeywords, total=False):
         int | None,
         Option("Elastic segments, or strain ranges of relaxation.", choices=("1", "2")),
     ]
+    stresses: Annotated[
+        str | None,
+        Option(
+            "When measured stresses are fitted along with the lives (default: always).",
+            choices=("always", "if-needed"),
+        ),
+    ]
+    branches: Annotated[
+        int | None,
+        Option("Power laws that make up the total strain (default: 2).", choices=("1", "2")),
+    ]
     plastic_threshold: Annotated[
         float | None, Option("Smallest plastic strain to fit.", "X", default=0.00025)
     ]

@@ -19,6 +19,8 @@ from fitting.inference.bounds import Bounds, Interval
 from fitting.inference.family import Family
 
 Tables = Mapping[str, Sequence[Mapping[str, object]]]
+# The code of the note by which a model says that it fell back. It is `about` any constants it held.
+SIMPLER_CURVE = "simpler-curve"
 
 
 @dataclass(frozen=True, eq=False)

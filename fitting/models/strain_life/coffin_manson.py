@@ -1,12 +1,16 @@
 """The strain-life curve at zero mean stress: eps_a = sigma_f/E * (2N)^b + eps_f * (2N)^c."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from fitting.core.errors import FitError
+from fitting.core.arrays import Array
+from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
+from fitting.core.options import FIRST_RULES, OptionValue
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
 from fitting.core.stress_cycle import ZERO_MEAN_SHARE, near_zero_mean, single_ratio
@@ -27,6 +31,13 @@ from fitting.models.shared.line import Line, LineFamily
 from fitting.models.strain_life.branch_regressions import PowerFit, branch, with_fracture_point
 from fitting.models.strain_life.curves import PlasticLine, StrainLife
 from fitting.models.strain_life.likelihood import StrainLifeFamily, StressAndLifeFamily
+from fitting.models.strain_life.measured_stresses import MeasuredStressFamily, disagreement
+from fitting.models.strain_life.simpler_curves import (
+    CONSTANTS,
+    StrainLine,
+    line_family,
+    simpler_curve,
+)
 from fitting.models.strain_life.strain_parts import (
     FEWEST_PLASTIC_POINTS,
     Strains,
@@ -34,7 +45,7 @@ from fitting.models.strain_life.strain_parts import (
     modulus_of,
 )
 
-_CONSTANTS = ("sigma_f", "b", "eps_f", "c")
+_NOT_FOR_PLASTIC = {"sigma_f", "fracture_point", "branches"}
 _SHARED = ("plastic_threshold", "max_mean_share")
 # An elastic branch that misses a measured stress by more than this share is warned about.
 _STRESS_MISS = 0.15
@@ -48,10 +59,15 @@ _STRESSES_USED = Note(
 class CoffinManson(LifeModel):
     curve = StrainLife
     kinds = ("strain-life",)
-    options = {"ml": _SHARED, "ols": (*_SHARED, "regress", "fracture_point")}
-    fixable = {"ml": (*_CONSTANTS, "scatter_life"), "ols": _CONSTANTS}
+    options = {
+        "ml": (*_SHARED, "stresses", "branches"),
+        "ols": (*_SHARED, "regress", "fracture_point"),
+    }
+    fixable = {"ml": (*CONSTANTS, "scatter_life"), "ols": CONSTANTS}
 
     def curve_type(self, constants: Mapping[str, float]) -> type[Curve]:
+        if "c_total" in constants:
+            return StrainLine
         return StrainLife if "b" in constants else PlasticLine
 
     def select(self, selection: Selection, recipe: Recipe) -> None:
@@ -74,24 +90,46 @@ class CoffinManson(LifeModel):
                 "and this curve is for zero mean; walker-strain-life uses such rows",
             )
 
+    def compared_options(
+        self, specimens: Specimens, recipe: Recipe
+    ) -> list[dict[str, OptionValue]]:
+        variants = super().compared_options(specimens, recipe)
+        offers_line = "branches" in self.options["ml"] and recipe.rules != FIRST_RULES
+        has_parts = any(
+            np.isfinite(specimens.values.get(name, np.nan)).any()
+            for name in ("stress_amplitude", "plastic_strain_amplitude")
+        )
+        if offers_line and not has_parts:
+            return variants + [{"branches": 1, **each} for each in variants]
+        return variants
+
     def family(self, specimens: Specimens, recipe: Recipe) -> LineFamily | StrainLifeFamily:
+        """Of the lives alone."""
+        return self._line(specimens, recipe) or StrainLifeFamily(
+            _sample(specimens, recipe), recipe, _blank(specimens)
+        )
+
+    def _line(self, specimens: Specimens, recipe: Recipe) -> LineFamily | None:
+        """Where the table or the recipe allows only one power law."""
         if _plastic_alone(specimens):
             sample = Sample.of(specimens, "plastic_strain_amplitude", recipe.runout_at)
             line = Line(sample, recipe.fixed, with_gamma=False, names=PlasticLine.names)
             return LineFamily(sample, recipe, line, PlasticLine({}, only_ratio=_ratio(specimens)))
-        free = sum(name not in recipe.fixed for name in PlasticLine.names)
-        fewest = free + 1 if free else 0
-        Strains.of(specimens, recipe).require_plastic(specimens.failed, fewest)
-        return StrainLifeFamily(
-            Sample.of(specimens, "strain_amplitude", recipe.runout_at), recipe, _blank(specimens)
-        )
+        return _total_line(specimens, recipe) if recipe.option("branches") == 1 else None
 
     def estimate(self, selection: Selection, recipe: Recipe) -> Estimate:
         if _plastic_alone(selection.all):
-            if unused := {"sigma_f", "fracture_point"} & {*recipe.fixed, *recipe.options}:
+            if unused := _NOT_FOR_PLASTIC & {*recipe.fixed, *recipe.options}:
                 raise FitError(
                     f"{unused.pop()} has no part in a table with plastic strain alone",
                     code="inapplicable-option",
+                )
+            return super().estimate(selection, recipe)
+        if recipe.option("branches") == 1:
+            if held := sorted(recipe.fixed.keys() & set(CONSTANTS)):
+                raise UsageError(
+                    (f"{held[0]} has no part in a curve with ", Setting("branches", 1)),
+                    code="conflicting-options",
                 )
             return super().estimate(selection, recipe)
         estimate = super().estimate(selection, recipe)
@@ -102,24 +140,49 @@ class CoffinManson(LifeModel):
         return estimate.noting(*_stress_notes(estimate.curve, used, strains))
 
     def likelihood(self, specimens: Specimens, recipe: Recipe) -> Estimate:
-        if _plastic_alone(specimens) and isinstance(
-            family := self.family(specimens, recipe), LineFamily
-        ):
+        family = self._line(specimens, recipe)
+        if family is not None:
             return family.likelihood(recipe)
-        stress = Strains.of(specimens, recipe).stress
+        _require_plastic(specimens, recipe)
+        if recipe.rules == FIRST_RULES and recipe.option("stresses") != "always":
+            return self._by_first_rules(specimens, recipe)
+        if estimate := self._two_branches(specimens, recipe):
+            return estimate.noting(*disagreement(estimate, recipe))
+        return simpler_curve(
+            recipe,
+            partial(self._two_branches, specimens),
+            lambda: _total_line(specimens, recipe).likelihood(recipe),
+            has_stresses=_has_stresses(specimens, recipe),
+        )
+
+    def _two_branches(self, specimens: Specimens, recipe: Recipe) -> Estimate | None:
+        """None unless the data identify every constant that is free."""
+        sample, blank = _sample(specimens, recipe), _blank(specimens)
+        has_stresses = _has_stresses(specimens, recipe)
+        lives_first = not has_stresses or recipe.option("stresses") == "if-needed"
+        if lives_first:
+            with suppress(FitError):
+                return _identified(StrainLifeFamily(sample, recipe, blank), recipe)
+        if has_stresses:
+            with suppress(FitError):
+                joint = MeasuredStressFamily(sample, recipe, blank, _log_elastic(specimens, recipe))
+                estimate = _identified(joint, recipe).noting(*joint.notes())
+                return estimate.noting(_STRESSES_USED) if lives_first else estimate
+        return None
+
+    def _by_first_rules(self, specimens: Specimens, recipe: Recipe) -> Estimate:
+        """Stresses only where lives alone fail, and a constant may end on its limit."""
+        log_elastic = _log_elastic(specimens, recipe)
+        complete = np.isfinite(log_elastic).all()
         try:
             estimate = super().likelihood(specimens, recipe)
-            if not (stress > 0).all() or all(
-                note.code != "unidentified" for note in estimate.notes
-            ):
+            if not complete or all(note.code != "unidentified" for note in estimate.notes):
                 return estimate
         except FitError:
-            if not (stress > 0).all():
+            if not complete:
                 raise
-        sample, blank = self.family(specimens, recipe).sample, _blank(specimens)
-        joint = StressAndLifeFamily(
-            sample, recipe, blank, np.log10(stress / blank["modulus"]), with_knee=False
-        )
+        sample, blank = _sample(specimens, recipe), _blank(specimens)
+        joint = StressAndLifeFamily(sample, recipe, blank, log_elastic, with_knee=False)
         require_failures(sample, joint.curve_parameters)
         return likelihood_estimate(joint, joint.fit(), recipe).noting(_STRESSES_USED)
 
@@ -178,11 +241,46 @@ def _blank(specimens: Specimens) -> StrainLife:
     return StrainLife({"modulus": modulus_of(specimens)}, only_ratio=_ratio(specimens))
 
 
+def _sample(specimens: Specimens, recipe: Recipe) -> Sample:
+    return Sample.of(specimens, "strain_amplitude", recipe.runout_at)
+
+
+def _total_line(specimens: Specimens, recipe: Recipe) -> LineFamily:
+    return line_family(_sample(specimens, recipe), recipe, _ratio(specimens))
+
+
+def _log_elastic(specimens: Specimens, recipe: Recipe) -> Array:
+    """NaN where a row gives neither a stress nor a plastic strain."""
+    stress = Strains.of(specimens, recipe).stress
+    return np.log10(np.where(stress > 0, stress, np.nan) / modulus_of(specimens))
+
+
+def _has_stresses(specimens: Specimens, recipe: Recipe) -> bool:
+    return bool(np.isfinite(_log_elastic(specimens, recipe)).any())
+
+
+def _require_plastic(specimens: Specimens, recipe: Recipe) -> None:
+    strains = Strains.of(specimens, recipe)
+    # A row with no stress may well have yielded.
+    if recipe.rules == FIRST_RULES or not np.isnan(strains.plastic).any():
+        free = sum(name not in recipe.fixed for name in PlasticLine.names)
+        strains.require_plastic(specimens.failed, free + 1 if free else 0)
+
+
+def _identified(family: StrainLifeFamily, recipe: Recipe) -> Estimate:
+    require_failures(family.sample, family.curve_parameters)
+    optimum = family.fit()
+    if stuck := family.at_limits(optimum.theta[0]):
+        raise FitError(f"the data do not identify {', '.join(stuck)}", code="not-identified")
+    return likelihood_estimate(family, optimum, recipe)
+
+
 def _compatibility(curve: Curve, strains: Strains) -> dict[str, float]:
     """The cyclic curve regressed on the same rows, against the one that these constants imply."""
     chosen = strains.measurable & (strains.stress > 0)
     if (
-        chosen.sum() < FEWEST_PLASTIC_POINTS
+        not isinstance(curve, StrainLife)
+        or chosen.sum() < FEWEST_PLASTIC_POINTS
         or np.ptp(np.log10(strains.plastic[chosen])) < ONE_LEVEL
     ):
         return {}

@@ -195,6 +195,7 @@ class StressAndLifeFamily(StrainLifeFamily):
     """A test at a set strain gives two results, a stress and a life, and both enter the likelihood.
 
     Lives alone cannot tell a second elastic segment from plasticity; the stresses can.
+    `log_elastic` is NaN for a test with no measured stress.
     """
 
     def __init__(
@@ -226,15 +227,17 @@ class StressAndLifeFamily(StrainLifeFamily):
         )
         total, gradient, information = self.life_terms(theta, responses, life, d_life)
         precision = np.exp(-theta[:, -2:-1])
-        z = (responses.log_stress - sample.per_specimen(elastic)) * precision
+        measured = np.isfinite(self.log_elastic[sample.order])
+        z = np.where(measured, responses.log_stress - sample.per_specimen(elastic), 0.0) * precision
+        stresses = int(measured.sum())
         squares = (z * z).sum(axis=1)
         gradient = gradient + weighted_sum(sample.per_level(z) * precision, d_elastic)
-        gradient[:, -2] = squares - len(sample)
+        gradient[:, -2] = squares - stresses
         information = information + weighted_outer(
-            sample.level_sizes * precision**2, d_elastic, d_elastic
+            sample.per_level(measured) * precision**2, d_elastic, d_elastic
         )
-        information[:, -2, -2] = squares + len(sample)
-        return total - squares / 2 - len(sample) * theta[:, -2], gradient, information
+        information[:, -2, -2] = squares + stresses
+        return total - squares / 2 - stresses * theta[:, -2], gradient, information
 
     def rival_searches(self, theta: Array, covariance: Array) -> list[Search]:
         return [self.across_range("knee", theta, covariance)] if "knee" in self.names else []

@@ -8,6 +8,10 @@ from fitting.models.strain_life.from_tensile import UNIVERSAL_SLOPES
 
 
 class UniversalSlopes(CoffinManson):
+    options = {
+        method: tuple(name for name in names if name != "branches")
+        for method, names in CoffinManson.options.items()
+    }
     fixable = {"ml": ("sigma_f", "eps_f", "scatter_life"), "ols": ("sigma_f", "eps_f")}
 
     def checked(self, recipe: Recipe) -> Recipe:

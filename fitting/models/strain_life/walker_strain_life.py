@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from fitting.core.errors import UsageError
+from fitting.core.options import FIRST_RULES, OptionValue
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Selection, Specimens
-from fitting.core.stress_cycle import log_ratio_term
+from fitting.core.stress_cycle import log_ratio_term, single_ratio
 from fitting.core.wording import Setting
 from fitting.inference.bounds import Interval
 from fitting.inference.regression import drawn, drawn_intervals
@@ -38,6 +39,21 @@ class WalkerStrainLife(LifeModel):
     kinds = ("strain-life",)
     options = {"ml": _SHARED, "ols": (*_SHARED, "split_cycles", "fracture_point")}
     fixable = {"ml": (*_CONSTANTS, "knee_cycles", "scatter_life"), "ols": (*_CONSTANTS, "sigma_f2")}
+
+    def compared_options(
+        self, specimens: Specimens, recipe: Recipe
+    ) -> list[dict[str, OptionValue]]:
+        """At one stress ratio, one segment is the very fit that coffin-manson makes."""
+        variants = super().compared_options(specimens, recipe)
+        ratios = specimens["stress_ratio"]
+        repeats = (
+            recipe.rules != FIRST_RULES
+            and recipe.option("stresses") != "if-needed"
+            and "segments" not in recipe.options
+            and np.isfinite(ratios).all()
+            and single_ratio(ratios) is not None
+        )
+        return [each for each in variants if not (repeats and each["segments"] == 1)]
 
     def select(self, selection: Selection, recipe: Recipe) -> None:
         about_knee = {"b2", "sigma_f2", "knee_cycles", "split_cycles"} & {
