@@ -54,7 +54,9 @@ def strain_curve(target: Target) -> StrainLife:
     curve = target.fit.life_curve
     if not isinstance(curve, StrainLife):
         raise FitError(
-            f"this format needs total strain, and the curve gives {curve.load}",
+            "this format needs an elastic and a plastic branch, and the curve is one power law"
+            if curve.load == StrainLife.load
+            else f"this format needs total strain, and the curve gives {curve.load}",
             code="cannot-export",
             advice="csv and python can hold it",
         )

@@ -140,7 +140,7 @@ class ModelKeywords(RuleKeywords, total=False):
     stresses: Annotated[
         str | None,
         Option(
-            "When measured stresses are fitted along with the lives (default: always).",
+            "When to fit measured stresses too (default: unless they contradict the lives).",
             choices=("always", "if-needed"),
         ),
     ]

@@ -37,7 +37,7 @@ from fitting.inference.guard import Guard
 from fitting.inference.lot_membership import Covers, whom_bounds_cover
 from fitting.inference.proof import Proof
 from fitting.models import model_behind
-from fitting.models.base import Estimate, Model, Tables
+from fitting.models.base import SIMPLER_CURVE, Estimate, Model, Tables
 from fitting.models.shared.line import PowerLaw
 
 # For how many other units a fit keeps the intervals that shift with the unit.
@@ -130,13 +130,17 @@ class FitResult:
 
     def model_warned(self, code: str) -> bool:
         """Whether the model itself gave this warning; unlike `findings`, this never waits."""
+        return bool(self._model_notes(code))
+
+    def _model_notes(self, code: str) -> list[Note]:
         if self.converted_from is not None:
-            return self.converted_from[0].model_warned(code)
+            return self.converted_from[0]._model_notes(code)  # noqa: SLF001 - of this class
         notes = self.saved.warnings if self.saved else self.estimate.notes
-        return any(note.code == code for note in notes)
+        return [note for note in notes if note.code == code]
 
     def is_fixed(self, name: str) -> bool:
-        return name in self.recipe.fixed or self.curve.glossary[name].given
+        held = any(name in note.about for note in self._model_notes(SIMPLER_CURVE))
+        return held or name in self.recipe.fixed or self.curve.glossary[name].given
 
     @cached_property
     def used_mask(self) -> Array:

@@ -89,6 +89,10 @@ STUDIES = {
     "stussi": Study("stussi", "s-curve", SOME_DESIGNS),
     "random-fatigue-limit": Study("random-fatigue-limit", "random limit", SOME_DESIGNS),
     "coffin-manson": Study("coffin-manson", "coffin-manson", SOME_DESIGNS, options=_STRAIN),
+    **{
+        f"coffin-manson, {truth}": Study("coffin-manson", truth, SOME_DESIGNS[1:3], options=_STRAIN)
+        for truth in ("harder lasts longer", "softer lasts longer", "no stresses")
+    },
     "universal-slopes": Study(
         "universal-slopes", "universal slopes", _EIGHT + SOME_DESIGNS, options=_STRAIN
     ),

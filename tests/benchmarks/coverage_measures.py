@@ -50,7 +50,7 @@ def covers(fit, truth, reliability):
     """Life and strength bounds are inverses, so ask for whichever is quicker."""
     loads, lives = truth.checked_loads, truth.true_life(reliability)
     ask = {"stress_ratio": -1, "reliability": reliability, "confidence": CONFIDENCE}
-    if core_of(fit).bounds.bounded == "life":
+    if core_of(fit).bounds.bounded == "life" and truth.stress is None:
         return fit.life(stress_amplitude=[f"{load} MPa" for load in loads], **ask) <= lives
     if truth.stress is None:
         return fit.strength(lives, **ask).stress_amplitude.magnitude <= loads

@@ -71,16 +71,16 @@ class Truth:
             self._cache[size, share, mixed] = np.quantile(lives, 1 - share, method="nearest")
         return np.full(size, self._cache[size, share, mixed])
 
+    def stresses(self, load, lives, rng):
+        return {"stress_amplitude [MPa]": self.stress(load) * rng.lognormal(0, 0.015, len(load))}
+
     def campaign(self, size, share, mixed, rng):
         load, ratio = self.design(size)
         limit = self.limits(size, share, mixed) + (rng.choice(MIXED_LIMITS, size) if mixed else 0)
         lives = self.log_life(load, ratio, rng)
         columns = {"stress_amplitude [MPa]": load}
         if self.stress is not None:
-            columns = {
-                "strain_amplitude": load,
-                "stress_amplitude [MPa]": self.stress(load) * rng.lognormal(0, 0.015, size),
-            }
+            columns = {"strain_amplitude": load} | self.stresses(load, lives, rng)
         status = np.where(lives > limit, "runout", "failed")
         return pd.DataFrame(
             columns
@@ -219,6 +219,28 @@ class _StrainTruth(Truth):
         return np.where(biased, load, level), np.where(biased, ratio, -1.0)
 
 
+@dataclass(frozen=True)
+class _MeasuredTruth(_StrainTruth):
+    """At R = -1. Stresses scatter by 3 %, along with life, and only a share of them is recorded."""
+
+    correlation: float = 0.0
+    recorded: float = 1.0
+
+    def stresses(self, load, lives, rng):
+        if not self.recorded:
+            return {}
+        sigma_f, b, scatter = (self.constants[name] for name in ("sigma_f", "b", "scatter_life"))
+        of_life = (lives - np.log10(self.stress(load) / sigma_f) / b + np.log10(2)) / scatter
+        noise = self.correlation * of_life + np.sqrt(1 - self.correlation**2) * _noise(load, rng)
+        kept = rng.permutation(len(load)) < self.recorded * len(load)
+        stress = self.stress(load) * np.exp(0.03 * noise)
+        return {"stress_amplitude [MPa]": np.where(kept, stress, np.nan)}
+
+
+def _measured_truth(**how):
+    return _MeasuredTruth(**vars(_strain_truth(1000, -0.11, 0.3, -0.66, _STRAIN_LIVES)), **how)
+
+
 _CURVED_LOADS = (480.0, 390.0, 320.0, 265.0, 225.0, 200.0)
 _STRAIN_LIVES = (20, 150, 1000, 1.5e4, 1.5e5, 2e6)
 _LINE = {"b": -1 / 8, "gamma": 0.5, "scatter_life": 0.25}
@@ -238,6 +260,9 @@ TRUTHS = {
         (380.0, 340.0, 300.0, 280.0, 270.0), 30.272, -5.1, 5.366, 0.031, 0.289
     ),
     "coffin-manson": _strain_truth(1000, -0.11, 0.3, -0.66, _STRAIN_LIVES),
+    "harder lasts longer": _measured_truth(correlation=0.6),
+    "softer lasts longer": _measured_truth(correlation=-0.6, recorded=0.5),
+    "no stresses": _measured_truth(recorded=0),
     "universal slopes": _strain_truth(1100, -0.12, 0.37, -0.6, _STRAIN_LIVES),
     "dowling": _strain_truth(2780, -0.2, 0.35, -0.85, _STRAIN_LIVES, (788, -0.052), (-1.0, 0.0)),
 }

@@ -31,7 +31,7 @@ from fitting.models.shared.line import Line, LineFamily
 from fitting.models.strain_life.branch_regressions import PowerFit, branch, with_fracture_point
 from fitting.models.strain_life.curves import PlasticLine, StrainLife
 from fitting.models.strain_life.likelihood import StrainLifeFamily, StressAndLifeFamily
-from fitting.models.strain_life.measured_stresses import MeasuredStressFamily, disagreement
+from fitting.models.strain_life.measured_stresses import MeasuredStressFamily, true_to_lives
 from fitting.models.strain_life.simpler_curves import (
     CONSTANTS,
     StrainLine,
@@ -146,14 +146,13 @@ class CoffinManson(LifeModel):
         _require_plastic(specimens, recipe)
         if recipe.rules == FIRST_RULES and recipe.option("stresses") != "always":
             return self._by_first_rules(specimens, recipe)
-        if estimate := self._two_branches(specimens, recipe):
-            return estimate.noting(*disagreement(estimate, recipe))
-        return simpler_curve(
+        estimate = self._two_branches(specimens, recipe) or simpler_curve(
             recipe,
             partial(self._two_branches, specimens),
             lambda: _total_line(specimens, recipe).likelihood(recipe),
             has_stresses=_has_stresses(specimens, recipe),
         )
+        return true_to_lives(estimate, recipe)
 
     def _two_branches(self, specimens: Specimens, recipe: Recipe) -> Estimate | None:
         """None unless the data identify every constant that is free."""

@@ -10,6 +10,7 @@ from fitting.core.recipe import Recipe
 from fitting.core.wording import Setting
 from fitting.inference.sample import Responses, Sample
 from fitting.models.base import Estimate
+from fitting.models.shared.life_model import likelihood_estimate
 from fitting.models.strain_life.curves import StrainLife
 from fitting.models.strain_life.likelihood import StrainLifeFamily, StressAndLifeFamily
 
@@ -19,7 +20,7 @@ _FEWEST_STRESSES = 5
 _USUAL_STRESS_SCATTER = 0.03
 _STRONGEST_CORRELATION = 0.9
 # Stresses settle two of the four constants, so that is the freedom that the lives give up.
-_DISAGREEMENT = float(special.chdtri(2, 0.01)) / 2
+_DISAGREEMENT = float(special.chdtri(2, 0.001)) / 2
 
 
 class MeasuredStressFamily(StressAndLifeFamily):
@@ -73,30 +74,36 @@ class MeasuredStressFamily(StressAndLifeFamily):
         return [Note("stresses-used", message, about=["scatter_stress"])]
 
 
-def disagreement(joint: Estimate, recipe: Recipe) -> list[Note]:
-    """Warns where following the stresses has pulled the curve away from the lives."""
+def true_to_lives(joint: Estimate, recipe: Recipe) -> Estimate:
+    """The fit to the lives alone, where following the stresses has pulled the curve off them."""
     if joint.peak is None or joint.log_likelihood is None:
-        return []
+        return joint
     family = joint.peak[0]
-    if not isinstance(family, MeasuredStressFamily) or family.curve_parameters < 4:
-        return []
+    if not isinstance(family, MeasuredStressFamily):
+        return joint
     try:
         alone = StrainLifeFamily(family.sample, recipe, family.blank)
         peak = alone.fit()
     except FitError:
-        return []
+        return joint
     # Scaled down, since a scatter from few failures overstates the gain.
-    failures = int(family.sample.failed.sum())
-    gain = (peak.log_likelihood[0] - joint.log_likelihood) * (failures - 4) / failures
-    if gain <= _DISAGREEMENT:
-        return []
-    knee = ("Try ", Setting("model", "walker-strain-life"), ", which has a knee")
-    lives = (", or fit the lives alone with ", Setting("stresses", "if-needed"))
-    return [
-        Note(
-            "stresses-and-lives-disagree",
-            "No one set of constants follows both the stresses and the lives: a curve through the "
-            "lives alone fits them clearly better.",
-            (*knee, *(() if alone.at_limits(peak.theta[0]) else lives), "."),
-        )
-    ]
+    share = 1 - alone.curve_parameters / int(family.sample.failed.sum())
+    if share * (peak.log_likelihood[0] - joint.log_likelihood) <= _DISAGREEMENT:
+        return joint
+    if recipe.option("stresses") == "always" or alone.at_limits(peak.theta[0]):
+        return joint.noting(_disagreeing("this curve follows the lives poorly"))
+    return likelihood_estimate(alone, peak, recipe).noting(
+        _disagreeing("the lives were fitted alone")
+    )
+
+
+def _disagreeing(outcome: str) -> Note:
+    return Note(
+        "stresses-and-lives-disagree",
+        f"No curve of this form follows both the stresses and the lives, so {outcome}.",
+        (
+            "Check the modulus, or try ",
+            Setting("model", "walker-strain-life"),
+            ", which has a knee.",
+        ),
+    )

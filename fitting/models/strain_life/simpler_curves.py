@@ -43,7 +43,13 @@ class StrainLine(PowerLaw):
 
 def line_family(sample: Sample, recipe: Recipe, ratio: float) -> LineFamily:
     line = Line(sample, recipe.fixed, with_gamma=False, names=StrainLine.names)
-    return LineFamily(sample, recipe, line, StrainLine({}, only_ratio=ratio))
+    try:
+        return LineFamily(sample, recipe, line, StrainLine({}, only_ratio=ratio))
+    except FitError as error:
+        if error.code != "not-identified":
+            raise
+        # A line's own advice is to fix its slope, which this one does not offer.
+        raise FitError(error.stated, code=error.code, advice="test at a second strain") from error
 
 
 def simpler_curve(

@@ -126,7 +126,7 @@ def test_textbook_constants_regress_amplitude_on_life():
     apart = fit.to_dict()["statistics"]["n_percent_above_compatible"]
     assert apart == pytest.approx(100 * (0.198104 / (0.0889834 / 0.450108) - 1), abs=1e-3)
     by_likelihood = matdb.fit(source, "coffin-manson", **options)
-    assert "stresses-used" in codes(by_likelihood)
+    assert "scatter_stress" in by_likelihood.parameters
     assert_constants(by_likelihood, 0.1, sigma_f=1097, b=-0.089, eps_f=0.237, c=-0.45)
 
 
