@@ -9,10 +9,18 @@ from fitting.approximation.target import Rounding, Shape, Target
 from fitting.core.arrays import LOG_2, Array
 from fitting.core.errors import FitError
 from fitting.core.notes import Note
+from fitting.core.options import FIRST_RULES
+from fitting.core.wording import Setting
+from fitting.fits import companions
 from fitting.models.strain_life.curves import StrainLife, solve_two_powers
 
 # An approximation keeps each term recognisable.
 _COEFFICIENT_DECADES, _ELASTIC_EXPONENTS, _PLASTIC_EXPONENTS = 0.7, (-0.4, -0.02), (-1.19, -0.2)
+_ONCE_IMPLIED = Note(
+    "cyclic-curve-changed",
+    "K' and n' are those of the measured cyclic curve. Cards that an earlier matdb wrote from this "
+    "fit hold those that its strain-life constants imply.",
+)
 
 
 @dataclass(frozen=True)
@@ -80,17 +88,23 @@ def nearest_terms(target: Target) -> StrainTerms:
 
 def cyclic_curve(target: Target) -> CyclicConstants:
     """H and n of the material, whatever the level: a shorter life is no softer metal."""
-    curve = strain_curve(target)
-    if "H" in curve.constants:
-        return CyclicConstants(float(curve["H"]), float(curve["n"]), [])
-    # Yielding belongs to short lives, and so to the elastic segment before any knee.
-    sigma_f = curve["sigma_f2" if curve.has_knee else "sigma_f"]
-    b = curve["b2" if curve.has_knee else "b"]
-    n = float(b / curve["c"])
-    message = "The fit has no cyclic curve of its own, so K' and n' are those that its strain-life constants imply."
-    return CyclicConstants(
-        float(sigma_f / curve["eps_f"] ** n), n, [Note("implied-cyclic-curve", message)]
-    )
+    strain_curve(target)  # refuses a curve that no card holds
+    fit, notes = target.fit, []
+    carried = companions.cyclic_curve(fit)
+    if carried.origin == "compatible":
+        refusal = fit.measured
+        why = (" (", refusal.stated, ")") if isinstance(refusal, FitError) else ""
+        implied = ", so K' and n' are those that its strain-life constants imply."
+        notes.append(
+            Note(
+                "implied-cyclic-curve",
+                ("The fit has no cyclic curve of its own", why, implied),
+                ("To attach one, fit again with ", Setting("cyclic"), "."),
+            )
+        )
+    elif carried.origin == "measured" and fit.recipe.rules == FIRST_RULES:
+        notes.append(_ONCE_IMPLIED)
+    return CyclicConstants(float(carried.curve["H"]), float(carried.curve["n"]), notes)
 
 
 def _minimax(target: Target, start: StrainTerms, strongest: float) -> StrainTerms:

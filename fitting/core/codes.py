@@ -192,9 +192,11 @@ WARNINGS = ASSUMPTIONS | {
     "stress-column-doubtful": "The stresses come from a doubtful elastic branch.",
     "top-of-curve": "The load is above the top of the curve.",
     "ultimate-strength": "The ultimate strength limits the answer.",
+    "carried-curve": "A warning about the cyclic curve or the relaxation that a fit carries.",
     # An export.
     "approximated": "The format holds only an approximation of the curve.",
     "beyond-tests": "The other tool will not flag lives outside those tested.",
+    "cyclic-curve-changed": "The file's cyclic curve is not the one that an earlier matdb wrote.",
     "implied-cyclic-curve": "The cyclic curve is the one that the strain-life constants imply.",
     "mean-stress-not-in-file": "The file lacks the fit's mean-stress rule.",
     "mmpds-unconfirmed": "The solver's convention for the handbook's constants is unconfirmed.",

@@ -17,6 +17,7 @@ from fitting.core.notes import Note
 from fitting.core.recipe import INTERVAL_CONFIDENCE, Recipe
 from fitting.core.specimens import STATUSES, Input, LeftOut, Source, Specimens
 from fitting.core.wording import Setting, Wording
+from fitting.fits.carried_json import carried_in, carried_parts
 from fitting.fits.predict_relation import range_unit, tested_ranges
 from fitting.fits.result import Findings, FitResult
 from fitting.fits.software import THIS_MATDB, is_newer, versions_of
@@ -56,6 +57,7 @@ def to_document(fit: FitResult) -> Document:
         "parameters": {
             name: _parameter(fit, name, v) for name, v in fit.curve.parameters().items()
         },
+        **carried_parts(fit.companions, unit),
         "interval_confidence": INTERVAL_CONFIDENCE,
         "counts": fit.counts,
         "log_likelihood": fit.log_likelihood,
@@ -319,6 +321,7 @@ def _read(document: Document) -> FitResult:
         saved=findings,
         software=document["software"],
         libraries={n: v for n, v in document.get("versions", {}).items() if n != "matdb"},
+        carried=carried_in(document),
     )
     fit.validity  # noqa: B018 - fails here, rather than in use, if the specimens are unsound
     return fit

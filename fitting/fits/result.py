@@ -26,7 +26,7 @@ from fitting.core.specimens import (
 )
 from fitting.curves.base import Curve, LifeCurve
 from fitting.fits import conversion
-from fitting.fits.carried import Carried
+from fitting.fits.carried import Carried, carried_notes
 from fitting.fits.estimation import estimate_again
 from fitting.fits.findings import as_warning, scrutinise
 from fitting.fits.measured_cyclic import measured_cyclic
@@ -120,6 +120,9 @@ class FitResult:
             return None
         if self.life_curve.load_dimension != "strain":
             return None
+        if self.converted_from is not None:
+            found, factor = self.converted_from[0].measured, self.converted_from[1]
+            return found.scaled(factor) if isinstance(found, Carried) else found
         return measured_cyclic(self.specimens, self.recipe, self.left_out)
 
     @property
@@ -270,7 +273,7 @@ class FitResult:
         estimate, summary = self.estimate, None
         intervals = {n: i for n, i in estimate.intervals().items() if not self.is_fixed(n)}
         checked, doubts = scrutinise(self.curve, self.used, self.recipe, estimate, intervals)
-        notes = [*self.source.all_warnings, *doubts]
+        notes = [*self.source.all_warnings, *doubts, *carried_notes(self.companions)]
         if estimate.bounds is not None:
             try:
                 summary = self.bounds.summary()

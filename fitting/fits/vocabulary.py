@@ -9,6 +9,7 @@ from fitting.core.kinds import KINDS
 from fitting.core.options import FIT_OPTIONS, OPTIONS
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Input, Source
+from fitting.fits.carried import ROLES
 from fitting.models import ESTIMATES, MODELS, model_behind
 
 Part = Mapping[str, Any]
@@ -16,11 +17,16 @@ Part = Mapping[str, Any]
 SPECIMEN_KEYS = ("row", "status", "left_out", "other")
 _FIT_KEYS = """format software versions model method origin stress_unit equation only_stress_ratio
     parameters interval_confidence counts log_likelihood statistics tables bounds validity warnings
-    source material recipe kind left_out specimens supersedes covers""".split()  # noqa: SIM905
+    source material recipe kind left_out specimens supersedes covers
+    cyclic_curve relaxation""".split()  # noqa: SIM905
 # A fit that is printed or written from the store has these too.
 _STANDING_KEYS = ("name", "version", "released", "stale", "release")
 _CONSTANT_KEYS = ("value", "unit", "lower", "upper", "fixed", "derived")
 _WARNING_KEYS = ("code", "message", "statement", "advice", "about", "parts")
+_CARRIED_KEYS = (
+    *("model", "origin", "equation", "parameters"),
+    *("strain_amplitudes", "source", "warnings"),
+)
 _ORIGINS = ("fitted", "published", "estimated")
 
 
@@ -55,6 +61,10 @@ def unknown_keys(document: Part) -> Iterator[str]:
     notes = [*document["warnings"], *source["warnings"], *source["assumptions"]]
     yield from (f"the key {key!r}" for key in document if key not in (*_FIT_KEYS, *_STANDING_KEYS))
     yield from _extra(document["parameters"].values(), _CONSTANT_KEYS, "constants")
+    for role in ROLES.values():
+        if part := document.get(role.key):
+            yield from _extra([part], _CARRIED_KEYS, role.title.lower())
+            yield from _extra(part["parameters"].values(), _CONSTANT_KEYS, role.title.lower())
     yield from _extra(notes, _WARNING_KEYS, "warnings")
     yield from _extra(material.values(), ("value", "unit"), "material")
     yield from _extra(document["left_out"], ("code", "reason", "count"), "rows left out")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from fitting.comparisons.two_fits import values_on
 from fitting.core.errors import DataError
+from fitting.fits.carried import ROLES
 from fitting.fits.predict_life import Level
 from fitting.fits.result import FitResult
 
@@ -44,7 +45,16 @@ def disagreements(old: FitResult, new: FitResult) -> list[DataError]:
         return [_moved(f"its rows count as {_counts(old)}, and now as {_counts(new)}")]
     constants = _pairs(old.curve.constants, new.curve.constants)
     found = _differing([*constants, *_pairs(old.material, new.material)], _CONSTANTS)
-    return found or _differing(interval_pairs(old, new), _BOUNDS)
+    found = found or _differing(interval_pairs(old, new), _BOUNDS)
+    return found or _differing(_pairs(_carried(old), _carried(new)), _BOUNDS)
+
+
+def _carried(fit: FitResult) -> dict[str, float]:
+    return {
+        f"{name} of the {ROLES[role].title.lower()}": float(value)
+        for role, each in fit.companions.items()
+        for name, value in each.curve.constants.items()
+    }
 
 
 def interval_pairs(old: FitResult, new: FitResult) -> list[Pair]:

@@ -18,6 +18,8 @@ from fitting.curves.base import Constant
 from fitting.fits.result import FitResult
 from fitting.fits.run import as_fitted_by, fit_specimens
 from fitting.models import AUTOMATIC, model_named
+from matdb.api.attachments import Attachments, attachments_for
+from matdb.common.files import PathLike
 from matdb.common.keywords import with_keywords
 from matdb.common.lists import Pairs, pairs
 from matdb.common.parallel import each_job
@@ -53,6 +55,8 @@ def fit(
     where: str | None = None,
     fix: Pairs = None,
     unit: str | None = None,
+    cyclic: Fit | PathLike | None = None,
+    relaxation: Fit | PathLike | None = None,
     **options: Unpack[FitKeywords],
 ) -> Fit:
     """Fit a model to a table.
@@ -65,6 +69,9 @@ def fit(
         where: Which rows to use: "stress_ratio == -1 and stress_max < 60 ksi".
         fix: Constants to hold: {"b": -0.1}.
         unit: The stress unit of the results (default: the table's).
+        cyclic: A "ramberg-osgood" fit, or its file or name, for a strain-life fit to carry in
+            place of the cyclic curve of its own tests.
+        relaxation: A "landgraf" fit, or its file or name, for a strain-life fit to carry.
 
     Returns:
         The fit, which predicts, and gives allowables, plots, reports and exports.
@@ -75,7 +82,8 @@ def fit(
         'walker'
     """
     table, recipe = job_of(data, model, method=method, where=where, fix=fix, unit=unit, **options)
-    return Fit(follow(recipe, table, unit), table.paths)
+    attached = attachments_for(model, options.get("db"), cyclic=cyclic, relaxation=relaxation)
+    return Fit(attached.on(follow(recipe, table, unit)), (*table.paths, *attached.paths))
 
 
 @with_keywords
@@ -89,6 +97,8 @@ def fit_by(
     where: str | None = None,
     fix: Pairs = None,
     unit: str | None = None,
+    cyclic: Fit | PathLike | None = None,
+    relaxation: Fit | PathLike | None = None,
     **options: Unpack[FitKeywords],
 ) -> GroupFits:
     """Make one fit for each group of rows, on all cores if that is quicker.
@@ -104,6 +114,8 @@ def fit_by(
         where: Which rows to use, before they are grouped.
         fix: Constants to hold in every group: {"b": -0.1}.
         unit: The stress unit of the results (default: the table's).
+        cyclic: As in `fit`. Every group carries it.
+        relaxation: As in `fit`. Every group carries it.
 
     Returns:
         `GroupFits`: a dictionary of each value of the column, with the fit of its rows. For
@@ -118,14 +130,20 @@ def fit_by(
     """
     keep_going = checked_switch("keep_going", keep_going)
     job = job_of(data, model, True, method=method, where=where, fix=fix, unit=unit, **options)
-    fits = fit_groups(job, by, unit)
+    attached = attachments_for(model, options.get("db"), cyclic=cyclic, relaxation=relaxation)
+    fits = fit_groups(job, by, unit, attached)
     if fits.not_fitted and not keep_going:
         raise _naming_all(fits)
     return fits
 
 
 def fit_groups(
-    job: Job, by: str | Sequence[str], unit: str | None, *, with_findings: bool = False
+    job: Job,
+    by: str | Sequence[str],
+    unit: str | None,
+    attached: Attachments,
+    *,
+    with_findings: bool = False,
 ) -> GroupFits:
     """`with_findings` works out intervals and warnings now, on all cores, and not at first use."""
     table, recipe = job
@@ -141,7 +159,7 @@ def fit_groups(
             group_where=condition or None,
         )
         try:
-            jobs[condition] = (own, *_specimens_for(own, table, unit), with_findings)
+            jobs[condition] = (own, *_specimens_for(own, table, unit), attached, with_findings)
         except MatdbError as refusal:
             errors[condition] = refusal
     for condition, core, error in each_job("Fitting groups", _fit_of_group, jobs):
@@ -152,14 +170,19 @@ def fit_groups(
     not_fitted: dict[Key, MatdbError] = {k: errors[c] for c, k in keys.items() if c in errors}
     if not cores and all(isinstance(each, UsageError) for each in not_fitted.values()):
         raise next(iter(not_fitted.values()))
-    fits = {key: Fit(cores[each], table.paths) for each, key in keys.items() if each in cores}
-    return GroupFits(fits, columns, not_fitted, table.paths)
+    paths = (*table.paths, *attached.paths)
+    fits = {key: Fit(cores[each], paths) for each, key in keys.items() if each in cores}
+    return GroupFits(fits, columns, not_fitted, paths)
 
 
 def _fit_of_group(
-    recipe: Recipe, specimens: Specimens, left_out: tuple[LeftOut, ...], with_findings: bool
+    recipe: Recipe,
+    specimens: Specimens,
+    left_out: tuple[LeftOut, ...],
+    attached: Attachments,
+    with_findings: bool,
 ) -> FitResult:
-    found = follow_on(specimens, recipe, left_out)
+    found = attached.on(follow_on(specimens, recipe, left_out))
     if not with_findings:
         return found
     found.own_findings  # noqa: B018

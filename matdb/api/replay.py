@@ -8,6 +8,7 @@ from fitting.core.errors import DataError
 from fitting.core.options import FIRST_RULES
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import STRESS_PROPERTIES, Input, Selection
+from fitting.fits.attaching import attached_as_in
 from fitting.fits.result import FitResult
 from fitting.models import AUTOMATIC, model_named
 from matdb.api.fit import follow, follow_on
@@ -35,14 +36,16 @@ def on_latest_data(old: FitResult, recipe: Recipe, db: PathLike | None) -> FitRe
     """`recipe` is the fit's own, or that upgraded. An automatic choice of model is made afresh."""
     data = _data(old, db, latest=True)
     if data is not None:
-        return _on(data, old, _as_asked(recipe))
+        return attached_as_in(_on(data, old, _as_asked(recipe)), old)
     # With the same specimens and the same recipe, the choice stands.
-    return _on_its_own_specimens(old, recipe if recipe == old.recipe else _as_asked(recipe))
+    new = _on_its_own_specimens(old, recipe if recipe == old.recipe else _as_asked(recipe))
+    return attached_as_in(new, old)
 
 
 def on_the_same_data(old: FitResult, db: PathLike | None) -> FitResult:
     data = _data(old, db, latest=False)
-    return _on_its_own_specimens(old, old.recipe) if data is None else _on(data, old, old.recipe)
+    new = _on_its_own_specimens(old, old.recipe) if data is None else _on(data, old, old.recipe)
+    return attached_as_in(new, old)
 
 
 def stored_inputs(fit: FitResult, db: PathLike | None) -> list[Input]:

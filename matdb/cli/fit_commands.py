@@ -66,6 +66,14 @@ def fit(
             help="One fit for each value of these columns: Temp,Kt. 'conditions' finds them.",
         ),
     ] = None,
+    cyclic: Annotated[
+        str | None,
+        typer.Option(metavar="FIT", help="A ramberg-osgood fit for a strain-life fit to carry."),
+    ] = None,
+    relaxation: Annotated[
+        str | None,
+        typer.Option(metavar="FIT", help="A landgraf fit for a strain-life fit to carry."),
+    ] = None,
     save: Save = None,
     replace: Replace = False,
     output: FitFile = None,
@@ -92,6 +100,7 @@ def fit(
         check_output(output, [".json"], source)
     signed = {name: options.pop(name, None) for name in SIGNED}
     options |= {"method": method, "where": condition(where), "fix": fix, "unit": unit, "db": db}
+    options |= {"cyclic": cyclic, "relaxation": relaxation}
     if by:
         _fit_groups(source, model, by, options, _Keeping(output, save, replace, db, signed), json)
     else:
@@ -125,12 +134,13 @@ def _fit_groups(
     keep: _Keeping,
     json: bool,
 ) -> None:
+    from matdb.api.attachments import attachments_for
     from matdb.api.fit import fit_groups, job_of
     from matdb.cli.group_output import show_groups, stored_groups
 
-    fits = fit_groups(
-        job_of(source, model, True, **options), by, options["unit"], with_findings=True
-    )
+    given = {role: options.pop(role) for role in ("cyclic", "relaxation")}
+    job, attached = job_of(source, model, True, **options), attachments_for(model, keep.db, **given)
+    fits = fit_groups(job, by, options["unit"], attached, with_findings=True)
     if fits and keep.output is not None:
         say(f"Wrote {fits.write(keep.output)}.")
     warn_unless_saved(keep.save, replace=keep.replace, **keep.signed)

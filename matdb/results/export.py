@@ -12,6 +12,7 @@ from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import Command, Setting
 from fitting.fits.allowables import default_lives
+from fitting.fits.carried_json import carried_parts
 from fitting.fits.predict_life import MEDIAN, strengths
 from fitting.fits.released import record_of
 from fitting.fits.result import FitResult
@@ -37,7 +38,10 @@ _ANY_LIFE = 1e4
 _LIVES_CHECKED = 30
 _MOST_RATIOS = 200
 _NOT_TEXT = (".xlsx", ".xls", ".ods", ".pdf", ".png", ".svg")
-_SHOWN = ("Fit", "Curve", "Covers", "Stress ratio", "Load ratio", "Units", "Convention", "Accuracy")
+_SHOWN = (
+    *("Fit", "Curve", "Covers", "Stress ratio", "Load ratio", "Units", "Convention"),
+    *("Cyclic curve", "Relaxation", "Accuracy"),
+)
 
 
 class Export(Result):
@@ -60,6 +64,7 @@ class Export(Result):
         self.text = draft.render(self._header)
         # The draft itself is not kept: it holds a local function, which cannot be pickled.
         self._card, self._unit, self._convention = draft.card, draft.unit, draft.convention
+        self._carried = carried_parts(request.carried, request.fit.stress_unit)
         self._ratios, self._mismatch = list(draft.mismatches), overall(draft)
 
     @property
@@ -114,6 +119,7 @@ class Export(Result):
             "life_ratio": [mismatch.least, mismatch.greatest],
             "largest_life_error": mismatch.largest,
             "text": self.text,
+            **self._carried,
         } | self._about_fit(fit)
 
     def _blocks(self) -> list[Block]:

@@ -6,6 +6,7 @@ A release may reword messages and add keys, so documents are compared by what th
 from typing import Any
 
 from fitting.core.options import GENERAL_OPTIONS
+from fitting.fits.carried import ROLES
 from fitting.fits.json_format import SUPERSEDES, Document, recipe_of, source_of
 from fitting.fits.upgrade import options_in_force
 
@@ -41,6 +42,17 @@ def _essence(document: Document) -> dict[str, Any]:
         "inputs": [[each.name, each.revision, each.content_hash] for each in source.inputs],
         "details": {name: value for name, value in source.details.items() if name != "read_as"},
         "synthetic": source.synthetic,
+        "attached": _attached(document),
+    }
+
+
+def _attached(document: Document) -> dict[str, Any]:
+    """A measured curve follows from the specimens, so it makes no other fit."""
+    parts = {role: document.get(each.key) for role, each in ROLES.items()}
+    return {
+        role: [part["parameters"], part["source"]]
+        for role, part in parts.items()
+        if part and part["origin"] == "attached"
     }
 
 
@@ -58,7 +70,7 @@ def _findings(document: Document) -> dict[str, Any]:
         "intervals": {
             name: [each["lower"], each["upper"]] for name, each in document["parameters"].items()
         },
-        "warnings": {note["code"] for note in document["warnings"]},
+        "warnings": {note["code"] for note in document["warnings"]} - {"carried-curve"},
         "assumptions": {note.code for note in source.assumptions},
         "specimens": document["specimens"],
         "offered": document["recipe"].get("offered"),

@@ -13,8 +13,10 @@ from fitting.core.loads import Load
 from fitting.core.notes import Note
 from fitting.core.specimens import Source, Specimens
 from fitting.core.wording import DOCUMENT
+from fitting.curves.base import Curve
 from fitting.curves.relation import Relation
 from fitting.fits.allowables import allowables
+from fitting.fits.carried import Carried
 from fitting.fits.findings import as_warning
 from fitting.fits.predict_life import MEDIAN, Level, Points
 from fitting.fits.predict_relation import answer_at_level
@@ -171,6 +173,23 @@ def constant_rows(fit: FitResult) -> list[Row]:
         }
         for name, value in fit.curve.parameters().items()
         for lower, upper in [fit.findings.intervals.get(name, (None, None))]
+    ]
+
+
+def carried_rows(carried: Carried[Curve], unit: str) -> list[Row]:
+    glossary = carried.curve.glossary
+    return [
+        {
+            "name": name,
+            "value": float(value),
+            "unit": glossary[name].unit_given(unit),
+            "lower": lower,
+            "upper": upper,
+            "fixed": carried.is_fixed(name),
+            "meaning": glossary[name].meaning,
+        }
+        for name, value in carried.curve.parameters().items()
+        for lower, upper in [carried.intervals.get(name, (None, None))]
     ]
 
 

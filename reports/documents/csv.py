@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from fitting.core.wording import DOCUMENT
+from fitting.fits.carried import ROLES
+from fitting.fits.result import FitResult
 from fitting.fits.terms import shown_name, shown_row
-from reports.documents.content import Dossier, Row, constant_rows
+from reports.documents.content import Dossier, Row, carried_rows, constant_rows
 from reports.layout.csv_rows import rows_csv
 from reports.studies.against_tests import life_error_facts, life_error_subject
 from reports.text.fit import equation_with_key, statistics_facts
@@ -47,6 +49,8 @@ def lines_of(dossier: Dossier) -> Iterator[Row]:
         yield from ({"section": section, "name": name, "text": text} for name, text in pairs)
     for row in [] if fit is None else constant_rows(fit):
         yield {**row, "section": "constant", "text": row["meaning"]}
+    if fit is not None:
+        yield from _carried_lines(fit)
     for row in [] if fit is None else lot_rows(fit):
         named = {"section": "lot", "name": lot_name(row), "value": row["offset"]}
         yield {**row, **named, "text": OFFSET_KEY}
@@ -57,6 +61,15 @@ def lines_of(dossier: Dossier) -> Iterator[Row]:
             shown = shown_row(load, row)
             names = (load.label(name) for name in _ALLOWED if name in row)
             yield from ({**row, **_allowable(name, shown[name])} for name in names)
+
+
+def _carried_lines(fit: FitResult) -> Iterator[Row]:
+    for role, carried in fit.companions.items():
+        section = {"section": ROLES[role].key}
+        for line in carried.curve.equation():
+            yield {**section, "name": "Equation", "text": line}
+        for row in carried_rows(carried, fit.stress_unit):
+            yield {**row, **section, "text": row["meaning"]}
 
 
 def _allowable(name: str, found: Any) -> Row:

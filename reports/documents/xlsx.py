@@ -11,6 +11,7 @@ from fitting.core.covers import covers_sentence
 from fitting.core.errors import DataError
 from fitting.core.notes import percent
 from fitting.core.recipe import INTERVAL_CONFIDENCE
+from fitting.fits.carried import ROLES
 from fitting.fits.result import FitResult
 from fitting.fits.terms import shown_row
 from reports.documents.content import (
@@ -18,6 +19,7 @@ from reports.documents.content import (
     Dossier,
     Pairs,
     Row,
+    carried_rows,
     constant_rows,
     specimen_columns,
 )
@@ -146,6 +148,10 @@ def write_constants(sheet: Sheet, dossier: Dossier, fit: FitResult) -> None:
         interval = f"lower and upper are the ends of a {percent(INTERVAL_CONFIDENCE)} interval"
         facts.append(("Intervals", f"{interval}; a blank end is open or unknown."))
     sheet.facts([*facts, *statistics_facts(fit)])
+    for role, carried in fit.companions.items():
+        equation = ("Equation", "\n".join(carried.curve.equation()))
+        sheet.facts([(ROLES[role].title, carried.provenance), equation])
+        sheet.records(carried_rows(carried, fit.stress_unit))
     for rows in own_records(fit):
         sheet.records(rows)
     if lot_rows(fit):

@@ -8,9 +8,13 @@ from fitting.core.caching import cached_property
 from fitting.core.errors import FitError, UsageError
 from fitting.core.notes import Note
 from fitting.core.wording import Setting
+from fitting.curves.base import Curve
 from fitting.fits.allowables import default_ratios
+from fitting.fits.carried import Carried
+from fitting.fits.companions import cyclic_curve
 from fitting.fits.predict_life import Level
 from fitting.fits.result import FitResult
+from fitting.models.strain_life.curves import StrainLife
 
 # Labels and text, which may be a user's.
 Header = Sequence[tuple[str, str]]
@@ -40,6 +44,13 @@ class Request:
         name = standing.address if standing else self.fit.conditions.get("material", source.name)
         name = self.given_name or name
         return f"SYNTHETIC {name}" if source.synthetic else name
+
+    @property
+    def carried(self) -> Mapping[str, Carried[Curve]]:
+        """The curves that go with this one, among them the cyclic curve that a card would hold."""
+        if isinstance(self.fit.curve, StrainLife):
+            return {"cyclic": cyclic_curve(self.fit), **self.fit.companions}
+        return self.fit.companions
 
     def factor_to(self, unit: str) -> float:
         return self.unit_sizes[self.fit.stress_unit] / self.unit_sizes[unit]

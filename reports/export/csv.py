@@ -18,6 +18,8 @@ _REPEATED = {
     "Group": "group",
     "Stored as": "stored_as",
     "Data hash": "content_hash",
+    "Cyclic curve": "cyclic_curve",
+    "Relaxation": "relaxation",
 }
 
 

@@ -8,11 +8,13 @@ from fitting.approximation.target import Mismatch
 from fitting.core.covers import covers_facts
 from fitting.core.notes import Note
 from fitting.core.wording import DOCUMENT
+from fitting.fits.carried import ROLES
 from fitting.fits.predict_life import MEDIAN
 from fitting.fits.terms import unit_phrase, worded
 from reports.export.base import Draft, Header, Request
 from reports.layout.numbers import span
 from reports.layout.terminal import printable
+from reports.text.carried import one_line
 from reports.text.conditions import conditions_text, group_text
 from reports.text.fit import evidence, fit_title, stored_facts
 from reports.text.store import inputs_text
@@ -58,6 +60,7 @@ def header_of(request: Request, draft: Draft, notes: Sequence[Note]) -> list[tup
         (worded(fit.load, "Stress ratio"), ", ".join(f"{ratio:g}" for ratio in draft.mismatches)),
         ("Units", units),
         ("Convention", draft.convention),
+        *_carried_facts(request),
         (
             "Valid for",
             dict(evidence(fit)).get("Valid for", "not known: there are no specimens"),
@@ -69,6 +72,11 @@ def header_of(request: Request, draft: Draft, notes: Sequence[Note]) -> list[tup
         *(pair for pair in facts if pair[1]),
         *(("Warning", note.spelled(DOCUMENT)) for note in notes),
     ]
+
+
+def _carried_facts(request: Request) -> list[tuple[str, str]]:
+    unit = request.fit.stress_unit
+    return [(ROLES[role].title, one_line(each, unit)) for role, each in request.carried.items()]
 
 
 def plain_ascii(text: str) -> str:

@@ -11,6 +11,7 @@ from fitting.approximation.points import PointTable, tabulated
 from fitting.approximation.target import Target
 from fitting.core.loads import Load
 from fitting.core.stress_cycle import log_ratio_term
+from fitting.fits.carried import ROLES
 from fitting.fits.terms import shown_name, worded
 from reports.export.base import Draft, Format, Header, Request
 
@@ -38,6 +39,10 @@ def draft(request: Request) -> Draft:
             for target, (table, _) in tables.items()
         },
     }
+
+    for role, carried in request.carried.items():
+        constants = {name: _rounding(float(v)) for name, v in carried.curve.constants.items()}
+        data[ROLES[role].key.upper()] = constants
 
     def render(header: Header) -> str:
         about = "".join(f"    {line!a},\n" for line in map(": ".join, header))

@@ -10,6 +10,7 @@ from fitting.core.errors import FitError
 from fitting.core.notes import Note
 from fitting.core.stress_cycle import measures_at
 from fitting.core.wording import Setting
+from fitting.fits.companions import cyclic_curve
 from reports.export.base import Draft, Format, Header, Request, ratio_unsaid
 from reports.export.header import comments, plain_ascii
 
@@ -45,6 +46,12 @@ def draft(request: Request) -> Draft:
             advice=("narrow it with ", Setting("cycles")),
         )
     stress, modulus = np.asarray(curve.stress_amplitude(table.loads)), float(curve["modulus"])
+    convention = "strain and stress amplitudes against reversals"
+    # Readers take their cyclic curve from the stress column.
+    on_cyclic_curve = "cyclic" in request.fit.companions
+    if on_cyclic_curve:
+        stress = np.asarray(cyclic_curve(request.fit).curve.stress(table.loads))
+    convention += f"; stress is from the {'cyclic curve' if on_cyclic_curve else 'elastic branch'}"
     columns = [
         table.loads,
         2 * table.cycles,
@@ -77,11 +84,11 @@ def draft(request: Request) -> Draft:
         return "\n".join([*lines, ""])
 
     notes = ratio_unsaid(target, "a reader of SAE files")
-    if request.fit.model_warned("elastic-branch-misses-stress"):
+    if not on_cyclic_curve and request.fit.model_warned("elastic-branch-misses-stress"):
         notes.append(_STRESS_IN_DOUBT)
     return Draft(
         "fitted",
-        "strain and stress amplitudes against reversals",
+        convention,
         {target.ratio: mismatch},
         render,
         notes,

@@ -23,6 +23,7 @@ from fitting.models import AUTOMATIC
 from reports.layout.blocks import Block, Equation, Facts, Heading, Table
 from reports.layout.numbers import cell, significant, span, words
 from reports.text import lots
+from reports.text.carried import carried_facts, interval_text, origin_sentence
 from reports.text.conditions import condition_facts, condition_label, group_text
 
 _METHODS = {
@@ -121,7 +122,22 @@ def constants_blocks(fit: FitResult) -> list[Block]:
         for each in [fit.curve.glossary[name]]
     ]
     headers = ["Constant", "Value", "Unit", f"{percent(INTERVAL_CONFIDENCE)} interval", "Meaning"]
-    return [Equation(equation_with_key(fit)), Table(headers, rows, (0, 2, 3, 4))]
+    blocks: list[Block] = [Equation(equation_with_key(fit)), Table(headers, rows, (0, 2, 3, 4))]
+    for role, carried in fit.companions.items():
+        curve = carried.curve
+        rows = [
+            [
+                name,
+                significant(value),
+                curve.glossary[name].unit_given(fit.stress_unit),
+                interval_text(carried, name),
+                curve.glossary[name].meaning,
+            ]
+            for name, value in curve.parameters().items()
+        ]
+        table = Table(headers, rows, (0, 2, 3, 4))
+        blocks += [origin_sentence(role, carried), Equation(curve.equation()), table]
+    return blocks
 
 
 def row_facts(fit: FitResult, spelling: Spelling = DOCUMENT) -> list[tuple[str, str]]:
@@ -232,7 +248,7 @@ def recipe_facts(fit: FitResult) -> list[tuple[str, str]]:
         "Software": fit.software,
     }
     found = [(name, text) for name, text in facts.items() if text]
-    return [*stored_facts(fit), *source_facts(source), *found]
+    return [*stored_facts(fit), *source_facts(source), *found, *carried_facts(fit)]
 
 
 def _settings(fit: FitResult) -> list[Setting]:
