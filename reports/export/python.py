@@ -23,7 +23,7 @@ def draft(request: Request) -> Draft:
     fit, exponent = request.fit, _walker_exponent(request)
     targets = request.targets if exponent is None else [request.at(-1.0)]
     tables = {each: tabulated(each, _rounding, request.cycles or _LIVES) for each in targets}
-    data = {
+    data: dict[str, object] = {
         "UNIT": fit.stress_unit,
         "LOAD": fit.load.label(fit.life_curve.load),
         "ULTIMATE": fit.strength_cap,

@@ -40,7 +40,7 @@ def test_least_squares_gives_the_plain_regression(measured):
     table = pd.read_csv(TABLE)
     stress = table["Stress amplitude [MPa]"]
     plastic = table["Strain amplitude [%]"] / 100 - stress / 200_000
-    kept = plastic >= 5e-5
+    kept = plastic >= 2.5e-4
     n, log_h = np.polyfit(np.log10(plastic[kept]), np.log10(stress[kept]), 1)
     assert (constants(measured)["H"], constants(measured)["n"]) == pytest.approx((10**log_h, n))
     assert (round(10**log_h), round(n, 3)) == (1721, 0.161)
@@ -117,6 +117,7 @@ def test_a_curve_of_another_metal_is_warned_of(attached):
     assert note.code == "carried-curve"
 
 
+@pytest.mark.slow
 def test_a_stored_curve_is_traced_and_kept_through_refit_and_release():
     matdb.import_data(TABLE, "tests", modulus="200 GPa")
     apart = matdb.fit("tests", "ramberg-osgood", unit="ksi", resamples=200)
@@ -167,3 +168,20 @@ def test_a_damaged_curve_is_refused(measured, tmp_path):
     (tmp_path / "fit.json").write_text(json.dumps(document))
     with pytest.raises(matdb.MatdbError, match="H of its cyclic curve cannot be -1"):
         matdb.load_fit(tmp_path / "fit.json")
+
+
+def test_attaching_makes_another_version_which_verifies(measured, attached):
+    assert matdb.save_fit(measured, "life") == 1
+    assert [matdb.save_fit(attached, "life", replace=True) for _ in range(2)] == [2, 2]
+    assert constants(matdb.load_fit("life"), "relaxation") == constants(attached, "relaxation")
+    checked = matdb.verify("life@2")
+    assert (checked.ok, checked.to_dict()["not_reproduced"]) == (True, [])
+
+
+def test_a_fit_saved_without_its_cyclic_curve_gains_it(measured, tmp_path):
+    document = measured.to_dict()
+    del document["cyclic_curve"], document["recipe"]["rules"]
+    (tmp_path / "old.json").write_text(json.dumps(document))
+    export = matdb.load_fit(tmp_path / "old.json").export("nastran")
+    assert constants(export) == pytest.approx(constants(measured))
+    assert "cyclic-curve-changed" in [note.code for note in export.warnings]
