@@ -10,7 +10,7 @@ import matdb
 from fitting.life.cutoff import Cutoff
 from fitting.life.service_curve import Lives
 from fitting.life.smith import Notch, spectrum_life
-from matdb.api.demo_service_page import notched_checks, spectrum_checks
+from matdb.api.demo_service_page import notch_root_checks, notched_checks, spectrum_checks
 from matdb.service.loads import cutoff_of
 
 TITANIUM = "yousefirad-ti-6al-4v"
@@ -260,6 +260,11 @@ def test_the_demo_leaves_no_test_out(stussi):
         matdb.load("smith-1965-spectrum-tests")
     )
     assert {each.series for each in notched_checks()} == {"Smith", "Modified NASA Lewis"}
+
+
+def test_the_demo_takes_every_notched_specimen_to_the_notch_root():
+    by_neuber = [each for each in notch_root_checks() if each.series.startswith("Neuber")]
+    assert sum(len(each.tested) for each in by_neuber) == len(matdb.load("smith-1966-notched"))
 
 
 def test_every_case_that_smiths_method_overrates_threefold_is_warned_of(stussi):
