@@ -61,6 +61,8 @@ class Family(ABC):
     straight: ClassVar[bool] = False
     # A part of the scatter that small samples often miss altogether; see `cautious`.
     elusive: ClassVar[str | None] = None
+    # Whether the scatter in log strength at a given life changes as the curve moves.
+    scatter_moves_with_curve: ClassVar[bool] = False
     # Whether the curve has corners whose lives change with the stress ratio.
     corners_move: bool = False
     # Parameters whose limits are arbitrary, with the constants that each one sets.

@@ -85,12 +85,18 @@ def linearised(family: Family, theta: Array, lot: Array, offsets: Array) -> Line
     sample = family.sample
     shape = family.free & ~np.isin(family.names, SCATTER_PARAMETERS)
 
+    curve, loads = family.curve(theta), sample.log_load - offsets[lot]
+
     def deviates(at: Array, load: float = 0.0, life: float = 0.0) -> Array:
-        loads = sample.log_load - offsets[lot] + load
-        return np.ravel(family.curve(at).deviate(loads, sample.log_life + life, sample.ratio))
+        lives = sample.log_life + life
+        return np.ravel(family.curve(at).deviate(loads + load, lives, sample.ratio))
 
     with np.errstate(all="ignore"):
         z = deviates(theta)
+        if family.scatter_moves_with_curve:
+            # Slopes at the specimens would hold their own deviates, which an offset common to
+            # all lots could then explain away. Slopes on the curve do not.
+            loads = np.ravel(curve.log_load(sample.log_life, sample.ratio))
         nudges = _STEP * np.eye(len(shape))[shape]
         changes = [deviates(theta - nudge) - deviates(theta + nudge) for nudge in nudges]
         changes += [

@@ -65,6 +65,7 @@ class VaryingStussiFamily(StandardisedFamily):
     """`gamma` and `scale` hold at `reference`, the middle equivalent stress of the failures."""
 
     reported = {**StussiFamily.reported, "gamma_slope": ("gamma_slope",)}
+    scatter_moves_with_curve = True
 
     def __init__(self, sample: Sample, recipe: Recipe) -> None:
         added = _exponent_limits(sample) if recipe.option("walker_exponent") == "varying" else {}
