@@ -1,5 +1,6 @@
 """The local-strain method: from nominal loads to the loops at a notch root, and their damage."""
 
+import re
 from dataclasses import replace
 from typing import Unpack
 
@@ -70,8 +71,8 @@ def notch_life(
         channel: Which channel or column of a history, by name or by number from 1.
 
     Returns:
-        A `Life`, with `blocks`, `hours`, the `damage` of one block, its `classes` of loops and its
-        `worst_loops`. Its `plot` draws them.
+        A `Life`, with `blocks`, `hours`, the `damage` of one block, and its `loops`, the worst first and
+        1,000 at most. Its `classes` hold them all, in groups, and its `plot` draws the worst.
 
     Example:
         >>> import pandas as pd
@@ -117,7 +118,7 @@ def notch_life(
 
 def _check_suits(fit: FitResult) -> None:
     load, tested = fit.life_curve.load, fit.conditions.get("kt", "1")
-    if any(each.strip() not in ("1", "1.0") for each in tested.split(",")):
+    if any(float(each) > 1 for each in re.findall(r"\d+\.?\d*", tested)):
         raise FitError(
             f"this fit is of notched specimens, with Kt {tested}, so the notch would count twice",
             code="wrong-kind",

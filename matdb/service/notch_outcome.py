@@ -18,7 +18,7 @@ from reports.charts.traces import mark_for
 from reports.text.fit import figure_subject
 from reports.text.service_life import notch_blocks, notch_in_words
 
-_WORST = 10
+_MOST_LOOPS = 1000
 # Loops that agree to so many decimals of the largest are one kind.
 _DECIMALS = 9
 NO_PRELOAD = Note(
@@ -40,9 +40,10 @@ def life_of(
     fit, loops, notch = curve.fit, damage.loops, damage.loops.notch
     unit, worst = fit.stress_unit, _worst_loops(damage)
     block = one_block.described(found, damage, unit)
+    listed = sum(row["count"] for row in worst)
     for_rows = {
         "classes": block["classes"],
-        "worst_loops": [one_block.with_stresses(row, unit) for row in worst],
+        "loops": [one_block.with_stresses(row, unit) for row in worst],
     }
     document: Document = {
         "method": "notch",
@@ -51,6 +52,7 @@ def life_of(
         "rule": notch and notch.rule,
         **_curves_used(fit),
         **block,
+        "all_loops_listed": bool(np.isclose(listed, loops.count.sum(), rtol=1e-12, atol=0)),
         **{name: [_shown(row, loops, unit) for row in rows] for name, rows in for_rows.items()},
     }
     notes = [*notes, *damage.notes(), *_doubts(fit, damage.initial)]
@@ -74,8 +76,8 @@ def _worst_loops(damage: LoopDamage) -> list[Document]:
         np.append(True, (np.diff(kinds[order]) != 0) | (np.diff(means[order]) != 0))
     )
     count, spent = (np.add.reduceat(each[order], starts) for each in (loops.count, damage.each))
-    # Of loops that do equal damage, or none, the larger comes first.
-    ranked = np.argsort(spent, kind="stable")[::-1][:_WORST]
+    # The kinds are in order of size, so of those that do no damage the larger comes first.
+    ranked = np.argsort(spent, kind="stable")[::-1][:_MOST_LOOPS]
     return [
         {
             "loop": int(at),

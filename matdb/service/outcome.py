@@ -58,7 +58,7 @@ class Figure(NamedTuple):
 class Life(DocumentResult, Tabular):
     """What a life method found. It has an attribute for each key of `to_dict`.
 
-    `to_frame` has a row for each load, step of a spectrum, or class of cycles.
+    `to_frame` has a row for each load, step of a spectrum, loop, or class of cycles.
 
     Attributes:
         method: "miner", "notch", "calibrate", "smith" or "nasa-lewis".
@@ -132,6 +132,8 @@ class Life(DocumentResult, Tabular):
         if "service" in found:
             loadings = [name for name in ("test", "service") if found[name] is not None]
             return [{"loading": name} | row for name in loadings for row in found[name]["classes"]]
+        if found.get("all_loops_listed"):
+            return list(found["loops"])
         return list(found["classes"] if "classes" in found else found["rows"])
 
 

@@ -9,6 +9,7 @@ from reports.layout.blocks import Block, Facts, Heading, Table
 from reports.layout.numbers import significant, span, words
 
 Entry = Mapping[str, Any]
+_LOOPS_SHOWN = 10
 _OUTSIDE = "* outside the tested range"
 
 
@@ -35,7 +36,7 @@ def notch_blocks(found: Entry) -> list[Block]:
     return [
         Heading(f"Local-strain life on {found['curve']}"),
         Facts(facts),
-        *_loops(found["worst_loops"], _is_design(found)),
+        *_loops(found["loops"][:_LOOPS_SHOWN], _is_design(found)),
     ]
 
 
@@ -49,7 +50,7 @@ def _loops(loops: Sequence[Entry], down: bool) -> list[Block]:
     unit = loops[0]["stress_max"]["unit"]
     names = {"stress_min": "Local min", "stress_max": "Local max"}
     if loops[0]["nominal_stress_max"] is not None:
-        names = {"nominal_stress_min": "Min", "nominal_stress_max": "Max"} | names
+        names = {"nominal_stress_min": "Nominal min", "nominal_stress_max": "Nominal max"} | names
     rows = [
         [significant(round(row[name]["value"], 6), 4) for name in names]
         + [

@@ -92,24 +92,26 @@ def test_a_fit_with_no_mean_stress_term_takes_swt_and_says_so():
 def test_like_loads_are_listed_apart_where_memory_makes_their_loops_differ():
     loads = history(300, -50, 100, -50, 100, -300, 100, -50)
     life = matdb.notch_life(keyhole(), kt=3, history=loads)
-    small = [row for row in life.worst_loops if row["nominal_stress_max"]["value"] < 200]
+    small = [row for row in life.loops if row["nominal_stress_max"]["value"] < 200]
     falling = neuber(900)[0] - 2 * neuber(525)[0] + 2 * neuber(225)[0]
     rising = -neuber(900)[0] + 2 * neuber(600)[0]
     assert [row["stress_max"]["value"] for row in small] == pytest.approx([rising, falling], 1e-5)
     assert [row["count"] for row in small] == [1, 2]
-    assert sum(row["damage"] for row in life.worst_loops) == pytest.approx(life.damage)
+    assert sum(row["damage"] for row in life.loops) == pytest.approx(life.damage)
 
 
-def test_a_long_history_is_binned_whole_and_has_the_keys_of_miner():
-    values = np.random.default_rng(1).normal(60, 50, 2000)
+@pytest.mark.parametrize(("points", "all_listed"), [(300, True), (4000, False)])
+def test_every_loop_counts_and_the_keys_are_those_of_miner(points, all_listed):
+    values = np.random.default_rng(1).normal(60, 50, points)
     loads = pd.DataFrame({"stress [MPa]": values})
     life = matdb.notch_life(DOWLING, kt=3, history=loads, block_duration="2 h")
     plain = matdb.miner(DOWLING, history=loads)
     assert plain.to_dict().keys() <= json.loads(json.dumps(life.to_dict(), allow_nan=False)).keys()
-    frame, shares = life.to_frame(), [row["share"] for row in life.worst_loops]
+    frame, shares = life.to_frame(), [row["share"] for row in life.loops]
     assert frame["count"].sum() == plain.cycles_per_block
     assert frame["damage"].sum() == pytest.approx(1 / life.blocks)
-    assert (len(shares), shares) == (10, sorted(shares, reverse=True))
+    assert shares == sorted(shares, reverse=True)
+    assert (len(frame) == plain.cycles_per_block) == life.all_loops_listed == all_listed
     assert life.hours == pytest.approx(2 * life.blocks)
     assert pickle.loads(pickle.dumps(life)).to_dict() == life.to_dict()
 
