@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fitting.core.chart import Axis, Chart, Layer, Trace
+from fitting.core.chart import Axis, Chart, Layer, Markers, Trace
 from fitting.life.loop_damage import LoopDamage
 from reports.charts.traces import GREY_SERIES, Remark
 
@@ -24,10 +24,17 @@ def loops_chart(title: str, damage: LoopDamage, worst: Mapping[int, float], unit
     if not loops.largest[drawn].any():
         strain, stress = loops.shape(largest)
         layers.append(Trace(100 * strain, stress, "Largest loop", GREY_SERIES))
-    for series, at in enumerate(drawn):
+    # Elastic loops lie along one line, so the smaller go on top, and each has its tips marked.
+    for at in sorted(drawn, key=lambda each: -loops.strain.amplitude[each]):
         strain, stress = loops.shape(at)
-        label = f"{series + 1}: ±{100 * loops.strain.amplitude[at]:.3g}%, {worst[at]:.1%} of damage"
-        layers.append(Trace(100 * strain, stress, label, series))
+        layers.append(Trace(100 * strain, stress, "", drawn.index(at)))
+    for series, at in enumerate(drawn):
+        strain, stress = (
+            each.mean[at] + each.amplitude[at] * np.array([-1, 1])
+            for each in (loops.strain, loops.stress)
+        )
+        label = f"Loop {series + 1}: {worst[at]:.1%} of damage"
+        layers.append(Markers(100 * strain, stress, label, series))
     if len(worst) > len(drawn):
         layers.append(Remark(np.zeros(0), np.zeros(0), "Less damaging loops are not drawn."))
     if relaxed:

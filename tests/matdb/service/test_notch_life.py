@@ -10,6 +10,7 @@ import pytest
 from scipy.optimize import brentq
 
 import matdb
+from tests.support import ROOT
 
 DOWLING = "dowling-7075-t6511"
 E, H, N = 203_000, 1131.6, 0.1
@@ -179,3 +180,50 @@ def test_the_plot_shows_the_loops_that_were_summed():
     assert Path("loops.svg").stat().st_size
     with pytest.raises(matdb.UsageError, match="has loops to draw"):
         matdb.miner(DOWLING, history="loads.csv").plot()
+
+
+@pytest.fixture(scope="module")
+def steel():
+    return matdb.fit(
+        ROOT / "docs/synthetic-strain.csv", "coffin-manson", modulus="200 GPa", resamples=200
+    )
+
+
+def test_a_design_life_is_the_curves_bound_and_survives_release(steel):
+    level = {"reliability": 0.9, "confidence": 0.95}
+    loads = history(0.5, -0.5, header="strain [%]")
+    bound = steel.life(strain_amplitude=0.005, **level)
+    assert matdb.notch_life(steel, history=loads, **level).blocks == pytest.approx(bound)
+    matdb.import_data(ROOT / "docs/synthetic-strain.csv", "tests", modulus="200 GPa")
+    matdb.save_fit(matdb.fit("tests", "coffin-manson", resamples=200), "steel")
+    matdb.release("steel")
+    released = matdb.notch_life("steel", history=loads, **level)
+    assert (released.fit, released.blocks) == ("steel@1", pytest.approx(bound, rel=1e-3))
+
+
+def test_strains_beyond_the_tests_are_warned_of(steel):
+    def said(*strains):
+        life = matdb.notch_life(steel, history=history(*strains, header="strain [%]"))
+        return " ".join(note.message for note in life.warnings if note.code == "extrapolated")
+
+    assert said(1, -1) == ""
+    assert "outside the curve's tested range" in said(0.1, -0.1)
+    assert "reaches 2.00%, and the cyclic curve was tested only to 1.50%" in said(2, 1)
+
+
+def test_an_attached_law_relaxes_the_mean_stress_to_half_life():
+    fit = matdb.fit(
+        "synthetic-7075-t6511",
+        "walker-strain-life",
+        split_cycles=2000,
+        resamples=200,
+        relaxation=f"{DOWLING}-relaxation",
+    )
+    life = matdb.notch_life(fit, history=history(1.4, 0, header="strain [%]"), unit="ksi")
+    (loop,) = life.loops
+    # Dowling's Table 4, in the range of high strain.
+    left = (life.blocks / 2) ** (1.635 * (1 - 0.007 / 0.006407))
+    assert loop["stress_mean"]["value"] == pytest.approx(
+        left * loop["initial_stress_mean"]["value"], rel=1e-4
+    )
+    assert f"attached from {DOWLING}-relaxation" in life.relaxation["description"]
