@@ -117,7 +117,7 @@ def notch_life(
 
 
 def _check_suits(fit: FitResult) -> None:
-    load, tested = fit.life_curve.load, fit.conditions.get("kt", "1")
+    tested = fit.conditions.get("kt", "1")
     if any(float(each) > 1 for each in re.findall(r"\d+\.?\d*", tested)):
         raise FitError(
             f"this fit is of notched specimens, with Kt {tested}, so the notch would count twice",
@@ -129,11 +129,13 @@ def _check_suits(fit: FitResult) -> None:
         )
     if fit.life_curve.load_dimension != "strain":
         raise FitError(
-            "a notch life needs a strain-life curve, and this fit is of "
-            + (load.replace("_", " ") if fit.load.is_stress else fit.load.name),
+            "a notch life needs a strain-life curve, with its elastic and plastic parts, and this "
+            f"is a {fit.recipe.model} curve of {fit.load.name}",
             code="wrong-kind",
             advice=(
-                "fit strain-controlled tests, get constants from ",
+                "fit strain-controlled tests with ",
+                Setting("model", "coffin-manson"),
+                ", get constants from ",
                 Command("estimate"),
                 ", or use this fit with ",
                 Command("life miner"),

@@ -21,6 +21,7 @@ from reports.text.service_life import notch_blocks, notch_in_words
 _MOST_LOOPS = 1000
 # Loops that agree to so many decimals of the largest are one kind.
 _DECIMALS = 9
+_AS_RELAXED = "to half life; only the largest loop sheds tension"
 NO_PRELOAD = Note(
     "preload-ignored",
     "This spectrum's preload is left out.",
@@ -122,7 +123,11 @@ def _curves_used(fit: FitResult) -> Document:
             "modulus": quantity(float(cyclic.curve["modulus"]), fit.stress_unit),
         },
         "relaxation": relaxation
-        and {"origin": relaxation.origin, "description": relaxation.description},
+        and {
+            "origin": relaxation.origin,
+            "description": relaxation.description,
+            "applied": _AS_RELAXED,
+        },
     }
 
 

@@ -23,7 +23,7 @@ def notch_blocks(found: Entry) -> list[Block]:
     constants = f"H = {_stress(cyclic['H'])}, n = {cyclic['n']:.4g}"
     relaxed = "none: mean stresses are kept for the whole life"
     if relaxation:
-        relaxed = f"to half life, by Landgraf's law, {relaxation['description']}"
+        relaxed = f"Landgraf's law, {relaxation['description']}, {relaxation['applied']}"
     facts = [
         ("Life", _life(found, found)),
         *_loading(found),
