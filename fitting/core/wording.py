@@ -22,6 +22,7 @@ _FUNCTIONS = {
     "show": "Dataset.summary",
     "import": "matdb.import_data",
     "original": "matdb.original_files",
+    "life notch": "matdb.notch_life",
     **{name: f"Fit.{name}" for name in ("predict", "allowables", "report", "export")},
 }
 # These hold a header, which a reader expects to see in quotes even when it is one word.
