@@ -134,7 +134,7 @@ def static_strength_notes(overload: float, share_of_ultimate: float | None) -> l
             "near-static-strength",
             f"The highest load is {(overload - 1) * 100:.3g}% above that of the part's test{stress}. "
             "It may be near the part's static strength, of which the method knows nothing. In "
-            "Smith's own tests at such loads, the life predicted was up to 180 times too long.",
+            "Smith's own tests at such loads, it overrated some lives more than a hundredfold.",
             "Test the part at the highest load, and predict from that test.",
         )
     ]

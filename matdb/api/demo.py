@@ -38,7 +38,7 @@ _STRAIN, _RELAXATION = "synthetic-7075-t6511", "synthetic-7075-t6511-relaxation"
 _TABLE_XIII = (
     Example(
         "best",
-        "the model that the comparison chose, with a test of the three yield lots",
+        "the model that the comparison chose, with bounds that allow for the three yield lots",
         "auto",
         options={"lot": "yield_lot"},
     ),

@@ -150,7 +150,8 @@ def service_page(sheet: Fit) -> str:
         "from one constant-amplitude life of the part, the datum, and his own predictions were off by up to three "
         "times. The tests are model-transcribed from his reports of 1965 and 1966.",
         Heading("Holes and joints under flight spectra"),
-        f"Smith's method on the {sheet.model} fit of Table XIII. The datum is the part's tested level nearest to the "
+        f"Smith's method on the first page's {sheet.model} fit of Table XIII. "
+        "The datum is the part's tested level nearest to the "
         "limit stress, among those with a life of 500 to 10,000 cycles. Spectrum IV has its 1 g minimum load. All "
         "yield lots use one cutoff line. A life of 3 blocks is failure on the first load of 125%. The "
         "largest errors are at the highest limit stresses, where that load nears the part's static "
@@ -165,7 +166,7 @@ def service_page(sheet: Fit) -> str:
         f"These use no test of the notched sheet, only its Kt of {_KT:g}. Neuber's rule is used with the constants "
         "that Dowling and others published for 7075-T6511 extrusion, with their Walker term and no relaxation. "
         "Stowell's is used with universal slopes from the sheet's tensile tests, at R = -1 only. The method gives "
-        "the life to a crack; the tested lives are to failure, which came a little later.",
+        "the life to a crack, and takes no credit for the stress gradient; the tested lives are to failure.",
         *(
             f"{name}. {_summary([each for each in roots if each.series == name])}"
             for name in dict.fromkeys(each.series for each in roots)
