@@ -91,7 +91,7 @@ STUDIES = {
     "coffin-manson": Study("coffin-manson", "coffin-manson", SOME_DESIGNS, options=_STRAIN),
     **{
         f"coffin-manson, {truth}": Study("coffin-manson", truth, SOME_DESIGNS[1:3], options=_STRAIN)
-        for truth in ("harder lasts longer", "softer lasts longer", "no stresses")
+        for truth in ("harder lasts longer", "softer lasts longer", "no stresses", "narrow range")
     },
     "universal-slopes": Study(
         "universal-slopes", "universal slopes", _EIGHT + SOME_DESIGNS, options=_STRAIN

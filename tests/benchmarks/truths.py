@@ -237,8 +237,10 @@ class _MeasuredTruth(_StrainTruth):
         return {"stress_amplitude [MPa]": np.where(kept, stress, np.nan)}
 
 
-def _measured_truth(**how):
-    return _MeasuredTruth(**vars(_strain_truth(1000, -0.11, 0.3, -0.66, _STRAIN_LIVES)), **how)
+def _measured_truth(lives=None, **how):
+    return _MeasuredTruth(
+        **vars(_strain_truth(1000, -0.11, 0.3, -0.66, lives or _STRAIN_LIVES)), **how
+    )
 
 
 _CURVED_LOADS = (480.0, 390.0, 320.0, 265.0, 225.0, 200.0)
@@ -263,6 +265,7 @@ TRUTHS = {
     "harder lasts longer": _measured_truth(correlation=0.6),
     "softer lasts longer": _measured_truth(correlation=-0.6, recorded=0.5),
     "no stresses": _measured_truth(recorded=0),
+    "narrow range": _measured_truth((300, 1500, 8000, 5e4), recorded=0),
     "universal slopes": _strain_truth(1100, -0.12, 0.37, -0.6, _STRAIN_LIVES),
     "dowling": _strain_truth(2780, -0.2, 0.35, -0.85, _STRAIN_LIVES, (788, -0.052), (-1.0, 0.0)),
 }

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -59,7 +60,7 @@ _STRESSES_USED = Note(
 class CoffinManson(LifeModel):
     curve = StrainLife
     kinds = ("strain-life",)
-    options = {
+    options: ClassVar[Mapping[str, tuple[str, ...]]] = {
         "ml": (*_SHARED, "stresses", "branches"),
         "ols": (*_SHARED, "regress", "fracture_point"),
     }
