@@ -89,7 +89,8 @@ def _slopes_held(slopes: Mapping[str, float]) -> Note:
     return Note(
         SIMPLER_CURVE,
         "The data do not identify every constant of the two branches, so the fit holds Manson's "
-        f"universal {values}. Intervals and bounds take that as true.",
+        f"universal {values}. Intervals and bounds take that as true, so the material's own "
+        "coefficients may lie well outside their intervals.",
         _MORE_DATA,
         about=slopes,
     )
