@@ -207,6 +207,7 @@ WARNINGS = ASSUMPTIONS | {
     "bound-on-curve-only": "The confidence covers the curve, and not the rule for damage or mean stress.",
     "cutoff-material": "The cutoff line may be another material's.",
     "cyclic-curve-unmeasured": "The local stresses rest on a cyclic curve that was not measured.",
+    "damage-before-overload": "Much of the life is used before the largest load first comes.",
     "estimated": "The life is estimated from tensile properties.",
     "first-block": "The life is under one block.",
     "near-static-strength": "A load may be near the part's static strength, where Smith's method is unsafe.",

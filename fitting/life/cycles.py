@@ -57,10 +57,14 @@ def turning_points(history: Array, start: int) -> Array:
             "the history has no reversals: it only rises or falls, as a column of times would",
             code="unsuitable-data",
         )
-    loop = np.concatenate([history[start:], history[: start + 1]])
-    loop = loop[np.append(True, np.diff(loop) != 0)]
-    rising = np.diff(loop) > 0
-    return np.asarray(loop[np.concatenate([[True], rising[1:] != rising[:-1], [True]])])
+    return reversals(np.concatenate([history[start:], history[: start + 1]]))
+
+
+def reversals(loads: Array) -> Array:
+    """With the first and last of some loads that are not all alike."""
+    loads = loads[np.append(True, np.diff(loads) != 0)]
+    rising = np.diff(loads) > 0
+    return np.asarray(loads[np.concatenate([[True], rising[1:] != rising[:-1], [True]])])
 
 
 def with_ground_air_ground(flight: Cycles, ground: float, flights: float) -> Cycles:

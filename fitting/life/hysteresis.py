@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.core.arrays import Array
-from fitting.life.cycles import turning_points
+from fitting.life.cycles import reversals, turning_points
 
 
 @dataclass(frozen=True, eq=False)
 class Branches:
-    """Of a block that repeats, from its largest load round to it again.
+    """A path from no load: along the cyclic curve to each load larger than any before it, and
+    otherwise along that curve doubled (Dowling, Mechanical Behavior of Materials, chapter 14).
 
-    That load lies on the cyclic curve, and each branch is that curve doubled (Dowling, Mechanical
-    Behavior of Materials, chapter 14). `origins` has the turn at which the branch to each turn
-    began, and `loops` the two turns of each closed loop.
+    `origins` has the turn at which the branch to each turn began, which is 0 on the cyclic curve.
+    `loops` has the two turns of each closed loop.
     """
 
     turns: Array
@@ -23,53 +23,62 @@ class Branches:
     loops: Array
 
     @classmethod
-    def of(cls, history: Array) -> "Branches":
-        turns = turning_points(history, int(np.argmax(np.abs(history))))
+    def repeating(cls, history: Array) -> "Branches":
+        """To the largest load, and round the block to it again."""
+        return cls._along(np.append(0.0, turning_points(history, int(np.argmax(np.abs(history))))))
+
+    @classmethod
+    def leading_in(cls, history: Array) -> "Branches":
+        """Through the first block, as far as its largest load."""
+        return cls._along(reversals(np.append(0.0, history[: np.argmax(np.abs(history)) + 1])))
+
+    @classmethod
+    def _along(cls, turns: Array) -> "Branches":
         origins, closed = _followed(turns.tolist())
-        return cls(turns, np.array(origins), np.array(closed).reshape(-1, 2))
+        return cls(turns, np.array(origins), np.array(closed, int).reshape(-1, 2))
+
+    @property
+    def _doubling(self) -> Array:
+        return np.where(self.origins == 0, 1.0, 2.0)
 
     @property
     def halves(self) -> Array:
-        """The loads at which to read the cyclic curve: the first, then half of each branch."""
-        halves = (self.turns - self.turns[self.origins]) / 2
-        halves[0] = self.turns[0]
-        return np.asarray(halves)
+        """The load at which to read the cyclic curve, for the branch to each turn."""
+        return np.asarray((self.turns - self.turns[self.origins]) / self._doubling)
 
     def at_turns(self, read: Array) -> Array:
         """Stress or strain at each turn, from what the cyclic curve gives at `halves`."""
-        total, origins = 2 * read, self.origins
-        total[0] = 0.0
-        # Each pass doubles the number of branches summed, back towards the first turn.
+        total, origins = self._doubling * read, self.origins
+        # Each pass doubles the number of branches summed, back towards no load.
         while origins.any():
             total, origins = total + total[origins], origins[origins]
-        return np.asarray(read[0] + total)
+        return np.asarray(total)
 
 
 def stresses_at_reversals(strain: Array, cyclic_stress: Callable[[Array], Array]) -> Array:
     """For a block that repeats. `cyclic_stress` gives stress amplitude from strain amplitude."""
-    branches = Branches.of(strain)
+    branches = Branches.repeating(strain)
     halves = branches.halves
     sizes, which = np.unique(np.abs(halves), return_inverse=True)
     amplitudes = np.zeros(len(sizes))
     amplitudes[sizes > 0] = cyclic_stress(sizes[sizes > 0])
-    return branches.at_turns(np.sign(halves) * amplitudes[which])
+    return branches.at_turns(np.sign(halves) * amplitudes[which])[1:]
 
 
 def _followed(turns: list[float]) -> tuple[list[int], list[int]]:
     """The origins, and the turns of loops in pairs. A loop that closes leaves no trace on the path."""
-    origins, unclosed = [0], [0]
+    origins = [0]
+    unclosed: list[int] = []
     closed: list[int] = []
     for at, load in enumerate(turns[1:], 1):
-        if load == turns[0]:
-            origins.append(0)
-            closed += unclosed
-            unclosed = [0]
-            continue
-        while len(unclosed) > 2 and abs(load - turns[unclosed[-1]]) >= abs(
-            turns[unclosed[-1]] - turns[unclosed[-2]]
-        ):
+        while len(unclosed) > 1:
+            start = turns[unclosed[-2]]
+            if load != start and (load > start) == (turns[unclosed[-1]] > start):
+                break
             closed += unclosed[-2:]
             del unclosed[-2:]
-        origins.append(unclosed[-1])
+        if unclosed and abs(load) > abs(turns[unclosed[0]]):
+            unclosed.clear()
+        origins.append(unclosed[-1] if unclosed else 0)
         unclosed.append(at)
     return origins, closed

@@ -10,18 +10,13 @@ from fitting.core.errors import FitError
 from fitting.core.notes import Note
 from fitting.fits.predict_life import SHORTEST_LIFE
 from fitting.life.loop_curve import LoopCurve
-from fitting.life.loops import Loops, yields
+from fitting.life.loops import Loops
 from fitting.life.miner import Damage, refuse_static
 from fitting.life.relaxing import at_half_life
 from fitting.models.relaxation.curve import Relaxation
 
-# With fewer of the largest loop in a life, the time before the first of them is much of that life.
-_SETTLED = 10
-_UNSETTLED = Note(
-    "first-block",
-    f"The largest load yields the metal, and comes fewer than {_SETTLED} times in the life. "
-    "The mean stresses are those that it leaves, so the life may be shorter if it comes late.",
-)
+# The first block is counted apart if that shortens the life by more than this share.
+_WORTH_COUNTING = 0.01
 _RELAXED = Note(
     "relaxation-assumed",
     "Mean stresses are those at half life. Under variable loads only the largest loop is allowed "
@@ -31,10 +26,21 @@ _RELAXED = Note(
 
 @dataclass(frozen=True, eq=False)
 class LoopDamage(Damage):
-    """`cycles` are the stresses of `loops`, which have relaxed from those of `initial`."""
+    """`cycles` are the stresses of `loops`, which have relaxed from those of `initial`.
+
+    `early` is the damage done before the largest load first comes.
+    """
 
     loops: Loops
     initial: Loops
+    early: float = 0.0
+
+    @property
+    def blocks(self) -> float:
+        """Fewer than 1 / `total` where the metal suffers before an overload protects it."""
+        settled, wait = super().blocks, self.initial.early_blocks
+        counted = wait / self.early if self.early >= 1 else wait + (1 - self.early) * settled
+        return counted if counted < (1 - _WORTH_COUNTING) * settled else settled
 
     @property
     def sizes(self) -> Array:
@@ -62,14 +68,15 @@ class LoopDamage(Damage):
         ]
 
     def notes(self) -> list[Note]:
-        loops, notes = self.initial, [*self.loops.notes, *super().notes()]
-        if loops.largest.all():
-            return notes
-        reached = float(np.max(np.abs(loops.stress.mean) + loops.stress.amplitude))
-        rare = self.blocks * loops.count[loops.largest].sum() < _SETTLED
-        if rare and self.total <= 1 and yields(reached, loops.cyclic):
-            notes.append(_UNSETTLED)
-        if self.loops is not loops:
+        notes = [*self.loops.notes, *super().notes()]
+        if self.blocks < super().blocks:
+            message = (
+                f"{min(self.early, 1):.0%} of the life is used before the largest load first comes "
+                "and lowers the mean stresses. The life counts that, so it is shorter than the "
+                "damage of a later block implies."
+            )
+            notes.append(Note("damage-before-overload", message))
+        if self.loops is not self.initial and not self.loops.largest.all():
             notes.append(_RELAXED)
         return notes
 
@@ -89,15 +96,23 @@ def loop_damage(curve: LoopCurve, loops: Loops, relaxation: Relaxation | None = 
         found = damage(loops)
     else:
         found = damage(at_half_life(loops, relaxation, lambda each: damage(each).total))
+    _refuse_no_life(found)
+    _refuse_fracture(curve, loops)
+    if loops.early is None:
+        return found
+    early = damage(loops.early)
+    _refuse_no_life(early)
+    return replace(found, early=early.total)
+
+
+def _refuse_no_life(found: LoopDamage) -> None:
     if np.isinf(found.total):
-        strain = loops.strain.amplitude[np.argmax(found.each)]
+        strain = found.loops.strain.amplitude[np.argmax(found.each)]
         raise FitError(
             f"the loop with a strain amplitude of {strain:.4g} is above the top of the curve, "
             "which gives it no life",
             code="outside-curve",
         )
-    _refuse_fracture(curve, loops)
-    return found
 
 
 def _refuse_fracture(curve: LoopCurve, loops: Loops) -> None:

@@ -1,6 +1,6 @@
 """The closed stress-strain loops at a notch root, under a history or a spectrum that repeats."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,14 +19,18 @@ _NEARLY_ELASTIC = 0.1
 ROUNDING = 1e-9
 _ORDER = (
     "A spectrum has no order, so each cycle is taken to follow the lowest valley, "
-    "which gives it the highest mean stress at the notch root."
+    "which gives it the highest mean stress at the notch root, and the highest peak to come last."
 )
 _SPANNED = " One loop from that valley to the highest peak is added, since any order has it."
 
 
 @dataclass(frozen=True, eq=False)
 class Loops:
-    """Those of one block. `applied` is nominal stress, or strain where there is no notch."""
+    """Those of one block. `applied` is nominal stress, or strain where there is no notch.
+
+    Their means are those that the largest load leaves. `early` are the loops that come before it
+    first does, which is within `early_blocks`.
+    """
 
     applied: Cycles
     stress: Cycles
@@ -34,6 +38,8 @@ class Loops:
     cyclic: CyclicCurve
     notch: Notch | None
     notes: tuple[Note, ...] = ()
+    early: "Loops | None" = None
+    early_blocks: float = 1.0
 
     @property
     def count(self) -> Array:
@@ -64,8 +70,17 @@ class Loops:
 
 
 def loops_of_history(history: Array, cyclic: CyclicCurve, notch: Notch | None) -> Loops:
-    """Once the block's largest load has been met. With no notch, the history is of local strain."""
-    branches = Branches.of(history)
+    """With no notch, the history is of local strain."""
+    loops = _closed(Branches.repeating(history), cyclic, notch)
+    lead_in = Branches.leading_in(history)
+    return replace(
+        loops,
+        notes=_section_notes(np.abs(history).max(), cyclic, notch),
+        early=_closed(lead_in, cyclic, notch) if len(lead_in.loops) else None,
+    )
+
+
+def _closed(branches: Branches, cyclic: CyclicCurve, notch: Notch | None) -> Loops:
     read = on_cyclic_curve(branches.halves, cyclic, notch)
     first, second = branches.loops.T
     count = np.ones(len(first))
@@ -76,8 +91,7 @@ def loops_of_history(history: Array, cyclic: CyclicCurve, notch: Notch | None) -
 
     ends = branches.turns[branches.loops]
     applied = Cycles.between(ends.min(axis=1), ends.max(axis=1), count)
-    notes = _section_notes(abs(branches.turns[0]), cyclic, notch)
-    return Loops(applied, cycles(read[0]), cycles(read[1]), cyclic, notch, notes)
+    return Loops(applied, cycles(read[0]), cycles(read[1]), cyclic, notch)
 
 
 def loops_of_spectrum(spectrum: Cycles, cyclic: CyclicCurve, notch: Notch | None) -> Loops:
@@ -102,25 +116,30 @@ def loops_of_spectrum(spectrum: Cycles, cyclic: CyclicCurve, notch: Notch | None
     def read(load: Array) -> Array:
         return on_cyclic_curve(load, cyclic, notch)
 
-    if top > -bottom:
-        start = read(np.array([top])) - 2 * read(np.array([(top - bottom) / 2]))
-    else:
-        start = read(np.array([bottom]))
-    amplitude = read(applied.amplitude)
-    mean = start + 2 * read((applied.peak - bottom) / 2) - amplitude
-    stress, strain = (Cycles(amplitude[row], mean[row], applied.count) for row in (0, 1))
+    def with_peaks(peaks: Array) -> Loops:
+        mean = peaks - amplitude
+        stress, strain = (Cycles(amplitude[row], mean[row], applied.count) for row in (0, 1))
+        return Loops(applied, stress, strain, cyclic, notch)
+
+    amplitude, rise = read(applied.amplitude), 2 * read((applied.peak - bottom) / 2)
     notes = _section_notes(max(top, -bottom), cyclic, notch)
     if len(applied.count) > 1:
         notes += (Note("order-assumed", order),)
-    return Loops(applied, stress, strain, cyclic, notch, notes)
-
-
-def yields(stress: float, cyclic: CyclicCurve) -> bool:
-    return bool(cyclic.plastic_strain(stress) > _NEARLY_ELASTIC * stress / cyclic["modulus"])
+    from_valley = read(np.array([bottom])) + rise
+    if top <= -bottom:
+        return replace(with_peaks(from_valley), notes=notes)
+    settled = read(np.array([top])) - 2 * read(np.array([(top - bottom) / 2])) + rise
+    # Until the highest peak comes, there is none of the compression that it leaves.
+    early = with_peaks(np.where(applied.peak < -bottom, from_valley, read(applied.peak)))
+    wait = max(1.0, 1 / spectrum.count[occurs][highest].sum())
+    lower = applied.peak < top - slack
+    before = early.taken(lower, early.count[lower] * wait) if lower.any() else None
+    return replace(with_peaks(settled), notes=notes, early=before, early_blocks=wait)
 
 
 def _section_notes(largest: float, cyclic: CyclicCurve, notch: Notch | None) -> tuple[Note, ...]:
-    if notch is None or not yields(largest, cyclic):
+    elastic = largest / cyclic["modulus"]
+    if notch is None or cyclic.plastic_strain(largest) <= _NEARLY_ELASTIC * elastic:
         return ()
     return (
         Note(

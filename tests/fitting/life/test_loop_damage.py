@@ -138,12 +138,20 @@ def test_relaxation_at_constant_amplitude_is_landgrafs(alloy, landgraf, strains)
     found = damage(alloy, strains, notch=None, relaxation=landgraf)
     (row,) = found.classes()
     strain = row["strain_amplitude"]
-    r = -0.0006948 * (1 + strain / 0.0002374) if strain < 0.00648 else 1.635 * (1 - strain / 0.006407)
+    r = (
+        -0.0006948 * (1 + strain / 0.0002374)
+        if strain < 0.00648
+        else 1.635 * (1 - strain / 0.006407)
+    )
     mean = row["initial_stress_mean"] * (found.blocks / 2) ** r
     assert row["stress_mean"] == pytest.approx(mean, rel=1e-5)
     assert found.blocks == pytest.approx(walker_life(strain, row["stress_amplitude"], mean), 1e-5)
     repeated = damage(alloy, strains * 7, notch=None, relaxation=landgraf)
     assert 7 * repeated.blocks == pytest.approx(found.blocks, rel=1e-5)
+    listed = Cycles.between(*np.sort(strains)[:, None], np.array([1e6]))
+    loops = loops_of_spectrum(listed, cyclic_curve(alloy).curve, None)
+    in_one_block = loop_damage(LoopCurve(alloy), loops, landgraf)
+    assert 1e6 * in_one_block.blocks == pytest.approx(found.blocks, rel=1e-5)
 
 
 def test_relaxation_under_variable_loads_credits_only_the_largest_loop(alloy, landgraf):
@@ -165,13 +173,28 @@ def test_a_long_history_relaxes_as_its_sample_says(alloy, landgraf, monkeypatch)
     assert sampled == pytest.approx(damage(alloy, history, relaxation=landgraf).blocks, rel=1e-3)
 
 
-def test_an_overload_that_may_come_late_is_flagged(alloy):
-    def codes(overloads):
-        listed = Cycles.between(np.zeros(2), np.array([300.0, 150]), np.array([overloads, 100]))
-        loops = loops_of_spectrum(listed, cyclic_curve(alloy).curve, NOTCH)
-        return {note.code for note in loop_damage(LoopCurve(alloy), loops).notes()}
+@pytest.mark.parametrize("overloads", [1.0, 0.01])
+def test_an_overload_protects_nothing_until_it_comes(alloy, overloads):
+    alone = damage(alloy, [0, 150]).blocks
 
-    assert codes(1e-4) - codes(1.0) == {"first-block"}
+    def found(share):
+        counts = overloads * np.array([1, share * alone])
+        listed = Cycles.between(np.zeros(2), np.array([300.0, 150]), counts)
+        loops = loops_of_spectrum(listed, cyclic_curve(alloy).curve, NOTCH)
+        return loop_damage(LoopCurve(alloy), loops)
+
+    late, halfway, soon = found(2), found(0.5), found(1e-3)
+    assert late.blocks * overloads == pytest.approx(0.5, rel=1e-3)
+    assert halfway.blocks == pytest.approx(1 / overloads + 0.5 / halfway.total, rel=2e-3)
+    assert "damage-before-overload" in {note.code for note in halfway.notes()}
+    assert soon.blocks == 1 / soon.total
+
+
+def test_a_history_says_when_its_overload_comes(alloy):
+    alone, small = damage(alloy, [0, 150]).blocks, [0, 150] * 3000
+    first, last = damage(alloy, [300, *small]), damage(alloy, [*small, 300])
+    assert first.blocks == pytest.approx(1 / last.total)
+    assert last.blocks == pytest.approx(1 + (1 - 2999 / alone) * first.blocks, rel=1e-6)
 
 
 def test_what_has_no_answer_is_refused(steel, alloy):

@@ -99,7 +99,7 @@ def simulated(history, rule):
     for load in np.tile(history, 2):
         stretch, last = np.clip(stretch + load - last, -slips[1:], slips[1:]), load
         path.append(stiffness @ stretch)
-    return np.array(path[len(history) :])
+    return np.split(np.array(path), 2)
 
 
 @pytest.mark.parametrize("rule", NOTCH_RULES)
@@ -107,7 +107,12 @@ def test_loops_end_where_a_simulation_turns(rule):
     for seed in range(40):
         rng = np.random.default_rng(seed)
         history = 10.0 * (rng.integers(-25, 26, 60) + rng.integers(-12, 13))
-        loops, path = loops_of_history(history, STEEL, Notch(KT, rule)), simulated(history, rule)
+        loops = loops_of_history(history, STEEL, Notch(KT, rule))
+        first, path = simulated(history, rule)
+        if loops.early is not None:
+            met = first[: np.argmax(np.abs(history)), 0]
+            for end in np.append(loops.early.stress.peak, loops.early.stress.valley):
+                assert np.abs(met - end).min() < 1e-3
         moved = history != np.roll(history, 1)
         loads, path = history[moved], path[moved]
         turning = (loads - np.roll(loads, 1)) * (np.roll(loads, -1) - loads) < 0
