@@ -76,6 +76,18 @@ def test_the_second_format(store):
     assert fit.allowables(1e5, 0).rows == matdb.load_fit("pooled").allowables(1e5, 0).rows
 
 
+def test_the_third_format(store):
+    shutil.copy(FIXTURES / "store-0003.sqlite", store)
+    assert [len(matdb.load(f"sheet@{n}")) for n in (1, 2, 3)] == [61, 122, 122]
+    assert_constants(matdb.load_fit("sheet-sn@released"), 1e-4, **WALKER_1966)
+    assert matdb.verify().ok
+    released = matdb.load_fit("sheet-curved@released")
+    between_cells = released.predict(
+        cycles=3e4, stress_ratio=0, reliability=0.99, confidence=0.95
+    ).to_dict()
+    assert "recomputed" not in {note["code"] for note in between_cells["warnings"]}
+
+
 @BOTH_DATABASES
 def test_the_first_dump_format():
     with zipfile.ZipFile(FIXTURES / "dump-1.zip") as archive:

@@ -81,7 +81,7 @@ def saved(table=None, model="walker", **options):
     return fit
 
 
-@pytest.fixture(params=["store-0002", "dump-1", "new"])
+@pytest.fixture(params=["store-0002", "store-0003", "dump-1", "new"])
 def name(request, store):
     """That of a fit whose first version is released."""
     if request.param == "new":
@@ -94,7 +94,7 @@ def name(request, store):
             archive.extractall("d")
         matdb.restore("d")
     else:
-        shutil.copy(FIXTURES / "store-0002.sqlite", store)
+        shutil.copy(FIXTURES / f"{request.param}.sqlite", store)
     return "sheet-sn"
 
 
