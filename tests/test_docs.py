@@ -55,6 +55,7 @@ def tutorial_table():
 @pytest.mark.parametrize(
     "name", sorted(name for name in PAGES.keys() - {"tutorial.md"} if EXAMPLE.search(PAGES[name]))
 )
+@pytest.mark.slow
 def test_examples_run(name, cli):
     assert all(output for _, output in run_examples(PAGES[name], cli))
 
@@ -99,7 +100,8 @@ def test_the_files_that_the_manual_names_exist():
 
 def test_the_options_that_the_manual_names_exist():
     known = {opt for each in COMMANDS.values() for option in each.params for opt in option.opts}
-    named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", prose("".join(PAGES.values()))))
+    text = re.sub(r"`python -m tests\.[^`]*`", "", prose("".join(PAGES.values())))
+    named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text))
     assert named - known == {"--help"}
 
 

@@ -38,6 +38,7 @@ def test_auto_takes_the_best_says_so_and_saves_as_that_model():
     assert "chosen-automatically" in codes(fit.to("MPa"))
 
 
+@pytest.mark.slow
 def test_auto_prefers_the_simpler_model_on_a_near_tie():
     ties = 0
     for seed in range(6):

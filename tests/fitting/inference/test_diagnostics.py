@@ -64,6 +64,7 @@ def test_each_fault_is_found_and_named_and_no_row_is_removed(fault):
 
 
 @pytest.mark.parametrize("limit", [np.inf, 1e6])
+@pytest.mark.slow
 def test_false_alarms_are_near_or_under_five_percent(limit):
     fits = (
         matdb.fit(sound(seed, limit), "walker", lot="lot", resamples=200) for seed in range(150)

@@ -453,6 +453,7 @@ def mutated(content, rng):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_mutated_input_is_read_or_refused_and_nothing_else(seed):
     rng, outcomes = random.Random(seed), set()
     texts = [each if isinstance(each, bytes) else each.encode() for each in SAME.values()]

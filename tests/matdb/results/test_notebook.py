@@ -44,6 +44,7 @@ def offered(kernel, typed):
     return kernel.complete(typed, reply=True, timeout=WAIT)["content"]["matches"]
 
 
+@pytest.mark.slow
 def test_completion_tables_and_pictures(kernel):
     shown(kernel, "import matdb, sys; fit = matdb.load_fit('mil-hdbk-5j-7075-t6-sheet')")
     assert "stress_max=" in offered(kernel, "fit.life(stress_")

@@ -45,6 +45,7 @@ def fill():
 
 
 @pytest.mark.parametrize("target", ["sqlite", "postgresql"])
+@pytest.mark.slow
 def test_a_restored_store_is_identical(target, new_store):
     other = new_store(target)
     fill()

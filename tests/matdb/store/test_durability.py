@@ -60,6 +60,7 @@ def stored():
 
 @BOTH_DATABASES
 @pytest.mark.parametrize("creating", [True, False])
+@pytest.mark.slow
 def test_a_killed_import_leaves_the_old_state_or_the_new(creating):
     if not creating:
         matdb.import_data("smith-1966-unnotched", "a")
@@ -80,6 +81,7 @@ def test_a_killed_import_leaves_the_old_state_or_the_new(creating):
 
 
 @BOTH_DATABASES
+@pytest.mark.slow
 def test_eight_writers_that_create_the_store_together_lose_nothing():
     together = multiprocessing.get_context("fork").Barrier(8)
 

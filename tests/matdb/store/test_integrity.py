@@ -92,6 +92,7 @@ def edited(value):
 
 
 @BOTH_DATABASES
+@pytest.mark.slow
 def test_an_edit_to_any_column_and_the_loss_of_any_last_row_are_noticed(full, store):
     missed = []
     with without_foreign_keys(store) as connection:

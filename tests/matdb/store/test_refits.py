@@ -187,6 +187,7 @@ def test_a_release_is_frozen(lab, cli):
         ("update releases set allowables = (select summary from fit_versions)", "curve@1"),
     ],
 )
+@pytest.mark.slow
 def test_verify_notices_an_altered_store(statement, where, lab, store, cli):
     matdb.import_data(XIII, "file")
     matdb.release("curve")

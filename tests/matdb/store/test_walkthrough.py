@@ -6,6 +6,7 @@ from tests.support import BOTH_DATABASES, ROOT, files_in, run_examples, values
 pytestmark = BOTH_DATABASES
 
 
+@pytest.mark.slow
 def test_the_walkthrough_in_the_manual(cli, tmp_path):
     page = (ROOT / "docs" / "store.md").read_text(encoding="utf-8").partition("\n## Names")[0]
     printed = {line.split()[1]: output for line, output in run_examples(page, cli)}

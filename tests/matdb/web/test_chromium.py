@@ -61,6 +61,7 @@ def once_loaded(locator):
     return locator
 
 
+@pytest.mark.slow
 def test_from_upload_to_download(page):
     table = synthetic_line(1, ratios=(-1, 0)).rename(columns={"stress_amplitude [MPa]": "Level"})
     page.goto("/")
@@ -125,6 +126,7 @@ def test_from_upload_to_download(page):
     )
 
 
+@pytest.mark.slow
 def test_a_click_picks_the_nearest_of_overlapping_specimens(page):
     page.goto("/fit?source=smith-1966-unnotched&model=walker&resamples=200")
     # Row 116 is drawn over the centre of row 115.

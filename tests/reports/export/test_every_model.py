@@ -86,6 +86,7 @@ def must_be_faithful(model, to, level):
 @pytest.mark.parametrize("level", LEVELS)
 @pytest.mark.parametrize("to", FORMATS)
 @pytest.mark.parametrize("model", EVERY_MODEL)
+@pytest.mark.slow
 def test_lives_arrive_as_they_left(model, to, level, read_back):
     fit, asked = fitted(model), LEVELS[level]
     if reason := refusal(model, to):
