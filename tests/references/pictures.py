@@ -61,7 +61,7 @@ def main():
     warnings.simplefilter("ignore", matdb.MatdbWarning)
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["MATDB_DB"] = str(Path(scratch, "store.db"))
-        matdb.fit(XIII, MODEL).report(folder / "curves.png")
+        matdb.fit(XIII, "auto").report(folder / "curves.png")
         screenshot(folder / "workbench.png")
 
 
