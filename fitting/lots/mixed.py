@@ -18,6 +18,8 @@ from fitting.inference.family import SCATTER_PARAMETERS, Family
 from fitting.lots.regression import LotRegression, LotSums, Point
 
 _STEP = 1e-5
+# The parameters that set how much the lives of one lot scatter.
+_OF_LIFE = ("scale", "scale_limit")
 # The scatter of a measured stress, and a share of a scatter, are the same for any number of lots.
 _NOT_SCALED = ("scatter_stress", "scatter_narrowing")
 # A runout this many deviates short of its expected life says nothing.
@@ -115,6 +117,7 @@ def linearised(family: Family, theta: Array, lot: Array, offsets: Array) -> Line
         basis = _orthonormalising(design)
         to_theta = np.eye(len(shape))[:, shape] @ basis
         design, outside = design @ basis, basis.T @ outside @ basis
+        outside = _silent_on(outside, design.T @ loading)
     regression = LotRegression(
         z + loading * offsets[lot],
         design,
@@ -123,7 +126,7 @@ def linearised(family: Family, theta: Array, lot: Array, offsets: Array) -> Line
         failed,
         family.distribution,
         outside,
-        scatter_is_fixed=not family.free[family.names.index("scale")],
+        scatter_is_fixed=not family.free[np.isin(family.names, _OF_LIFE)].any(),
     )
     return Linearised(regression, to_theta, per_strength, float(np.median(slopes[failed, -1])))
 
@@ -187,6 +190,16 @@ def _information_from_stresses(family: Family, theta: Array) -> Array:
         return np.zeros((len(family.names),) * 2)
     both, lives = family.terms(theta, observed), family.life_likelihood_terms(theta)
     return np.asarray(both[2][0] - lives[2][0])
+
+
+def _silent_on(information: Array, direction: Array) -> Array:
+    """Measured stresses must not pin the strength of an average lot: only the lots can say that.
+
+    Otherwise a slight mismatch of stresses and lives would pass for a vast scatter between lots.
+    """
+    along = information @ direction
+    amount = float(direction @ along)
+    return information - np.outer(along, along) / amount if amount > 0 else information
 
 
 def _orthonormalising(design: Array) -> Array:

@@ -134,6 +134,7 @@ class RandomLimitFamily(StandardisedFamily):
         "scale": ("scatter_life",),
     }
     elusive = "scale_limit"
+    scatter_moves_with_curve = True
     nodes = _NODES
 
     def __init__(self, sample: Sample, recipe: Recipe) -> None:

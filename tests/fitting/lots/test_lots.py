@@ -257,3 +257,28 @@ def test_options_that_cannot_be_met_are_refused(options, said):
 def test_a_whole_curve_band_is_refused():
     with pytest.raises(matdb.FitError, match="cannot allow for lots"):
         log_lives(fitted(campaign([0, 0.1, 0.2])), Claim("whole-curve", -1.0, 0.5, 0.975))
+
+
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        ("random-fatigue-limit", {}),
+        ("random-fatigue-limit", {"scatter_in": "limit"}),
+        ("stussi", {"scatter": "growing"}),
+    ],
+)
+def test_on_straight_data_a_curve_finds_the_scatters_that_a_line_does(model, options):
+    table = ROOT / "tests/cases/fits/programme.csv"
+    rows = {"lot": "Heat", "where": "Kt == 3 and Temp == 600"}
+    line, curve = fitted(table, "walker", **rows), fitted(table, model, **rows, **options)
+    for name in ("scatter_within_lots", "scatter_between_lots"):
+        assert statistics(curve)[name] == pytest.approx(statistics(line)[name], rel=0.25)
+
+
+def test_measured_stresses_do_not_pass_for_scatter_between_lots():
+    table = pd.read_csv(ROOT / "tests/cases/fits/strain_with_stresses.csv")
+    table["lot"] = np.resize(["a", "b", "c"], len(table))
+    fit = fitted(table, "coffin-manson", modulus="200 GPa")
+    # With two degrees of freedom, the upper limit is 6.3 times the scatter of the lots' means.
+    means = [lot["offset"] for lot in core_of(fit).findings.tables["lots"]]
+    assert statistics(fit)["scatter_between_lots_upper"] < 6.3 * np.std(means, ddof=1)
