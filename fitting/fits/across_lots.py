@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from fitting.core.arrays import LN_10, Array
-from fitting.core.errors import FitError, MatdbError
+from fitting.core.errors import FitError
 from fitting.core.recipe import Recipe
 from fitting.core.specimens import Specimens
 from fitting.curves.base import LifeCurve
@@ -50,7 +50,9 @@ def across_lots(
     try:
         if recipe.method == "ml":
             return _allowing_for(lots, estimate, recipe, covers)
-        twin = _allowing_for(lots, _likelihood(model, estimate, specimens, recipe), recipe, covers)
+        pooled = model.likelihood_twin(estimate.curve, specimens, recipe)
+        pooled = replace(pooled, notes=(), statistics={}, tables={})
+        twin = _allowing_for(lots, pooled, recipe, covers)
     except FitError as error:
         return replace(estimate, bounds=partial(_refuse, error))
     said = {note.code for note in estimate.notes}
@@ -64,22 +66,6 @@ def across_lots(
 
 def _refuse(error: FitError) -> Bounds:
     raise error.with_traceback(None)
-
-
-def _likelihood(
-    model: LifeModel, estimate: Estimate, specimens: Specimens, recipe: Recipe
-) -> Estimate:
-    shared = {n: v for n, v in recipe.options.items() if n in model.options.get("ml", ())}
-    twin = replace(recipe, method="ml", options=shared | model.likelihood_options(estimate.curve))
-    try:
-        found = model.likelihood(specimens, model.checked(twin))
-    except MatdbError as error:
-        raise FitError(
-            ("bounds come from the likelihood fit, which failed: ", error.stated),
-            code="no-bounds",
-            advice=error.advised,
-        ) from error
-    return replace(found, notes=(), statistics={}, tables={})
 
 
 class _Allowance(NamedTuple):

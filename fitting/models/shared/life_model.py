@@ -108,11 +108,10 @@ class LifeModel(Model):
         if not specimens.failed.all():
             estimate = estimate.noting(_runouts_ignored(int((~specimens.failed).sum())))
         estimate = estimate.noting(_BORROWED_BOUNDS)
-        shared = {n: v for n, v in recipe.options.items() if n in self.options.get("ml", ())}
-        twin = replace(
-            recipe, method="ml", options=shared | self.likelihood_options(estimate.curve)
+        curve = estimate.curve
+        return replace(
+            estimate, bounds=cache(lambda: self._likelihood_bounds(curve, specimens, recipe))
         )
-        return replace(estimate, bounds=cache(lambda: self._likelihood_bounds(specimens, twin)))
 
     def likelihood_options(self, curve: Curve) -> dict[str, str]:
         """Options that give the likelihood fit the same shape as this least-squares curve."""
@@ -123,16 +122,22 @@ class LifeModel(Model):
         require_failures(family.sample, family.curve_parameters)
         return likelihood_estimate(family, family.fit(), recipe)
 
-    def _likelihood_bounds(self, specimens: Specimens, recipe: Recipe) -> Bounds:
-        """Least squares drops runouts or picks rows by life, so its own bounds would be untrue."""
+    def likelihood_twin(self, curve: Curve, specimens: Specimens, recipe: Recipe) -> Estimate:
+        """The likelihood fit that lends its bounds to this least-squares curve."""
+        shared = {n: v for n, v in recipe.options.items() if n in self.options.get("ml", ())}
+        twin = replace(recipe, method="ml", options=shared | self.likelihood_options(curve))
         try:
-            estimate = self.likelihood(specimens, self.checked(recipe))
+            return self.likelihood(specimens, self.checked(twin))
         except MatdbError as error:
             raise FitError(
                 ("bounds come from the likelihood fit, which failed: ", error.stated),
                 code="no-bounds",
                 advice=error.advised,
             ) from error
+
+    def _likelihood_bounds(self, curve: Curve, specimens: Specimens, recipe: Recipe) -> Bounds:
+        """Least squares drops runouts or picks rows by life, so its own bounds would be untrue."""
+        estimate = self.likelihood_twin(curve, specimens, recipe)
         if estimate.bounds is None:
             raise FitError("the data have no scatter, so no bound can be given", code="no-bounds")
         return estimate.bounds()
